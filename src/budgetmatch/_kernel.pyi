@@ -1,0 +1,44 @@
+"""Maximum-weight matching on general graphs, in exact integers. The source is in src/kernel."""
+
+from collections.abc import Callable
+
+from ._arrays import Array
+
+class Solution:
+    """A heaviest matching and its optimal duals, which are doubled to keep them integers."""
+
+    def edges(self) -> Array:
+        """The matched edges, ascending."""
+    def vertex_duals_2x(self) -> list[int]: ...
+    def blossoms(self) -> list[tuple[int, int]]:
+        """(parent, dual_2x) of each blossom, parents first. Entry 0 is the whole graph."""
+    def innermost_blossoms(self) -> Array:
+        """For each vertex, the smallest blossom that holds it."""
+
+class Graph:
+    def __init__(
+        self, vertices: int, u: Array, v: Array, weight: Array | list[int], cost: Array | list[int]
+    ) -> None:
+        """Arrays are int64; wider values come as two lists."""
+    def heaviest_matching(
+        self,
+        scale: int = 1,
+        per_cost: int = 0,
+        per_edge: int = 0,
+        start: Solution | None = None,
+        poll: Callable[[], None] | None = None,
+    ) -> Solution:
+        """Maximise the sum of `scale * weight - per_cost * cost - per_edge`, in O(nm log n).
+
+        `start` may be the solution for other weights or other edges on the same vertices.
+        Signal handlers and `poll` run every 50 ms, and may raise to abandon the call.
+        """
+    def near_optimal(
+        self, solution: Solution, loss: int, poll: Callable[[], None] | None = None
+    ) -> tuple[Array, Array]:
+        """The edges with slack at most `loss`, and the vertices with a dual above it."""
+    def alternating_walks(self, difference: Array) -> tuple[Array, Array]:
+        """Order the edges of disjoint paths and cycles; also return where each walk starts."""
+
+def decimal_sum(values: Array) -> dict[int, int]:
+    """Sum the floats' shortest spellings, as {power of ten: multiple}."""

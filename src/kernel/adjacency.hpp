@@ -1,0 +1,50 @@
+// The edges at each vertex, stored contiguously.
+#pragma once
+
+#include <vector>
+
+namespace budgetmatch {
+
+constexpr int kNone = -1;
+
+template <class Number>
+struct Edge {
+    int u, v, id;
+    Number weight;
+};
+
+template <class Number>
+struct Arc {
+    Number weight;
+    int to, id;
+};
+
+template <class Number>
+class Adjacency {
+public:
+    struct Range {
+        const Arc<Number>*first, *last;
+        const Arc<Number>* begin() const { return first; }
+        const Arc<Number>* end() const { return last; }
+        int size() const { return static_cast<int>(last - first); }
+    };
+
+    Adjacency(int vertices, const std::vector<Edge<Number>>& edges)
+        : start_(vertices + 2), arcs_(2 * edges.size()) {
+        for (const auto& edge : edges) ++start_[edge.u + 2], ++start_[edge.v + 2];
+        for (int v = 0; v < vertices; ++v) start_[v + 2] += start_[v + 1];
+        for (const auto& edge : edges) {
+            arcs_[start_[edge.u + 1]++] = {edge.weight, edge.v, edge.id};
+            arcs_[start_[edge.v + 1]++] = {edge.weight, edge.u, edge.id};
+        }
+    }
+
+    int vertices() const { return static_cast<int>(start_.size()) - 2; }
+    Range operator[](int v) const { return {arcs_.data() + start_[v], arcs_.data() + start_[v + 1]}; }
+
+private:
+    std::vector<unsigned> start_;
+    std::vector<Arc<Number>> arcs_;
+};
+
+}  // namespace budgetmatch

@@ -1,0 +1,139 @@
+// Python bindings and argument checks; `_kernel.pyi` documents them.
+#include <nanobind/ndarray.h>
+
+#include <memory>
+
+#include "decimal_sum.hpp"
+#include "graph.hpp"
+#include "walks.hpp"
+
+namespace budgetmatch {
+namespace {
+
+template <class T>
+using Input = nb::ndarray<const T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+
+void require(bool condition, const char* message) {
+    if (!condition) throw std::invalid_argument(message);
+}
+
+template <class Number>
+nb::object to_python(const Number& value) {
+    return convert<BigInt>(value).object();
+}
+
+nb::object to_array(const std::vector<int>& items) {
+    auto copy = std::make_unique<std::vector<Int64>>(items.begin(), items.end());
+    nb::capsule owner(copy.get(), [](void* p) noexcept { delete static_cast<std::vector<Int64>*>(p); });
+    return nb::ndarray<nb::numpy, Int64, nb::ndim<1>>(copy.release()->data(), {items.size()}, owner).cast();
+}
+
+std::vector<int> to_indices(const Input<Int64>& array, int limit) {
+    std::vector<int> indices(array.size());
+    bool in_range = true;
+    for (std::size_t i = 0; i < indices.size(); ++i) {
+        in_range &= array.data()[i] >= 0 && array.data()[i] < limit;
+        indices[i] = static_cast<int>(array.data()[i]);
+    }
+    require(in_range, "index out of range");
+    return indices;
+}
+
+std::vector<Int64> to_values(const Input<Int64>& array) { return {array.data(), array.data() + array.size()}; }
+
+std::vector<BigInt> to_values(const nb::list& list) {
+    std::vector<BigInt> values;
+    for (nb::handle item : list) values.emplace_back(nb::cast<nb::int_>(item));
+    return values;
+}
+
+template <class Value>
+BigInt largest_magnitude(const std::vector<Value>& values) {
+    Value low = 0, high = 1;
+    for (const Value& value : values) low = std::min(low, value), high = std::max(high, value);
+    return std::max(BigInt(high), -BigInt(low));
+}
+
+template <class Column>
+void make_graph(Graph* graph, int vertices, Input<Int64> u, Input<Int64> v, Column weight, Column cost) {
+    const std::size_t m = u.size();
+    require(vertices >= 0 && vertices < (1 << 30) && m < (1u << 30), "the graph is too large");
+    require(v.size() == m && weight.size() == m && cost.size() == m, "lengths differ");
+    Values<typename decltype(to_values(weight))::value_type> values{to_values(weight), to_values(cost)};
+    const BigInt largest_weight = largest_magnitude(values.weight), largest_cost = largest_magnitude(values.cost);
+    new (graph) Graph{vertices, to_indices(u, vertices), to_indices(v, vertices), std::move(values),
+                      largest_weight, largest_cost};
+}
+
+void require_same_vertices(const Graph& graph, const Solution& solution) {
+    const auto vertices = std::visit([](const auto& optimum) { return optimum.mate.size(); }, solution.optimum);
+    require(vertices == static_cast<std::size_t>(graph.vertices), "the solution is for other vertices");
+}
+
+void bind_solution(nb::module_& module) {
+    const auto on_optimum = [](auto read) {
+        return [read](const Solution& solution) { return std::visit(read, solution.optimum); };
+    };
+    nb::class_<Solution>(module, "Solution")
+        .def("edges", on_optimum([](const auto& optimum) { return to_array(optimum.edges); }))
+        .def("innermost_blossoms", on_optimum([](const auto& optimum) { return to_array(optimum.innermost); }))
+        .def("vertex_duals_2x", on_optimum([](const auto& optimum) {
+                 nb::list duals;
+                 for (const auto& dual : optimum.dual) duals.append(to_python(dual));
+                 return duals;
+             }))
+        .def("blossoms", on_optimum([](const auto& optimum) {
+                 nb::list rows;
+                 for (const auto& b : optimum.blossoms)
+                     rows.append(nb::make_tuple(b.parent, to_python(b.total - optimum.blossoms[b.parent].total)));
+                 return rows;
+             }));
+}
+
+void bind_graph(nb::module_& module) {
+    using namespace nb::literals;
+    nb::class_<Graph>(module, "Graph")
+        .def("__init__", make_graph<nb::list>)
+        .def("__init__", make_graph<Input<Int64>>)
+        .def(
+            "heaviest_matching",
+            [](const Graph& graph, nb::int_ scale, nb::int_ per_cost, nb::int_ per_edge, const Solution* start,
+               nb::handle poll) {
+                require(BigInt(scale) > 0, "scale must be positive");
+                if (start) require_same_vertices(graph, *start);
+                Interrupt interrupt(poll);
+                return heaviest_matching(graph, {BigInt(scale), BigInt(per_cost), BigInt(per_edge)}, start, interrupt);
+            },
+            "scale"_a = 1, "per_cost"_a = 0, "per_edge"_a = 0, "start"_a = nb::none(), "poll"_a = nb::none())
+        .def(
+            "near_optimal",
+            [](const Graph& graph, const Solution& solution, nb::int_ loss, nb::handle poll) {
+                require_same_vertices(graph, solution);
+                require(BigInt(loss) >= 0, "loss must not be negative");
+                Interrupt interrupt(poll);
+                const NearOptimal near = near_optimal(graph, solution, BigInt(loss), interrupt);
+                return nb::make_tuple(to_array(near.edges), to_array(near.covered));
+            },
+            "solution"_a, "loss"_a, "poll"_a = nb::none())
+        .def("alternating_walks", [](const Graph& graph, Input<Int64> difference) {
+            const Walks walks = alternating_walks(graph, to_indices(difference, graph.edges()));
+            return nb::make_tuple(to_array(walks.edges), to_array(walks.starts));
+        });
+}
+
+}  // namespace
+}  // namespace budgetmatch
+
+NB_MODULE(_kernel, module) {
+    using namespace budgetmatch;
+    // Objects still held by a traceback at exit are not leaks.
+    nb::set_leak_warnings(false);
+    bind_solution(module);
+    bind_graph(module);
+    module.def("decimal_sum", [](Input<double> values) {
+        nb::dict sums;
+        for (const auto& [exponent, sum] : decimal_sum(values.data(), values.size()))
+            sums[nb::int_(exponent)] = to_python(sum);
+        return sums;
+    });
+}
