@@ -1,0 +1,45 @@
+"""Bad arguments raise; they never reach memory that is not theirs."""
+
+import numpy as np
+import pytest
+from kernel.graphs import kernel_graph
+
+from budgetmatch import _kernel
+
+EDGE = (0, 1, 1, 0)
+
+
+@pytest.mark.parametrize("end", [-1, 2, 2**32])
+def test_ends_must_be_vertices(end):
+    with pytest.raises(ValueError, match="out of range"):
+        kernel_graph(2, [(0, end, 1, 0)])
+
+
+@pytest.mark.parametrize("short", range(4))
+def test_columns_must_be_equally_long(short):
+    columns = [np.zeros(1 if i == short else 2, np.int64) for i in range(4)]
+    with pytest.raises(ValueError, match="lengths differ"):
+        _kernel.Graph(2, *columns)
+
+
+@pytest.mark.parametrize("scale", [0, -1])
+def test_scale_must_be_positive(scale):
+    with pytest.raises(ValueError, match="scale"):
+        kernel_graph(2, [EDGE]).heaviest_matching(scale)
+
+
+def test_a_start_must_have_the_same_vertices():
+    start = kernel_graph(2, [EDGE]).heaviest_matching()
+    with pytest.raises(ValueError, match="other vertices"):
+        kernel_graph(3, [EDGE]).heaviest_matching(start=start)
+
+
+@pytest.mark.parametrize("edge", [-1, 1])
+def test_a_difference_must_name_edges(edge):
+    with pytest.raises(ValueError, match="out of range"):
+        kernel_graph(2, [EDGE]).alternating_walks(np.array([edge], np.int64))
+
+
+def test_strided_columns_are_read_correctly():
+    table = np.array([(0, 1, 2, 0), (1, 2, 5, 0), (2, 3, 2, 0)], np.int64)
+    assert _kernel.Graph(4, *table.T).heaviest_matching().edges().tolist() == [1]
