@@ -20,6 +20,8 @@ use_environment() {
   local python
   # Another copy of the package must not shadow the one just built.
   unset PYTHONPATH
+  # Dependencies are byte-compiled on first import. Uncached, Ray can time out while starting.
+  unset PYTHONDONTWRITEBYTECODE
   python=$(find_python)
   "$python" scripts/install.py "$@"
   export PATH="$PWD/.venv/bin:$PATH"

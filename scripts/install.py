@@ -35,8 +35,7 @@ def run(*command: str | Path, hint: str) -> None:
 
 
 def pip_install(*arguments: str | Path, hint: str) -> None:
-    # Byte-compiling all of Ray takes longer than the rest of the installation.
-    pip = ("-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile")
+    pip = ("-m", "pip", "install", "--quiet", "--disable-pip-version-check")
     run(VENV / "bin/python", *pip, *arguments, hint=hint)
 
 
@@ -65,7 +64,8 @@ def install_dependencies(extras: list[str]) -> None:
     installed = set(recall("dependencies").splitlines())
     if not wanted <= installed:
         print("Installing dependencies into .venv ...", file=sys.stderr)
-        pip_install(*sorted(wanted), hint="This step needs a package index.")
+        # Byte-compiling all of Ray would take longer than the rest of the installation.
+        pip_install("--no-compile", *sorted(wanted), hint="This step needs a package index.")
         # Anything else on record may have just been replaced by another version.
         declared = wanted.union(*optional.values())
         remember("dependencies", "\n".join(sorted(wanted | (installed & declared))))
