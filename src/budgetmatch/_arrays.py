@@ -1,5 +1,6 @@
 """The array type that every layer shares."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -9,3 +10,30 @@ Array = npt.NDArray[Any]
 
 NO_EDGES: Array = np.empty(0, np.int64)
 NO_EDGES.flags.writeable = False
+
+
+def exact_array(integers: list[int]) -> Array:
+    """int64 if every value fits, and Python integers otherwise."""
+    try:
+        return np.array(integers, np.int64)
+    except OverflowError:
+        return np.array(integers, object)
+
+
+def exact_sum(integers: Array) -> int:
+    """The sum, even where it overflows int64."""
+    if integers.dtype == object or len(integers) < 64:
+        return sum(integers.tolist())
+    return (int((integers >> 32).sum()) << 32) + int((integers & 0xFFFFFFFF).sum())
+
+
+def toggled(elements: Array, changes: Array) -> Array:
+    """The symmetric difference of two arrays without repeats, ascending."""
+    return np.setxor1d(elements, changes, assume_unique=True)
+
+
+def log_ratios(top: Array, bottom: Array) -> Array:
+    """log(top / bottom) for positive integers, also those beyond the range of floats."""
+    if top.dtype != object:
+        return np.asarray(np.log(top / bottom))
+    return np.array([math.log(a) - math.log(b) for a, b in zip(top, bottom, strict=True)])

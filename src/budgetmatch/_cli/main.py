@@ -1,0 +1,57 @@
+"""Parses the command line, and turns every outcome into an exit status."""
+
+import argparse
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from .._errors import InputError, SolverError
+from .._version import __version__
+from . import generate, solve
+from .exit_status import BAD_INPUT, FAILURE, SUCCESS
+
+_COMMANDS = (solve, generate)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="budgetmatch",
+        description="Find the heaviest matching that a budget allows, with a proven gap.",
+        epilog="Exit status: 0 guarantee met, 1 failure, 2 bad input, 3 stopped early.",
+    )
+    parser.add_argument("--version", action="version", version=f"budgetmatch {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for command in _COMMANDS:
+        command.register(commands)
+    for each in (parser, *commands.choices.values()):
+        # An abbreviation that works today would break when an option is added.
+        each.allow_abbrev = False
+    return parser
+
+
+def _fail(message: object, status: int) -> int:
+    print(f"budgetmatch: error: {message}", file=sys.stderr)
+    return status
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda text, *_: print(f"warning: {text}", file=sys.stderr)
+            status: int = options.run(options)
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:
+        # Python flushes again at exit, and that must find a stream that works.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return SUCCESS
+    except InputError as error:
+        return _fail(error, BAD_INPUT)
+    except (SolverError, OSError) as error:
+        return _fail(error, FAILURE)
+    except MemoryError:
+        return _fail("out of memory", FAILURE)
+    except KeyboardInterrupt:
+        return _fail("interrupted before there was an answer", FAILURE)

@@ -1,0 +1,1 @@
+"""What can be chosen together: each problem answers a multiplier and patches two answers."""

@@ -1,0 +1,75 @@
+"""All that the multiplier search and the guess tree need to know about a problem."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any, NamedTuple, Protocol
+
+from .._arrays import Array
+
+# Called often during long steps; it raises to abandon them.
+Poll = Callable[[], None]
+
+
+class Prices(NamedTuple):
+    """An element's Lagrangian weight is `scale * weight - per_cost * cost - per_element`."""
+
+    scale: int
+    per_cost: int
+    per_element: int = 0
+
+    @property
+    def multiplier(self) -> Fraction:
+        return Fraction(self.per_cost, self.scale)
+
+    def value(self, weight: int, cost: int, count: int) -> int:
+        return self.scale * weight - self.per_cost * cost - self.per_element * count
+
+
+class Response(NamedTuple):
+    """A solution of maximum Lagrangian weight under `prices`."""
+
+    elements: Array
+    weight: int
+    cost: int
+    prices: Prices
+    duals: Any  # the problem's own, for warm starts and reductions
+
+    def value(self, prices: Prices) -> int:
+        return prices.value(self.weight, self.cost, len(self.elements))
+
+
+class Patch(NamedTuple):
+    """A solution within the budget, short of the bound by at most `patch_loss` of `walk`."""
+
+    elements: Array
+    walk: Array
+
+
+class Problem(Protocol):
+    """Elements 0..m-1 with positive weights and non-negative costs, whose sums do not overflow."""
+
+    weight: Array
+    cost: Array
+
+    def respond(self, prices: Prices, start: Response | None, poll: Poll) -> Response:
+        """The oracle. `start` is an earlier response, as a warm start."""
+
+    def patch(self, light: Response, heavy: Response, prices: Prices, budget: int) -> Patch:
+        """Join two solutions that are both optimal under `prices`, with the budget between."""
+
+    def combine(self, light: Response, heavy: Response, budget: int) -> Array:
+        """A solution within the budget and no lighter than `light`; no optimality is assumed."""
+
+
+class Structure(Protocol):
+    """Which sets of elements are independent, that is, can be chosen together."""
+
+    patch_loss: int
+
+    def is_independent(self, elements: Array) -> bool: ...
+
+    def extends(self, chosen: Array, candidates: Array) -> Array:
+        """For each candidate, whether it is outside `chosen` and independent with it."""
+
+    def restrict(self, chosen: Array, free: Array, weight: Array, cost: Array) -> Problem:
+        """The problem of extending `chosen` by elements of `free`, which have these values."""

@@ -1,0 +1,1 @@
+"""Coordinator, workers and reducer. No other package knows Ray."""

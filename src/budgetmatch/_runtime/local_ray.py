@@ -1,0 +1,34 @@
+"""The settings that keep a local Ray on loopback, contacting nothing."""
+
+import os
+import site
+import tempfile
+from pathlib import Path
+
+# Ray adds about 70 characters to its folder's name, and a socket's path may have 103.
+_LONGEST_PARENT = 18
+
+
+def make_home() -> Path:
+    """A private folder for one Ray's token, sockets and logs."""
+    parent = tempfile.gettempdir()
+    home = Path(
+        tempfile.mkdtemp(prefix="bm", dir=parent if len(parent) <= _LONGEST_PARENT else "/tmp")
+    )
+    # Without this file, Ray asks cloud metadata addresses which provider it runs on.
+    (home / "ray_bootstrap_config.yaml").write_text("{}\n")
+    return home
+
+
+def quiet_environment(home: Path) -> dict[str, str]:
+    """The environment for a process that starts a local Ray, or joins one on loopback."""
+    inherited = {name: value for name, value in os.environ.items() if name != "RAY_ADDRESS"}
+    return inherited | {
+        "HOME": str(home),
+        "PYTHONUSERBASE": site.getuserbase(),
+        "RAY_TMPDIR": str(home),
+        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
+        "RAY_USAGE_STATS_ENABLED": "0",
+        "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9",
+        "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+    }

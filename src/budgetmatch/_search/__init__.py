@@ -1,0 +1,1 @@
+"""The tree of guesses: pure functions of a task, a node and an incumbent."""

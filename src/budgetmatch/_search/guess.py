@@ -1,0 +1,131 @@
+"""The paper's step: reduce the instance by a guess, find the multiplier, patch."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from .._arrays import NO_EDGES, Array
+from .._lagrangian import Bracket, search_multiplier
+from .._problems.interface import Prices, Response
+from .ledger import Ledger
+from .node import Node
+from .task import Candidate
+
+# Combining costs about one oracle call on a small instance, so it is tried early only on large.
+_EARLY_COMBINE_SIZE = 500
+
+
+class ReducedInstance:
+    """What is left once `chosen` is taken: the candidates that go with it, and the budget.
+
+    Its `problem` numbers the `free` elements from 0 and counts in grid steps, or in exact units
+    if the node demands them. Weights and bounds here leave out the chosen elements.
+    """
+
+    def __init__(self, ledger: Ledger, node: Node, chosen: Array, candidates: Array) -> None:
+        task = ledger.task
+        self.ledger, self.node, self.chosen = ledger, node, chosen
+        self.rounded = task.rounded and not node.exact
+        self._chosen_weight = task.weight.total(chosen)
+        room = task.budget - task.cost.total(chosen)
+        if len(chosen):
+            candidates = candidates[task.structure.extends(chosen, candidates)]
+        if node.exact:
+            self._weight_step = self._cost_step = 1
+            cost = np.array(task.cost.units(candidates), object)
+        else:
+            self._weight_step, self._cost_step = task.weight_grid.step, task.cost_grid.step
+            cost = task.cost_grid.counts[candidates]
+        self.budget = room // self._cost_step
+        fits = cost <= self.budget
+        self.free, cost = (candidates, cost) if fits.all() else (candidates[fits], cost[fits])
+        if node.exact:
+            weight = np.array(task.weight.units(self.free), object)
+        else:
+            weight = task.weight_grid.counts[self.free]
+        self.problem = task.structure.restrict(chosen, self.free, weight, cost)
+        self.bound = node.bound  # in the task's units, with the chosen elements
+        self.found: Candidate | None = None  # the best solution seen here
+        self._found_weight = -1  # the most that one claimed, which rounding may have inflated
+        self._latest: Response | None = None
+
+    @property
+    def cutoff(self) -> int:
+        """Solutions up to this weight need not be found."""
+        return self.local(self.ledger.cutoff)
+
+    @property
+    def closed(self) -> bool:
+        return self.bound <= self.ledger.cutoff
+
+    @property
+    def settled(self) -> bool:
+        """The node is closed, or only rounding keeps it open."""
+        claimed = self._chosen_weight + self._found_weight * self._weight_step
+        return self.closed or (self.rounded and self.bound <= self.ledger.task.cutoff(claimed))
+
+    def local(self, weight: int) -> int:
+        return (weight - self._chosen_weight) // self._weight_step
+
+    def tighten(self, bound: int) -> None:
+        self.bound = min(self.bound, self._chosen_weight + bound * self._weight_step)
+        self.ledger.node_bound = self.bound
+
+    def oracle(self, prices: Prices) -> Response:
+        self.ledger.poll()
+        self.ledger.work.oracle_calls += 1
+        self._latest = self.problem.respond(prices, self._latest, self.ledger.poll)
+        return self._latest
+
+    def offer(self, elements: Array) -> None:
+        weight = int(self.problem.weight[elements].sum())
+        if weight <= self._found_weight:
+            return
+        self._found_weight = weight
+        self.found = self.ledger.offer(np.concatenate([self.chosen, self.free[elements]]))
+
+    def multiplier(self, prices: Prices) -> Fraction:
+        """In the task's units, which all nodes share."""
+        return Fraction(prices.per_cost * self._weight_step, prices.scale * self._cost_step)
+
+    def solve(self, stop_early: bool) -> tuple[Bracket, Array]:
+        """Search and patch. Returns the last bracket and the walk that was patched, if any.
+
+        With `stop_early`, the search ends as soon as the node closes.
+        """
+        hint = self.node.multiplier
+        if hint is not None:
+            hint = hint * self._cost_step / self._weight_step
+        for bracket in search_multiplier(self.problem, self.oracle, self.budget, hint):
+            self.tighten(bracket.bound)
+            if stop_early:
+                self._improve(bracket)
+                if self.closed:
+                    return bracket, NO_EDGES
+        if bracket.heavy is None:
+            self.offer(bracket.light.elements)
+            return bracket, NO_EDGES
+        patch = self.problem.patch(bracket.light, bracket.heavy, bracket.latest.prices, self.budget)
+        self.offer(patch.elements)
+        return bracket, patch.walk
+
+    def _improve(self, bracket: Bracket) -> None:
+        light, heavy = bracket.light, bracket.heavy
+        if light.weight > self.local(self.ledger.best.weight):
+            self.offer(light.elements)
+        worth_combining = bracket.optimal or len(self.free) >= _EARLY_COMBINE_SIZE
+        if heavy and worth_combining and not self.closed:
+            self.offer(self.problem.combine(light, heavy, self.budget))
+
+
+def chosen_elements(node: Node) -> Array:
+    guessed = np.array(node.guessed, np.int64)
+    return np.concatenate([node.scope.fixed, guessed]) if node.scope else guessed
+
+
+def guess_in_and_out(reduced: ReducedInstance, taken: Node, left: Node) -> list[Node]:
+    """The two children of a branching, without `taken` if only rounding made it affordable."""
+    task = reduced.ledger.task
+    if reduced.rounded and task.cost.total(chosen_elements(taken)) > task.budget:
+        return [left]
+    return [left, taken]

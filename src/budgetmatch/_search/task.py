@@ -1,0 +1,68 @@
+"""Everything about a run that never changes. It is sent to the workers once."""
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arrays import NO_EDGES, Array, exact_sum
+from .._column import Column
+from .._problems.interface import Structure
+from .._settings import Goal
+from .grid import make_grid
+
+
+class Candidate(NamedTuple):
+    """A solution with its exact totals, in the columns' units."""
+
+    weight: int
+    cost: int
+    elements: Array  # ascending
+
+    def beats(self, other: "Candidate") -> bool:
+        """A total order, so that the winner does not depend on who reports first."""
+        if (self.weight, self.cost) != (other.weight, other.cost):
+            return (self.weight, other.cost) > (other.weight, self.cost)
+        return bool(self.elements.tolist() < other.elements.tolist())
+
+
+EMPTY = Candidate(0, 0, NO_EDGES)
+
+
+class Task:
+    """Weights, costs and bounds are in the columns' units unless they come from a grid.
+
+    Grids round weights up and costs down, so a bound on them is a bound on the true problem.
+    """
+
+    def __init__(self, structure: Structure, weight: Column, cost: Column, goal: Goal) -> None:
+        self.structure, self.weight, self.cost, self.goal = structure, weight, cost, goal
+        self.budget = math.floor(goal.budget * cost.denominator)
+        worthwhile = np.flatnonzero((weight.values > 0) & cost.at_most(self.budget))
+        self.usable = worthwhile[structure.extends(NO_EDGES, worthwhile)]
+        self.weight_grid = make_grid(weight, self.usable, round_up=True)
+        self.cost_grid = make_grid(cost, self.usable, round_up=False)
+        self.rounded = self.weight_grid.rounded or self.cost_grid.rounded
+
+    @cached_property
+    def heaviest_first(self) -> Array:
+        """The usable elements in one total order: by weight, then by position."""
+        return self.usable[np.argsort(-self.weight.values[self.usable], kind="stable")]
+
+    @cached_property
+    def guess_size(self) -> int:
+        """The paper's p."""
+        epsilon = self.goal.epsilon
+        return math.ceil(self.structure.patch_loss / epsilon) if epsilon else len(self.usable)
+
+    def total_weight(self) -> int:
+        return exact_sum(self.weight_grid.counts) * self.weight_grid.step
+
+    def cutoff(self, weight: int) -> int:
+        """The largest bound for which `weight` meets the guarantee."""
+        top, bottom = self.goal.epsilon.as_integer_ratio()
+        return weight * bottom // (bottom - top)
+
+    def evaluate(self, elements: Array) -> Candidate:
+        return Candidate(self.weight.total(elements), self.cost.total(elements), np.sort(elements))

@@ -1,0 +1,52 @@
+import os
+import signal
+import threading
+
+import psutil
+from cases import assert_feasible, assert_guarantee, endless_case, family_case
+
+import budgetmatch as bm
+from budgetmatch._runtime import coordinator
+
+
+def test_exhaustive_returns_the_same_matching_on_any_number_of_workers():
+    case = family_case("dense-uniform-10")
+    case = case._replace(weight=[w % 3 + 1 for w in case.weight], cost=[2] * 45, budget=7)
+    environment = dict(os.environ)
+    alone, shared = (
+        bm.solve(case.instance, case.budget, epsilon=0.7, strategy="exhaustive", workers=workers)
+        for workers in (1, 3)
+    )
+    assert (shared.indices, shared.upper_bound) == (alone.indices, alone.upper_bound)
+    assert shared.stats.guesses_solved == alone.stats.guesses_solved == len(case.matchings())
+    assert shared.stats.workers == 3
+    assert dict(os.environ) == environment
+    assert not psutil.Process().children(recursive=True)
+
+
+def test_workers_prove_the_optimum_with_pruning():
+    case = family_case("sparse-strong-20")
+    optimum = bm.solve(case.instance, case.budget, epsilon=0, workers=1).weight
+    result = bm.solve(case.instance, case.budget, epsilon=0, strategy="heaviest", workers=2)
+    assert_guarantee(case, result, 0, optimum)
+    assert result.stats.workers == 2
+
+
+def test_a_long_search_moves_to_ray_by_itself_and_ctrl_c_returns_its_answer(monkeypatch):
+    monkeypatch.setattr(coordinator, "RAY_START_SECONDS", 0.2)
+    monkeypatch.setattr(coordinator, "usable_cores", lambda: 2)
+    done = threading.Event()
+
+    def interrupt_once_workers_search():
+        while not done.wait(0.2):
+            for child in psutil.Process().children(recursive=True):
+                if child.is_running() and child.name().startswith("ray::_search"):
+                    return os.kill(os.getpid(), signal.SIGINT)
+
+    threading.Thread(target=interrupt_once_workers_search, daemon=True).start()
+    case = endless_case()
+    result = bm.solve(case.instance, case.budget, epsilon=0, strategy="heaviest", time_limit=120)
+    done.set()
+    assert_feasible(case, result)
+    assert (result.stop_reason, result.stats.workers) == ("interrupted", 2)
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
