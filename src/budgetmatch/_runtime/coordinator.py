@@ -22,7 +22,7 @@ _TICK_SECONDS = 0.05
 _SLICE_SECONDS = 0.25
 # Several times what a shard costs the coordinator, so that it keeps up with any number of workers.
 _SLICE_SECONDS_PER_WORKER = 0.005
-_MOST_NODES_PER_SHARD = 64
+_MOST_NODES_PER_SHARD = 32
 
 
 class Coordinator:

@@ -7,15 +7,7 @@ from .._search.frontier import Frontier
 from .._search.ledger import Work
 from .._search.node import Node
 from .._search.task import EMPTY, Candidate, Task
-from .._search.tree import prunes
 from .worker import Report, Shard
-
-_FRONTIER_WORDS = 500_000
-
-
-def new_frontier(task: Task, queued: list[Node], stacked: list[Node]) -> Frontier:
-    # Without pruning, the order of the nodes gains nothing.
-    return Frontier(_FRONTIER_WORDS if prunes(task) else 0, queued, stacked)
 
 
 @dataclass
@@ -32,7 +24,7 @@ class Reducer:
 
     @classmethod
     def at_root(cls, task: Task) -> "Reducer":
-        return cls(task, new_frontier(task, [], [Node(task.total_weight())]))
+        return cls(task, Frontier([Node(task.total_weight())]))
 
     @property
     def finished(self) -> bool:

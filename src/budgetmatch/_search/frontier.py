@@ -15,7 +15,7 @@ class Frontier:
     """
 
     def __init__(
-        self, capacity: int, queued: Iterable[Node] = (), stacked: Iterable[Node] = ()
+        self, queued: Iterable[Node] = (), stacked: Iterable[Node] = (), capacity: int = 500_000
     ) -> None:
         self._capacity = capacity
         self._heap: list[tuple[int, int, Node]] = []
