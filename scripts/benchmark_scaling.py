@@ -27,7 +27,7 @@ def search(instance: bm.Instance, goal: Goal, workers: int) -> tuple[float, Redu
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("case", nargs="?", default="sparse-uniform-32")
+    parser.add_argument("case", nargs="?", default="sparse-uniform-28")
     parser.add_argument("--epsilon", default="0.7")
     parser.add_argument("--strategy", default="exhaustive")
     options = parser.parse_args()
