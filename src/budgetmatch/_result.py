@@ -43,3 +43,7 @@ class Result:
     budget: int | Fraction
     epsilon: float
     stats: Stats
+
+
+def relative_gap(weight: int, bound: int) -> float:
+    return (bound - weight) / bound if bound else 0.0

@@ -2,8 +2,10 @@
 
 import math
 import numbers
+import os
 from dataclasses import dataclass
 from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
 from ._errors import InputError
@@ -11,6 +13,7 @@ from ._numbers import Exact, exact_option, shown
 
 STRATEGIES = ("adaptive", "heaviest", "exhaustive")
 DEFAULT_EPSILON = 0.001
+DEFAULT_CHECKPOINT_SECONDS = 30
 
 
 @dataclass(frozen=True)
@@ -27,10 +30,7 @@ class Goal:
             raise InputError(
                 f"strategy must be one of {', '.join(STRATEGIES)}, got {shown(strategy)}"
             )
-        exact = exact_option("epsilon", epsilon)
-        if exact >= 1:
-            raise InputError(f"epsilon must be below 1, got {shown(Exact(exact))}")
-        return cls(exact_option("budget", budget), exact, strategy)
+        return cls(exact_option("budget", budget), epsilon_option(epsilon), strategy)
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,36 @@ class Resources:
             raise InputError(f"address must be HOST:PORT or 'auto', got {shown(address)}")
         count = None if workers is None else int(workers)
         return cls(count, address, seconds_option("time_limit", time_limit), progress)
+
+
+@dataclass(frozen=True)
+class Saving:
+    """Where the checkpoint goes, if anywhere, and the seconds between saves, if given."""
+
+    folder: Path | None = None
+    every: float | None = None
+
+    @classmethod
+    def checked(cls, folder: object, every: object) -> "Saving":
+        if folder is None and every is not None:
+            raise InputError("checkpoint_every needs a checkpoint folder")
+        return cls(
+            None if folder is None else folder_option(folder),
+            None if every is None else seconds_option("checkpoint_every", every),
+        )
+
+
+def epsilon_option(value: object) -> Fraction:
+    epsilon = exact_option("epsilon", value)
+    if epsilon >= 1:
+        raise InputError(f"epsilon must be below 1, got {shown(Exact(epsilon))}")
+    return epsilon
+
+
+def folder_option(value: object) -> Path:
+    if not isinstance(value, str | os.PathLike) or value == "":
+        raise InputError(f"checkpoint must be the path of a folder, got {shown(value)}")
+    return Path(value)
 
 
 def seconds_option(name: str, value: object) -> float:

@@ -8,10 +8,10 @@ from collections.abc import Sequence
 
 from .._errors import InputError, SolverError
 from .._version import __version__
-from . import generate, solve
+from . import generate, resume, solve, status
 from .exit_status import BAD_INPUT, FAILURE, SUCCESS
 
-_COMMANDS = (solve, generate)
+_COMMANDS = (solve, resume, status, generate)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -30,9 +30,9 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _fail(message: object, status: int) -> int:
+def _fail(message: object, outcome: int) -> int:
     print(f"budgetmatch: error: {message}", file=sys.stderr)
-    return status
+    return outcome
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -40,9 +40,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda text, *_: print(f"warning: {text}", file=sys.stderr)
-            status: int = options.run(options)
+            outcome: int = options.run(options)
         sys.stdout.flush()
-        return status
+        return outcome
     except BrokenPipeError:
         # Python flushes again at exit, and that must find a stream that works.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

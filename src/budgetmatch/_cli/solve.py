@@ -4,12 +4,9 @@ import argparse
 from typing import Any
 
 from .._io.edge_csv import read_csv
-from .._io.result_json import to_json
-from .._io.summary import summary
 from .._run import run
-from .._runtime.stopping import ALL_STOP_SIGNALS, Stopper
-from .._settings import DEFAULT_EPSILON, STRATEGIES, Goal, Resources
-from .exit_status import STOPPED_EARLY, SUCCESS
+from .._settings import DEFAULT_EPSILON, STRATEGIES, Goal, Saving
+from .searching import add_search_options, resources_from, search_and_print
 
 
 def register(commands: Any) -> None:
@@ -30,25 +27,15 @@ def register(commands: Any) -> None:
         default="adaptive",
         help="how to guess (default: %(default)s)",
     )
-    add(
-        "--workers",
-        metavar="N",
-        type=int,
-        help="Ray workers; 1 stays in this process (default: all cores for a long search)",
-    )
-    add("--address", metavar="A", help="a Ray cluster to run on: HOST:PORT or auto")
-    add("--time-limit", metavar="SECONDS", help="stop then, with the best answer so far")
-    add("--json", action="store_true", help="print the result as JSON")
-    add("--quiet", action="store_true", help="show no progress or notes")
+    add("--checkpoint", metavar="DIR", help="save the run here; the same command continues it")
+    add_search_options(parser)
 
 
 def _solve(options: argparse.Namespace) -> int:
     goal = Goal.checked(options.budget, options.epsilon, options.strategy)
-    progress = False if options.quiet else None
-    resources = Resources.checked(options.workers, options.address, options.time_limit, progress)
+    resources = resources_from(options)
+    saving = Saving.checked(options.checkpoint, options.checkpoint_every)
     instance = read_csv(options.file)
-    stopper = Stopper(resources.time_limit)
-    with stopper.catching(ALL_STOP_SIGNALS):
-        result = run(instance, goal, resources, stopper)
-        print(to_json(result) if options.json else summary(result), flush=True)
-    return SUCCESS if result.stop_reason == "finished" else STOPPED_EARLY
+    return search_and_print(
+        options, resources, lambda stopper: run(instance, goal, resources, stopper, saving)
+    )

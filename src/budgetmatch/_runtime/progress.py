@@ -5,6 +5,7 @@ import time
 from decimal import Decimal
 from typing import Any
 
+from .._result import relative_gap
 from .._search.exhaustive import log10_guesses
 from .reducer import Reducer
 
@@ -33,7 +34,7 @@ class ProgressBar:
             self._bar = tqdm(initial=reducer.work.guesses_solved, bar_format=layout, leave=False)
         weight, bound = reducer.incumbent.weight, reducer.bound()
         unit = 1 / Decimal(reducer.task.weight.denominator)
-        gap = (bound - weight) / bound if bound else 0
+        gap = relative_gap(weight, bound)
         self._bar.n = reducer.work.guesses_solved
         self._bar.set_postfix_str(
             f"best {weight * unit:.12g}, bound {bound * unit:.12g}, gap {gap:.2e}"

@@ -1,0 +1,87 @@
+"""A checkpoint folder: the instance, the last two generations of the state, and a lock."""
+
+import contextlib
+import re
+import warnings
+from pathlib import Path
+
+from .._atomic import TEMPORARY_SUFFIX
+from .._errors import InputError
+from .envelope import DamagedError, read_sealed, write_sealed
+from .lock import LOCK_NAME
+from .state import State, decode_state
+
+_INSTANCE_NAME = "instance"
+_STATE_NAME = re.compile(r"state-([0-9]+)")
+
+
+class Folder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._good_state: Path | None = None
+
+    def read_instance(self) -> bytes | None:
+        """None if a run can begin here; a folder that holds something else is refused."""
+        try:
+            names = {entry.name for entry in self.path.iterdir()} - {LOCK_NAME, "lost+found"}
+            if _INSTANCE_NAME in names:
+                return read_sealed(self.path / _INSTANCE_NAME)
+        except FileNotFoundError:
+            return None
+        except OSError as error:
+            raise InputError(f"cannot use {self.path} as a checkpoint: {error.strerror}") from None
+        if others := sorted(name for name in names if not name.startswith(".")):
+            raise InputError(f"{self.path} is not a checkpoint, and holds other files: {others[0]}")
+        return None
+
+    def write_instance(self, body: bytes) -> None:
+        write_sealed(self.path / _INSTANCE_NAME, body)
+
+    def read_state(self) -> State | None:
+        """The newest generation that is intact; None if none was ever written."""
+        damaged: list[Path] = []
+        for _, path in self._generations():
+            try:
+                state = decode_state(read_sealed(path))
+            except FileNotFoundError:
+                if path.is_symlink():
+                    raise
+                # A live run has just replaced it.
+                return self.read_state()
+            except DamagedError:
+                damaged.append(path)
+                continue
+            if damaged:
+                message = f"{damaged[0]} is damaged; falling back to {path.name}"
+                warnings.warn(message, RuntimeWarning, stacklevel=2)
+            self._good_state = path
+            return state
+        if damaged:
+            raise DamagedError(
+                f"every saved state in {self.path} is damaged; "
+                "delete its state files and solve again to start over"
+            )
+        return None
+
+    def write_state(self, body: bytes) -> None:
+        """Add a generation, and only then drop all but the last good one before it."""
+        older = self._generations()
+        path = self.path / f"state-{older[0][0] + 1 if older else 1:08d}"
+        write_sealed(path, body)
+        stale = [old for _, old in older if old != self._good_state]
+        self._good_state = path
+        for old in [*stale, *self.path.glob(f".*{TEMPORARY_SUFFIX}")]:
+            with contextlib.suppress(OSError):
+                old.unlink()
+
+    def _generations(self) -> list[tuple[int, Path]]:
+        """Newest first."""
+        named = ((_STATE_NAME.fullmatch(path.name), path) for path in self.path.glob("state-*"))
+        return sorted(((int(match[1]), path) for match, path in named if match), reverse=True)
+
+
+def saved_state(folder: Folder) -> State:
+    state = folder.read_state()
+    if state is None:
+        raise InputError(f"{folder.path} holds no checkpoint")
+    return state

@@ -1,0 +1,64 @@
+"""`budgetmatch status`."""
+
+import argparse
+import time
+from datetime import timedelta
+from typing import Any
+
+from .._checkpoint.folder import Folder, saved_state
+from .._checkpoint.lock import is_locked
+from .._io.result_json import to_json
+from .._io.summary import percent
+from .._numbers import format_number, user_number
+from .._result import Stats, relative_gap
+from .._settings import folder_option
+from .exit_status import SUCCESS
+
+
+def register(commands: Any) -> None:
+    parser = commands.add_parser("status", help="show how far a checkpointed run has come")
+    parser.set_defaults(run=_status)
+    parser.add_argument("folder", metavar="DIR")
+    parser.add_argument("--json", action="store_true", help="print it as JSON")
+
+
+def _status(options: argparse.Namespace) -> int:
+    facts = _facts(Folder(folder_option(options.folder)))
+    print(to_json(facts) if options.json else _in_words(facts))
+    return SUCCESS
+
+
+def _facts(folder: Folder) -> dict[str, Any]:
+    # In this order, a run that finishes in between is not taken for a stopped one.
+    running = is_locked(folder.path)
+    state = saved_state(folder)
+    open_nodes = len(state.queued) + len(state.stacked)
+    seconds, workers = state.journal.earlier_seconds, state.journal.workers
+    return {
+        "state": "finished" if not open_nodes else "running" if running else "stopped",
+        "weight": user_number(state.weight, state.denominator),
+        "upper_bound": user_number(state.bound, state.denominator),
+        "gap": relative_gap(state.weight, state.bound),
+        "budget": state.goal.budget,
+        "epsilon": float(state.goal.epsilon),
+        "strategy": state.goal.strategy,
+        "open_nodes": open_nodes,
+        "saved_at": state.saved_at,
+        "stats": Stats(seconds=seconds, shards=state.shards, workers=workers, **vars(state.work)),
+    }
+
+
+def _in_words(facts: dict[str, Any]) -> str:
+    stats = facts["stats"]
+    age = timedelta(seconds=max(0, round(time.time() - facts["saved_at"])))
+    return "\n".join(
+        [
+            f"State    {facts['state']}, saved {age} ago",
+            f"Weight   {format_number(facts['weight'])}",
+            f"Bound    {format_number(facts['upper_bound'])}",
+            f"Gap      {percent(facts['gap'])} (asked for {percent(facts['epsilon'])})",
+            f"Work     {stats.guesses_solved:,} guesses solved, {stats.guesses_pruned:,} pruned, "
+            f"{facts['open_nodes']:,} subtrees open",
+            f"Elapsed  {timedelta(seconds=round(stats.seconds))}",
+        ]
+    )
