@@ -1,0 +1,65 @@
+"""kill -9 at seeded moments. Set BUDGETMATCH_KILLS for more kills in each scenario."""
+
+import json
+import os
+import random
+import time
+
+import commands
+import pytest
+from cases import family_case, write_csv
+
+import budgetmatch as bm
+from budgetmatch._checkpoint.folder import Folder
+
+KILLS = int(os.environ.get("BUDGETMATCH_KILLS", "2"))
+
+
+def guesses_saved(folder):
+    state = Folder(folder).read_state()
+    return state.work.guesses_solved if state else 0
+
+
+def kill_at_a_random_moment(process, folder, r, during_write):
+    before = guesses_saved(folder)
+    commands.wait_until(lambda: guesses_saved(folder) > before or process.poll() is not None)
+    time.sleep(r.uniform(0, 0.15))
+    while during_write and process.poll() is None:
+        if any(name.endswith(f"{process.pid}.partial") for name in os.listdir(folder)):
+            break
+    process.kill()
+
+
+@pytest.mark.parametrize(
+    ("name", "strategy", "epsilon", "workers"),
+    [
+        ("sparse-uniform-16", "exhaustive", 0.7, 1),
+        ("sparse-uniform-16", "exhaustive", 0.7, 2),
+        ("sparse-strong-30", "heaviest", 0.001, 1),
+    ],
+)
+def test_killed_runs_end_like_the_undisturbed_one(tmp_path, name, strategy, epsilon, workers):
+    case, r = family_case(name), random.Random(f"{strategy} {workers}")
+    optimum = bm.solve(case.instance, case.budget, epsilon=0, workers=1).weight
+    whole = bm.solve(case.instance, case.budget, epsilon=epsilon, strategy=strategy, workers=1)
+    command = ["solve", write_csv(case, tmp_path / "edges.csv"), "--budget", case.budget]
+    command += ["--strategy", strategy, "--epsilon", epsilon, "--workers", workers, "--json"]
+    kills = torn_writes = 0
+    while kills < KILLS:
+        folder = tmp_path / f"run-{kills}"
+        arguments = [*command, "--checkpoint", folder, "--checkpoint-every", 0.01]
+        finished = None
+        while kills < KILLS and not finished:
+            with commands.start(*arguments) as process:
+                kill_at_a_random_moment(process, folder, r, during_write=kills % 2)
+                finished = process.communicate()[0]
+            kills += not finished
+            torn_writes += any(folder.glob(f"*{process.pid}.partial"))
+            state = Folder(folder).read_state()
+            assert state.weight <= optimum <= state.bound
+        # The last sitting uses one worker, whatever the others did.
+        result = json.loads(commands.run("resume", folder, "--workers", 1, "--json").stdout)
+        assert (result["indices"], result["upper_bound"]) == (whole.indices, whole.upper_bound)
+        assert result["stats"]["guesses_solved"] == whole.stats.guesses_solved
+        assert folder.name != f"run-{kills}", "the run is too short to be killed"
+    print(f"{kills} kills, {torn_writes} of them during a write")
