@@ -15,7 +15,7 @@ from .._settings import Resources
 from .pool import InProcess, Pool
 from .reducer import Reducer
 from .stopping import Stopper
-from .worker import Interrupted
+from .worker import Interrupted, Report
 
 RAY_START_SECONDS = 4.5
 _TICK_SECONDS = 0.05
@@ -51,7 +51,7 @@ class Coordinator:
                     return reason
                 pool = self._choose_pool()
                 self._dispatch(pool)
-                for report in pool.collect(_TICK_SECONDS):
+                for report in self._collect(pool):
                     reducer.absorb(report)
                 self._tick()
             return "finished"
@@ -59,6 +59,15 @@ class Coordinator:
             reducer.recall()
             if self._ray:
                 self._ray.close()
+
+    def _collect(self, pool: Pool) -> list[Report]:
+        try:
+            return pool.collect(_TICK_SECONDS)
+        except SolverError:
+            # A scheduler signals Ray's processes along with this one: that is a stop, not a fault.
+            if pool is self._ray and self._stopper.reason == "interrupted":
+                return []
+            raise
 
     def _dispatch(self, pool: Pool) -> None:
         reducer = self._reducer
@@ -70,7 +79,7 @@ class Coordinator:
         while reducer.frontier and (idle := workers - len(reducer.in_flight)) > 0:
             self.most_workers = max(self.most_workers, workers)
             open_nodes = len(reducer.frontier)
-            seconds = max(_SLICE_SECONDS, workers * _SLICE_SECONDS_PER_WORKER)
+            seconds = slice_seconds(workers)
             if open_nodes < idle:
                 # Workers are waiting, so these subtrees should come back soon to be split.
                 seconds /= 8
@@ -80,19 +89,22 @@ class Coordinator:
     def _choose_pool(self) -> Pool:
         resources = self._resources
         asked_for = resources.workers is not None or resources.address is not None
-        if self._may_start_ray and self._wants_ray():
-            self._may_start_ray = False
-            self._ray = _open_ray(self._reducer, resources)
-        if self._ray is None:
-            return self._local
-        if asked_for or self._ray.workers:
-            return self._ray
-        # Nobody asked for Ray, so the search goes on here while it starts, or if it cannot.
         try:
+            if self._may_start_ray and self._wants_ray():
+                self._may_start_ray = False
+                self._ray = _open_ray(self._reducer, resources)
+            if self._ray is None:
+                return self._local
+            if asked_for or self._ray.workers:
+                return self._ray
+            # Nobody asked for Ray, so the search goes on here while it starts, or if it cannot.
             self._ray.collect(0)
         except SolverError as error:
+            if asked_for:
+                raise
             warnings.warn(f"continuing in one process: {error}", RuntimeWarning, stacklevel=2)
-            self._ray.close()
+            if self._ray:
+                self._ray.close()
             self._ray = None
         return self._local
 
@@ -117,6 +129,10 @@ class Coordinator:
         self._tick()
 
 
+def slice_seconds(workers: int) -> float:
+    return max(_SLICE_SECONDS, workers * _SLICE_SECONDS_PER_WORKER)
+
+
 def usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
@@ -128,7 +144,7 @@ def _caller_started_ray() -> bool:
 
 
 def _open_ray(reducer: Reducer, resources: Resources) -> Pool:
-    if resources.address is None and _caller_started_ray():
+    if resources.address in (None, "auto") and _caller_started_ray():
         from .ray_pool import RayPool
 
         return RayPool(reducer.task, resources.workers)

@@ -8,6 +8,14 @@ from pathlib import Path
 # Ray adds about 70 characters to its folder's name, and a socket's path may have 103.
 _LONGEST_PARENT = 18
 
+# Ray's own limits suit an idle server. Here nothing is lost by waiting for a busy machine.
+_PATIENCE = {
+    "RAY_gcs_server_port_wait_time_s": "120",
+    "RAY_raylet_start_wait_time_s": "120",
+    "RAY_agent_register_timeout_ms": "300000",
+    "RAY_worker_register_timeout_seconds": "300",
+}
+
 
 def make_home() -> Path:
     """A private folder for one Ray's token, sockets and logs."""
@@ -22,11 +30,17 @@ def make_home() -> Path:
 
 def quiet_environment(home: Path) -> dict[str, str]:
     """The environment for a process that starts a local Ray, or joins one on loopback."""
-    inherited = {name: value for name, value in os.environ.items() if name != "RAY_ADDRESS"}
-    return inherited | {
+    # Settings meant for a cluster could name its servers, or turn authentication off.
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith("RAY_")}
+    return {
+        **inherited,
+        **_PATIENCE,
         "HOME": str(home),
         "PYTHONUSERBASE": site.getuserbase(),
         "RAY_TMPDIR": str(home),
+        "RAY_AUTH_MODE": "token",
+        # Ray lowers its workers' priority, which starves the search on a busy machine.
+        "RAY_worker_niceness": "0",
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
         "RAY_USAGE_STATS_ENABLED": "0",
         "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9",

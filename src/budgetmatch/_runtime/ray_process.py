@@ -8,22 +8,24 @@ import contextlib
 import os
 import pickle
 import shutil
-import signal
 import subprocess
 import sys
 import tempfile
-import time
 from multiprocessing import Pipe
-
-import psutil
 
 from .._errors import SolverError
 from .._search.task import Task
 from .local_ray import make_home, quiet_environment
+from .ray_errors import one_line
+from .ray_session import end_session
+from .ray_silence import Silence
 from .worker import Report, Shard
 
 _CONNECT_SECONDS = 25
-_LOCAL_START_SECONDS = 120
+_HEARTBEAT_SECONDS = 60
+_LOCAL_START_SECONDS = 300
+# Some of Ray's start-up limits are fixed, and a loaded machine with cold caches can miss them.
+_LOCAL_STARTS = 3
 
 
 class RayProcess:
@@ -31,19 +33,62 @@ class RayProcess:
 
     def __init__(self, task: Task, most_workers: int | None, address: str | None) -> None:
         self.workers = 0
+        self._task, self._most_workers, self._address = task, most_workers, address
         self._subject = f"the Ray cluster at {address}" if address else "the local Ray"
-        self._patience = _CONNECT_SECONDS if address else _LOCAL_START_SECONDS
-        self._deadline = time.monotonic() + self._patience
-        self._home = None if address else make_home()
-        if self._home:
-            environment = quiet_environment(self._home)
+        self._starts_left = 1 if address else _LOCAL_STARTS
+        self._start()
+
+    def submit(self, shard: Shard) -> None:
+        self._send(shard)
+
+    def collect(self, timeout: float) -> list[Report]:
+        if not self._pipe.poll(timeout):
+            self._check_silence()
+            return []
+        try:
+            message = self._pipe.recv()
+        except (EOFError, OSError):
+            message = self._obituary()
+        if not isinstance(message, str):
+            self._silence.reset()
+            self.workers, reports = message
+            return list(reports)
+        if self.workers:
+            raise SolverError(message)
+        if not self._starts_left:
+            raise SolverError(f"cannot use {self._subject}: {message}")
+        self.close()
+        self._start()
+        return []
+
+    def close(self) -> None:
+        self._cleanup.close()
+
+    def _start(self) -> None:
+        self._starts_left -= 1
+        try:
+            with contextlib.ExitStack() as cleanup:
+                self._spawn_driver(cleanup)
+                self._send((self._address, self._most_workers, pickle.dumps(self._task)))
+                self._cleanup = cleanup.pop_all()
+        except OSError as error:
+            raise SolverError(f"cannot use {self._subject}: {error}") from error
+        self._silence = Silence()
+
+    def _spawn_driver(self, cleanup: contextlib.ExitStack) -> None:
+        home = None if self._address else make_home()
+        if home:
+            cleanup.callback(shutil.rmtree, home, ignore_errors=True)
+            environment = quiet_environment(home)
         else:
             environment = {"RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0", **os.environ}
-        self._log = tempfile.TemporaryFile()  # noqa: SIM115
+        self._log = cleanup.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
         self._pipe, theirs = Pipe()
+        cleanup.enter_context(self._pipe)
         with theirs:
-            self._driver = subprocess.Popen(
-                [sys.executable, "-P", "-m", f"{__package__}.ray_driver", str(theirs.fileno())],
+            arguments = [f"{__package__}.ray_driver", str(theirs.fileno()), str(home or "")]
+            driver = subprocess.Popen(
+                [sys.executable, "-P", "-m", *arguments],
                 env=environment,
                 pass_fds=[theirs.fileno()],
                 stdin=subprocess.DEVNULL,
@@ -51,54 +96,27 @@ class RayProcess:
                 stderr=self._log,
                 start_new_session=True,
             )
-        self._send((address, most_workers, self._home, pickle.dumps(task)))
-
-    def submit(self, shard: Shard) -> None:
-        self._send(shard)
-
-    def collect(self, timeout: float) -> list[Report]:
-        if not self._pipe.poll(timeout):
-            if not self.workers and time.monotonic() > self._deadline:
-                raise SolverError(f"{self._subject} did not answer in {self._patience} s")
-            return []
-        try:
-            message = self._pipe.recv()
-        except (EOFError, OSError):
-            raise SolverError(f"lost {self._subject}: {self._last_words()}") from None
-        if isinstance(message, str):
-            raise SolverError(message if self.workers else f"cannot use {self._subject}: {message}")
-        self.workers, reports = message
-        return list(reports)
-
-    def close(self) -> None:
-        end_session(self._driver.pid)
-        self._driver.wait()
-        self._pipe.close()
-        self._log.close()
-        if self._home:
-            shutil.rmtree(self._home, ignore_errors=True)
+        cleanup.callback(driver.wait)
+        cleanup.callback(end_session, driver.pid)
 
     def _send(self, message: object) -> None:
         # If the driver is gone, `collect` finds out and says why.
         with contextlib.suppress(OSError):
             self._pipe.send(message)
 
-    def _last_words(self) -> str:
+    def _check_silence(self) -> None:
+        if self.workers:
+            seconds, hint = _HEARTBEAT_SECONDS, ""
+        elif self._address:
+            seconds, hint = _CONNECT_SECONDS, "; is that its head, and this machine in the cluster?"
+        else:
+            seconds, hint = _LOCAL_START_SECONDS, ""
+        if self._silence.exceeds(seconds):
+            raise SolverError(f"{self._subject} did not answer in {seconds} s{hint}")
+
+    def _obituary(self) -> str:
         self._log.seek(0)
         lines = self._log.read().decode(errors="replace").strip().splitlines()
-        return lines[-1] if lines else "its driver was killed"
-
-
-def end_session(leader: int) -> None:
-    """Kill the processes in the leader's session, other than this one, and see them gone."""
-    deadline = time.monotonic() + 5
-    while time.monotonic() < deadline:
-        alive = False
-        for pid in psutil.pids():
-            with contextlib.suppress(OSError, psutil.Error):
-                if pid != os.getpid() and os.getsid(pid) == leader:
-                    os.kill(pid, signal.SIGKILL)
-                    alive |= psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
-        if not alive:
-            return
-        time.sleep(0.01)
+        lines = [line for line in lines if " INFO " not in line.replace("\t", " ")]
+        death = f"its driver died: {one_line(lines[-1])}" if lines else "its driver died"
+        return f"lost {self._subject}: {death}" if self.workers else death
