@@ -4,6 +4,7 @@ import threading
 
 import psutil
 from cases import assert_feasible, assert_guarantee, endless_case, family_case
+from runtime.processes import searching
 
 import budgetmatch as bm
 from budgetmatch._runtime import coordinator
@@ -39,9 +40,8 @@ def test_a_long_search_moves_to_ray_by_itself_and_ctrl_c_returns_its_answer(monk
 
     def interrupt_once_workers_search():
         while not done.wait(0.2):
-            for child in psutil.Process().children(recursive=True):
-                if child.is_running() and child.name().startswith("ray::_search"):
-                    return os.kill(os.getpid(), signal.SIGINT)
+            if searching(psutil.Process().children(recursive=True)):
+                return os.kill(os.getpid(), signal.SIGINT)
 
     threading.Thread(target=interrupt_once_workers_search, daemon=True).start()
     case = endless_case()

@@ -1,0 +1,50 @@
+"""A program that starts Ray itself and then solves. `test_callers_ray` runs it."""
+
+import os
+import signal
+import threading
+
+import psutil
+import ray
+from cases import assert_feasible, endless_case, family_case
+from commands import wait_until
+from runtime.processes import searching
+
+import budgetmatch as bm
+from budgetmatch._runtime import coordinator
+from budgetmatch._runtime.ray_connect import start_local
+
+
+def workers_searching():
+    return searching(psutil.Process().children(recursive=True))
+
+
+def interrupt_the_search():
+    wait_until(workers_searching)
+    os.kill(os.getpid(), signal.SIGINT)
+
+
+def main():
+    start_local(2, 0)
+    case = family_case("sparse-uniform-10")
+    alone, shared = (
+        bm.solve(case.instance, case.budget, epsilon=0.7, strategy="exhaustive", workers=workers)
+        for workers in (1, 2)
+    )
+    assert (shared.indices, shared.stats.workers) == (alone.indices, 2)
+
+    # A shard this long frees its CPU only if it is cancelled.
+    coordinator.slice_seconds = lambda workers: 10_000
+    case = endless_case()
+    for where in ({"workers": 2}, {"address": "auto"}):
+        wait_until(lambda: not workers_searching())
+        threading.Thread(target=interrupt_the_search, daemon=True).start()
+        result = bm.solve(case.instance, case.budget, epsilon=0, strategy="heaviest", **where)
+        assert_feasible(case, result)
+        assert result.stop_reason == "interrupted"
+        assert ray.get(ray.remote(num_cpus=2)(lambda: "free").remote(), timeout=60) == "free"
+    print("drivers:", len(ray._private.state.jobs()))
+
+
+if __name__ == "__main__":
+    main()

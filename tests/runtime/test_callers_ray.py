@@ -1,0 +1,26 @@
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from budgetmatch._runtime.local_ray import make_home, quiet_environment
+from budgetmatch._runtime.ray_session import end_session
+
+
+def test_the_callers_ray_is_used_and_left_running_with_no_shard_on_it():
+    home = make_home()
+    program = subprocess.Popen(
+        [sys.executable, "-m", "runtime.callers_ray"],
+        cwd=Path(__file__).parents[1],
+        env=quiet_environment(home),
+        stdout=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+    )
+    try:
+        output, _ = program.communicate(timeout=300)
+    finally:
+        end_session(program.pid)
+        shutil.rmtree(home, ignore_errors=True)
+    assert program.returncode == 0
+    assert "drivers: 1" in output

@@ -1,0 +1,42 @@
+"""Workers, nodes and the head die under a search."""
+
+from commands import run, wait_until
+from runtime.processes import alive, descendants, searching
+from runtime.searches import endless, error_line, finite, guesses_saved, outcome, saving, status
+
+
+def test_killed_workers_and_nodes_cost_only_their_slices(cluster, start, undisturbed, tmp_path):
+    node = cluster.add_node()
+    arguments = [*finite(tmp_path), *saving(tmp_path), f"--address={cluster.address}"]
+    command = start(*arguments, env=cluster.environment)
+    wait_until(lambda: guesses_saved(tmp_path))
+    # There is one worker, so the blows fall on one shard: more of them than Ray would forgive.
+    for _ in range(5):
+        worker = wait_until(lambda: descendants(command) and searching(descendants(node)))[0]
+        worker.kill()
+        wait_until(lambda worker=worker: not alive([worker]))
+    wait_until(lambda: descendants(command) and searching(descendants(node)))
+    cluster.kill(node)
+    assert 0 < guesses_saved(tmp_path) < undisturbed[-1]
+
+    newcomer = cluster.add_node()
+    output, errors = command.communicate(timeout=200)
+    cluster.kill(newcomer)
+    assert (command.returncode, errors) == (0, "")
+    assert outcome(output) == undisturbed
+
+
+def test_losing_the_head_stops_the_run_with_a_checkpoint(cluster, start, tmp_path):
+    """Last in this file, since it ends the cluster."""
+    node = cluster.add_node()
+    arguments = [*endless(tmp_path), f"--address={cluster.address}"]
+    command = start(*arguments, f"--checkpoint={tmp_path / 'saved'}", env=cluster.environment)
+    wait_until(lambda: searching(descendants(node)))
+    driver = descendants(command)
+    cluster.kill(cluster.head)
+
+    _, errors = command.communicate(timeout=120)
+    assert "lost the Ray cluster" in error_line(command.returncode, errors)
+    assert not alive(driver)
+    assert status(tmp_path)["state"] == "stopped"
+    assert run("resume", tmp_path / "saved", "--workers=1", "--time-limit=0.1").returncode == 3
