@@ -1,0 +1,178 @@
+#!/usr/bin/env bash
+# Run a budgetmatch command on a Ray cluster of the job's own, and requeue until it is done:
+#
+#   sbatch [--nodes=N ...] cluster/slurm.sbatch solve FILE --budget B --checkpoint DIR
+#
+# sbatch copies this file alone to the node, so it sources nothing.
+#SBATCH --job-name=budgetmatch
+#SBATCH --nodes=2
+#SBATCH --ntasks-per-node=1
+#SBATCH --cpus-per-task=8
+#SBATCH --mem-per-cpu=1G
+#SBATCH --time=04:00:00
+#SBATCH --signal=B:USR1@120
+#SBATCH --requeue
+#SBATCH --no-kill
+#SBATCH --open-mode=append
+set -euo pipefail
+
+readonly FAILURE=1 BAD_INPUT=2 STOPPED_EARLY=3 HEAD_START_SECONDS=300
+
+note() { echo "slurm.sbatch: $*" >&2; }
+
+fail() {
+  note "$2"
+  exit "$1"
+}
+
+check_command() {
+  [[ -n ${SLURMD_NODENAME:-} && $# -gt 0 ]] ||
+    fail $BAD_INPUT "usage: sbatch [OPTIONS] slurm.sbatch COMMAND [ARGUMENTS]"
+  local word saves=
+  for word; do
+    case $word in
+      --checkpoint | --checkpoint=*) saves=1 ;;
+      --address | --address=*) fail $BAD_INPUT "leave out --address: the job starts its own Ray" ;;
+    esac
+  done
+  [[ $1 == resume || $saves ]] ||
+    fail $BAD_INPUT "add --checkpoint DIR, or each requeue would start from nothing"
+  for word in budgetmatch ray python3; do
+    command -v $word >/dev/null ||
+      fail $FAILURE "$word is not on PATH: activate the environment before sbatch"
+  done
+}
+
+# Under /tmp whatever TMPDIR says, because Ray's socket paths must stay short.
+make_folder() { mktemp -d /tmp/bm.XXXXXX; }
+
+# ray_node FOLDER RESERVED_CPUS OPTION...: one Ray node, as the task of a job step.
+# shellcheck disable=SC2317  # called through srun
+ray_node() {
+  local folder=${1:-$(make_folder)} cpus=$((SLURM_CPUS_ON_NODE - $2)) ray=
+  shift 2
+  # Ray's processes die with the one that started them. `ray stop` would end other jobs' too.
+  trap 'kill -KILL $ray 2>/dev/null; wait 2>/dev/null; rm -rf "$folder"; exit 0' TERM
+  # Without this file in its home, Ray asks cloud metadata addresses where it runs.
+  echo '{}' >"$folder/ray_bootstrap_config.yaml"
+  export PYTHONUSERBASE=${PYTHONUSERBASE:-$HOME/.local}
+  # A start gives up on a busy node, or when many nodes read Python from one disk.
+  for _ in 1 2 3; do
+    # Ray cannot see the allocation, so it is told. Port 0 lets the system pick a free one.
+    # Ray opens its own folder to everyone, so that goes inside the private one.
+    HOME=$folder ray start --block --temp-dir="$folder/ray" --include-log-monitor=false \
+      --num-cpus="$cpus" --num-gpus=0 --object-store-memory=500000000 \
+      --min-worker-port=0 --max-worker-port=0 --dashboard-agent-listen-port=0 \
+      "$@" >"$folder/start.log" 2>&1 &
+    ray=$!
+    wait "$ray"
+    note "Ray ended on $SLURMD_NODENAME:"
+    tail -qn 8 "$folder/start.log" "$folder"/ray/session_latest/logs/raylet.{out,err} >&2
+    [[ ! -e $folder/ray/ray_current_cluster ]] || break
+  done
+  rm -rf "$folder"
+  return 1
+}
+
+# start_step NODES SRUN_OPTION ARGUMENT...: `ray_node ARGUMENT...` on that many nodes.
+start_step() {
+  # One node's failure must leave the others running.
+  srun --nodes="$1" --ntasks="$1" "$2" --whole --export=ALL --input=none --quiet \
+    --no-kill --kill-on-bad-exit=0 --wait=0 \
+    bash -c "$(declare -f note make_folder ray_node); ray_node \"\$@\"" ray_node "${@:3}" &
+  steps+=($!)
+}
+
+# Where grpc is installed Ray starts a client server, the one listener that refuses port 0.
+client_port_option() {
+  python3 - "$SLURM_JOB_ID" <<'PYTHON'
+import contextlib, importlib.util, socket, sys
+
+if importlib.util.find_spec("grpc"):
+    for step in range(10000):
+        port = 20000 + (int(sys.argv[1]) + 101 * step) % 10000
+        with contextlib.suppress(OSError), socket.create_server(("", port)):
+            print(f"--ray-client-server-port={port}")
+            break
+PYTHON
+}
+
+# Sets `address`. Workers are not waited for: each gets work when it joins.
+start_ray() {
+  local deadline=$((SECONDS + HEAD_START_SECONDS)) client_port
+  client_port=$(client_port_option)
+  # The coordinator runs here too, and gets a CPU to itself unless there are very few.
+  start_step 1 --nodelist="$SLURMD_NODENAME" "$head_folder" $((SLURM_CPUS_ON_NODE > 2)) \
+    --head --port=0 --include-dashboard=false --no-monitor ${client_port:+"$client_port"}
+  until [[ -s $head_folder/ray/ray_current_cluster ]]; do
+    [[ ! $cancelled ]] || fail $FAILURE "cancelled before Ray was up"
+    if ! kill -0 "${steps[0]}" 2>/dev/null || ((SECONDS > deadline)); then
+      fail $FAILURE "Ray's head did not start"
+    fi
+    sleep 0.2 || true
+  done
+  address=$(<"$head_folder/ray/ray_current_cluster")
+  if ((SLURM_JOB_NUM_NODES > 1)); then
+    start_step $((SLURM_JOB_NUM_NODES - 1)) --exclude="$SLURMD_NODENAME" "" 0 --address="$address"
+  fi
+}
+
+stop_ray() {
+  local step deadline=$((SECONDS + 15))
+  ((${#steps[@]} == 0)) || note "stopping Ray; Slurm will report its steps as cancelled"
+  for step in ${steps[@]+"${steps[@]}"}; do
+    # Repeated, because a step that is still being launched misses the signal.
+    while kill -0 "$step" 2>/dev/null && ((SECONDS < deadline)); do
+      # This reaches the job's steps and not this shell.
+      timeout 5 scancel --quiet --signal=TERM "$job" 2>/dev/null || true
+      sleep 1 || true
+    done
+    kill "$step" 2>/dev/null || true
+  done
+  steps=()
+  rm -rf "$head_folder"
+}
+
+# Sets `status`. A trap runs only while the shell is in `wait`, and ends that wait.
+run_solver() {
+  budgetmatch "$1" --address "$address" "${@:2}" &
+  solver=$!
+  while kill -0 "$solver" 2>/dev/null; do wait "$solver" || true; done
+  status=0
+  wait "$solver" || status=$?
+  solver=
+}
+
+# shellcheck disable=SC2317  # called by traps
+stop_solver() { [[ ! $solver ]] || kill -USR1 "$solver" 2>/dev/null || true; }
+
+check_command "$@"
+job=$SLURM_JOB_ID
+# The plain number of an array's last task would name the whole array.
+[[ ! ${SLURM_ARRAY_JOB_ID:-} ]] || job=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID
+steps=() solver='' warned='' cancelled=''
+head_folder=$(make_folder)
+trap stop_ray EXIT
+trap 'warned=1; stop_solver' USR1
+trap 'cancelled=1; stop_solver' TERM INT
+
+# A token for this attempt alone. It travels in the environment, which other users cannot read.
+RAY_AUTH_TOKEN=$(od -An -N32 -tx1 /dev/urandom | tr -d ' \n')
+export RAY_AUTH_TOKEN RAY_AUTH_MODE=token
+export RAY_USAGE_STATS_ENABLED=0 RAY_USAGE_STATS_REPORT_URL=http://127.0.0.1:9
+unset RAY_ADDRESS RAY_AUTH_TOKEN_PATH
+
+start_ray
+note "attempt $((${SLURM_RESTART_COUNT:-0} + 1)) of job $job, Ray at $address"
+[[ ! $cancelled ]] || fail $FAILURE "cancelled before the search began"
+# The next attempt would get no further.
+[[ ! $warned ]] || fail $FAILURE "out of time before the search began: raise --time"
+run_solver "$@"
+stop_ray
+
+# Status 3 alone is no reason: --time-limit and scancel cause it too.
+if [[ $warned && ! $cancelled ]] && ((status == STOPPED_EARLY)); then
+  note "saved before the time limit; requeueing"
+  scontrol requeue "$job" || note "the requeue was refused: submit the same command to continue"
+fi
+exit "$status"
