@@ -1,0 +1,68 @@
+"""cluster/submit-ray-job, and the RayJob's entrypoint, against a real head."""
+
+import json
+import shlex
+import shutil
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+import yaml
+from cluster.searches import Search, answer, results_in
+from commands import run, wait_until
+
+ROOT = Path(__file__).parents[2]
+SCRIPT = ROOT / "cluster/submit-ray-job"
+
+
+def call(environment, *command):
+    return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=240)
+
+
+@pytest.mark.cluster
+def test_a_stopped_job_saves_and_the_next_one_finishes(ray_head, tmp_path):
+    search = Search.of_size(18, tmp_path)
+    first = call(ray_head, SCRIPT, "--no-wait", "--submission-id=first", "--", *search.command)
+    assert first.returncode == 0, first.stderr
+    wait_until(lambda: time.sleep(0.3) or search.guesses() > 100)
+    assert call(ray_head, "ray", "job", "stop", "first").returncode == 0
+    assert search.status()["state"] == "stopped"
+
+    second = call(ray_head, SCRIPT, "resume", search.checkpoint, "--json")
+    assert second.returncode == 0, second.stdout + second.stderr
+    (result,) = results_in(second.stdout)
+    assert answer(result) == search.undisturbed()
+    assert result["stats"]["workers"] == 2
+
+
+@pytest.mark.cluster
+def test_the_entrypoint_of_the_kuberay_job_solves(ray_head, tmp_path):
+    job = yaml.safe_load((ROOT / "cluster/kuberay/rayjob.yaml").read_text())["spec"]
+    head = job["rayClusterSpec"]["headGroupSpec"]["template"]["spec"]
+    mount = head["containers"][0]["volumeMounts"][0]["mountPath"]
+    edges = shutil.copy(ROOT / "examples/rides.csv", tmp_path / "edges.csv")
+    entrypoint = shlex.split(job["entrypoint"].replace(f" {mount}/", f" {tmp_path}/"))
+
+    done = call(ray_head, "ray", "job", "submit", "--", *entrypoint)
+    assert done.returncode == 0, done.stdout + done.stderr
+    expected = json.loads(run("solve", edges, "--budget", 60, "--workers", 1, "--json").stdout)
+    assert results_in(done.stdout)[0]["weight"] == expected["weight"]
+    assert json.loads(run("status", tmp_path / "run", "--json").stdout)["state"] == "finished"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "complaint"),
+    [
+        ("", "usage"),
+        ("--no-wait resume /run", "usage"),
+        ("solve edges.csv --budget 1 --checkpoint run", "absolute path"),
+        ("solve edges.csv --budget 1 --checkpoint=run", "absolute path"),
+        ("resume /run --address auto", "put it first"),
+    ],
+)
+def test_a_mistaken_command_is_refused_before_it_is_submitted(arguments, complaint, tmp_path):
+    # Ray is not on this path, so nothing can be submitted by accident.
+    refused = call({"PATH": str(tmp_path)}, shutil.which("bash"), SCRIPT, *arguments.split())
+    assert refused.returncode == 2
+    assert complaint in refused.stderr
