@@ -46,13 +46,26 @@ check_command() {
 # Under /tmp whatever TMPDIR says, because Ray's socket paths must stay short.
 make_folder() { mktemp -d /tmp/bm.XXXXXX; }
 
+# Kill what one `ray start` began, and see it gone. `ray stop` would end other jobs' Ray too.
+# shellcheck disable=SC2317  # called through srun
+end_session() {
+  local alive
+  kill -KILL "$1" 2>/dev/null
+  wait "$1" 2>/dev/null
+  for _ in {1..100}; do
+    mapfile -t alive < <(ps --sid "$1" -o pid=,state= | awk '$2 != "Z" {print $1}')
+    ((${#alive[@]})) || return 0
+    kill -KILL "${alive[@]}" 2>/dev/null
+    sleep 0.05
+  done
+}
+
 # ray_node FOLDER RESERVED_CPUS OPTION...: one Ray node, as the task of a job step.
 # shellcheck disable=SC2317  # called through srun
 ray_node() {
   local folder=${1:-$(make_folder)} cpus=$((SLURM_CPUS_ON_NODE - $2)) ray=
   shift 2
-  # Ray's processes die with the one that started them. `ray stop` would end other jobs' too.
-  trap 'kill -KILL $ray 2>/dev/null; wait 2>/dev/null; rm -rf "$folder"; exit 0' TERM
+  trap 'trap "" TERM; [[ ! $ray ]] || end_session "$ray"; rm -rf "$folder"; exit 0' TERM
   # Without this file in its home, Ray asks cloud metadata addresses where it runs.
   echo '{}' >"$folder/ray_bootstrap_config.yaml"
   export PYTHONUSERBASE=${PYTHONUSERBASE:-$HOME/.local}
@@ -60,12 +73,13 @@ ray_node() {
   for _ in 1 2 3; do
     # Ray cannot see the allocation, so it is told. Port 0 lets the system pick a free one.
     # Ray opens its own folder to everyone, so that goes inside the private one.
-    HOME=$folder ray start --block --temp-dir="$folder/ray" --include-log-monitor=false \
+    HOME=$folder setsid ray start --block --temp-dir="$folder/ray" --include-log-monitor=false \
       --num-cpus="$cpus" --num-gpus=0 --object-store-memory=500000000 \
       --min-worker-port=0 --max-worker-port=0 --dashboard-agent-listen-port=0 \
       "$@" >"$folder/start.log" 2>&1 &
     ray=$!
     wait "$ray"
+    end_session "$ray"
     note "Ray ended on $SLURMD_NODENAME:"
     tail -qn 8 "$folder/start.log" "$folder"/ray/session_latest/logs/raylet.{out,err} >&2
     [[ ! -e $folder/ray/ray_current_cluster ]] || break
@@ -79,7 +93,8 @@ start_step() {
   # One node's failure must leave the others running.
   srun --nodes="$1" --ntasks="$1" "$2" --whole --export=ALL --input=none --quiet \
     --no-kill --kill-on-bad-exit=0 --wait=0 \
-    bash -c "$(declare -f note make_folder ray_node); ray_node \"\$@\"" ray_node "${@:3}" &
+    bash -c "$(declare -f note make_folder end_session ray_node); ray_node \"\$@\"" \
+    ray_node "${@:3}" &
   steps+=($!)
 }
 
