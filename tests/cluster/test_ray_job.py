@@ -44,11 +44,12 @@ def test_the_entrypoint_of_the_kuberay_job_solves(ray_head, tmp_path):
     edges = shutil.copy(ROOT / "examples/rides.csv", tmp_path / "edges.csv")
     entrypoint = shlex.split(job["entrypoint"].replace(f" {mount}/", f" {tmp_path}/"))
 
-    done = call(ray_head, "ray", "job", "submit", "--", *entrypoint)
+    done = call(ray_head, "ray", "job", "submit", "--no-wait", "--", *entrypoint)
     assert done.returncode == 0, done.stdout + done.stderr
+    search = Search(entrypoint, tmp_path / "run")
+    wait_until(lambda: search.status().get("state") == "finished")
     expected = json.loads(run("solve", edges, "--budget", 60, "--workers", 1, "--json").stdout)
-    assert results_in(done.stdout)[0]["weight"] == expected["weight"]
-    assert json.loads(run("status", tmp_path / "run", "--json").stdout)["state"] == "finished"
+    assert search.status()["weight"] == expected["weight"]
 
 
 @pytest.mark.parametrize(
