@@ -125,7 +125,7 @@ def run_peer(solver: str, case: Case, epsilon: float, limit: float) -> PeerRun:
     try:
         ours.recv()
         # The solvers can overrun their own limits by far.
-        if ours.poll(limit + 0.5):
+        if ours.poll(limit + 0.1):
             seconds, weight = ours.recv(), ours.recv()
             if weight is not None and seconds <= limit:
                 return PeerRun(solver, seconds, weight)
@@ -136,10 +136,10 @@ def run_peer(solver: str, case: Case, epsilon: float, limit: float) -> PeerRun:
 
 
 def fastest_peer(case: Case, epsilon: float, limit: float, favourite: str = "") -> PeerRun:
-    """Try all three; each is stopped once it has clearly lost to an earlier one."""
+    """Try all three; each is stopped once it has lost to an earlier one."""
     best = PeerRun("none", limit, None)
     for solver in sorted(SOLVERS, key=lambda name: name != favourite):
-        run = run_peer(solver, case, epsilon, min(limit, 1.5 * best.seconds + 0.5))
+        run = run_peer(solver, case, epsilon, min(limit, best.seconds + 0.05))
         if run.weight is not None and run.seconds < best.seconds:
             best = run
     return best
