@@ -34,6 +34,6 @@ def toggled(elements: Array, changes: Array) -> Array:
 
 def log_ratios(top: Array, bottom: Array) -> Array:
     """log(top / bottom) for positive integers, also those beyond the range of floats."""
-    if top.dtype != object:
+    if object not in (top.dtype, bottom.dtype):
         return np.asarray(np.log(top / bottom))
-    return np.array([math.log(a) - math.log(b) for a, b in zip(top, bottom, strict=True)])
+    return np.array([math.log(a) - math.log(b) for a, b in np.broadcast(top, bottom)])

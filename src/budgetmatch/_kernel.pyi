@@ -33,12 +33,34 @@ class Graph:
         `start` may be the solution for other weights or other edges on the same vertices.
         Signal handlers and `poll` run every 50 ms, and may raise to abandon the call.
         """
-    def near_optimal(
-        self, solution: Solution, loss: int, poll: Callable[[], None] | None = None
-    ) -> tuple[Array, Array]:
-        """The edges with slack at most `loss`, and the vertices with a dual above it."""
     def alternating_walks(self, difference: Array) -> tuple[Array, Array]:
         """Order the edges of disjoint paths and cycles; also return where each walk starts."""
+
+class Neighbourhood:
+    """Implements `_problems.interface.Neighbourhood`."""
+
+    def __init__(
+        self,
+        graph: Graph,
+        solution: Solution,
+        matching: Array,
+        loss: int,
+        poll: Callable[[], None] | None,
+    ) -> None:
+        """`matching` is any optimal one. `loss`, in scaled units, bounds all later limits."""
+    def first_reach(self) -> float: ...
+    def probe(self, limit: float, poll: Callable[[], None] | None) -> Array: ...
+    def solve_core(
+        self,
+        reach: float,
+        room: int,
+        known: int,
+        enough: int,
+        allowance: float,
+        piece_work: int,
+        merge_work: int,
+        poll: Callable[[], None] | None,
+    ) -> tuple[Array | None, int, bool, bool, float]: ...
 
 def decimal_sum(values: Array) -> dict[int, int]:
     """Sum the floats' shortest spellings, as {power of ten: multiple}."""

@@ -17,7 +17,8 @@ from ._problems.interface import Prices, Problem, Response
 Oracle = Callable[[Prices], Response]
 
 _NOTHING = Response(NO_EDGES, 0, 0, Prices(1, 0), None)
-_MOST_GUESSES = 7
+_MOST_GUESSES = 6
+_SAMPLE = 8192
 
 
 class Bracket(NamedTuple):
@@ -39,8 +40,9 @@ def search_multiplier(
     point where the two current lines meet, until no solution lies above it.
     """
     light, heavy = _NOTHING, None
-    multiplier = _knapsack_multiplier(problem, budget) if hint is None else hint
-    guesses: list[Response] = []
+    guesser = _Guesser(problem, budget) if hint is None else None
+    multiplier = guesser.multiplier() if guesser else Fraction(hint or 0)
+    guesses = 0
     while True:
         prices = Prices(multiplier.denominator, multiplier.numerator)
         latest = oracle(prices)
@@ -54,41 +56,58 @@ def search_multiplier(
             return
         light, heavy = (latest, heavy) if latest.cost < budget else (light, latest)
         yield Bracket(light, heavy, latest, bound, False)
-        guesses.append(latest)
-        enclosed = heavy and (light is not _NOTHING or not guesses[0].prices.per_cost)
-        if not enclosed and len(guesses) < _MOST_GUESSES:
-            multiplier = _extrapolate(guesses, budget)
+        guesses += 1
+        enclosed = heavy and (light is not _NOTHING or not heavy.prices.per_cost)
+        if not enclosed and guesses < _MOST_GUESSES:
+            if guesser:
+                guesser.learn(latest.cost)
+                multiplier = guesser.multiplier()
+            else:
+                step = 1 + Fraction(4**guesses, 256)
+                multiplier = multiplier * step if heavy else multiplier / step
         elif heavy:
             multiplier = Fraction(heavy.weight - light.weight, heavy.cost - light.cost)
         else:
             multiplier = Fraction(0)
 
 
-def _knapsack_multiplier(problem: Problem, budget: int) -> Fraction:
-    """The multiplier if any elements could go together, estimated from a sample."""
-    stride = len(problem.cost) // 4096 + 1
-    weight, cost = problem.weight[::stride], problem.cost[::stride]
-    weight, cost = weight[cost > 0], cost[cost > 0]
-    ratios = log_ratios(weight, cost)
-    order = np.argsort(-ratios)
-    fitting = np.count_nonzero(np.cumsum(cost[order]) <= budget // stride)
-    return _short_fraction(ratios[order[fitting]]) if fitting < len(order) else Fraction(0)
+class _Guesser:
+    """Estimates the multiplier from how the responses' cost has grown with the supply.
 
+    The supply at a multiplier is the total cost of the elements that it leaves a positive weight,
+    read from a sample. Cost follows it roughly as a power, whatever the values' distribution.
+    """
 
-def _extrapolate(guesses: list[Response], budget: int) -> Fraction:
-    """Aim a little past the budget, taking cost for a power of the multiplier."""
-    points = [
-        (math.log(guess.prices.per_cost) - math.log(guess.prices.scale), math.log(guess.cost + 1))
-        for guess in guesses[-2:]
-    ]
-    (earlier_x, earlier_y), (x, y) = points[0], points[-1]
-    steepness = 1.0 if x == earlier_x else max(0.02, (earlier_y - y) / (x - earlier_x))
-    step = 1.1 * abs(y - math.log(budget + 1)) / steepness
-    step = min(max(step, 0.001 * 3 ** len(guesses)), 1.5)
-    return _short_fraction(x + step if guesses[-1].cost > budget else x - step)
+    def __init__(self, problem: Problem, budget: int) -> None:
+        stride = len(problem.cost) // _SAMPLE + 1
+        weight, cost = problem.weight[::stride], problem.cost[::stride]
+        weight, cost = weight[cost > 0], cost[cost > 0]
+        ratios = log_ratios(weight, cost)
+        order = np.argsort(-ratios)
+        self._ratios = ratios[order]
+        # Supplies and costs are logarithms, relative to the budget.
+        self._budget = budget + 1
+        self._supplies = log_ratios(np.cumsum(cost[order]), np.array([self._budget])) + math.log(stride)
+        self._points = [(-1.0, math.nan)]
+        self._supply = 0.0
+
+    def multiplier(self) -> Fraction:
+        if not len(self._supplies) or self._supply >= self._supplies[-1]:
+            return Fraction(0)
+        return _short_fraction(float(np.interp(self._supply, self._supplies, self._ratios)))
+
+    def learn(self, cost: int) -> None:
+        x, y = self._supply, math.log(cost + 1) - math.log(self._budget)
+        earlier_x, earlier_y = self._points[-1]
+        power = (y - earlier_y) / (x - earlier_x) if x != earlier_x else math.nan
+        power = 0.7 if math.isnan(power) else min(max(power, 0.1), 3)
+        # Aiming a little too far encloses the multiplier sooner.
+        step = min(1.05 * abs(y) / power + 0.004 * 2 ** len(self._points), 2)
+        self._points.append((x, y))
+        self._supply = x - math.copysign(step, y)
 
 
 def _short_fraction(logarithm: float) -> Fraction:
     """About e to this power, in few enough bits to keep the oracle on narrow integers."""
-    shift = math.floor(logarithm / math.log(2)) - 11
+    shift = math.floor(logarithm / math.log(2)) - 15
     return round(math.exp(logarithm - shift * math.log(2))) * Fraction(2) ** shift

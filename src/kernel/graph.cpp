@@ -3,9 +3,6 @@
 namespace budgetmatch {
 namespace {
 
-template <class Number>
-constexpr int kWeightBits = sizeof(Number) == 8 ? kInt64WeightBits : kInt128WeightBits;
-
 // Any duals make a valid start, so they may be rescaled in floating point and capped.
 template <class Number, class Old>
 std::optional<Start<Number>> rescaled(const Optimum<Old>& old, const BigInt& old_scale, const BigInt& scale) {
@@ -49,21 +46,6 @@ Solution solve_as(const Graph& graph, const Prices<BigInt>& prices, const Soluti
     return {prices, std::move(optimum)};
 }
 
-template <class Number>
-NearOptimal near_optimal_as(const Graph& graph, const Prices<BigInt>& prices, const Optimum<Number>& optimum,
-                            BigInt loss_2x, Interrupt& interrupt) {
-    // No slack or dual reaches the cap.
-    if constexpr (!is_big<Number>) loss_2x = std::min(loss_2x, BigInt(7) << (kWeightBits<Number> + 1));
-    const Number limit = convert<Number>(loss_2x);
-    NearOptimal near;
-    for_each_priced_edge<Number>(graph, prices, interrupt, [&](int e, const Number& weight) {
-        if (optimum.slack_within(graph.u[e], graph.v[e], weight, limit)) near.edges.push_back(e);
-    });
-    for (int v = 0; v < graph.vertices; ++v)
-        if (optimum.dual[v] > limit) near.covered.push_back(v);
-    return near;
-}
-
 }  // namespace
 
 Solution heaviest_matching(const Graph& graph, const Prices<BigInt>& prices, const Solution* start,
@@ -74,12 +56,6 @@ Solution heaviest_matching(const Graph& graph, const Prices<BigInt>& prices, con
     if (bits <= kInt64WeightBits) return solve_as<Int64>(graph, prices, start, interrupt);
     if (bits <= kInt128WeightBits) return solve_as<Int128>(graph, prices, start, interrupt);
     return solve_as<BigInt>(graph, prices, start, interrupt);
-}
-
-NearOptimal near_optimal(const Graph& graph, const Solution& solution, const BigInt& loss, Interrupt& interrupt) {
-    return std::visit(
-        [&](const auto& optimum) { return near_optimal_as(graph, solution.prices, optimum, loss * 2, interrupt); },
-        solution.optimum);
 }
 
 }  // namespace budgetmatch

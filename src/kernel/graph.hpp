@@ -67,11 +67,4 @@ void for_each_priced_edge(const Graph& graph, const Prices<BigInt>& prices, Inte
 Solution heaviest_matching(const Graph& graph, const Prices<BigInt>& prices, const Solution* start,
                            Interrupt& interrupt);
 
-// Among matchings whose Lagrangian weight is within `loss` of the solution's: the edges they may
-// use, and the vertices they all cover.
-struct NearOptimal {
-    std::vector<int> edges, covered;
-};
-NearOptimal near_optimal(const Graph& graph, const Solution& solution, const BigInt& loss, Interrupt& interrupt);
-
 }  // namespace budgetmatch

@@ -19,6 +19,8 @@ __extension__ using Int128 = __int128;
 
 constexpr int kInt64WeightBits = 59;
 constexpr int kInt128WeightBits = 123;
+template <class Number>
+constexpr int kWeightBits = sizeof(Number) == 8 ? kInt64WeightBits : kInt128WeightBits;
 
 class BigInt {
 public:
@@ -78,6 +80,12 @@ To convert(const From& value) {
     } else {
         return To(value);
     }
+}
+
+template <class Number>
+double to_double(const Number& value) {
+    if constexpr (is_big<Number>) return static_cast<double>(nb::float_(value.object()));
+    else return static_cast<double>(value);
 }
 
 template <class Number>

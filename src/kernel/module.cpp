@@ -3,8 +3,8 @@
 
 #include <memory>
 
+#include "core/core.hpp"
 #include "decimal_sum.hpp"
-#include "graph.hpp"
 #include "walks.hpp"
 
 namespace budgetmatch {
@@ -105,20 +105,47 @@ void bind_graph(nb::module_& module) {
                 return heaviest_matching(graph, {BigInt(scale), BigInt(per_cost), BigInt(per_edge)}, start, interrupt);
             },
             "scale"_a = 1, "per_cost"_a = 0, "per_edge"_a = 0, "start"_a = nb::none(), "poll"_a = nb::none())
-        .def(
-            "near_optimal",
-            [](const Graph& graph, const Solution& solution, nb::int_ loss, nb::handle poll) {
-                require_same_vertices(graph, solution);
-                require(BigInt(loss) >= 0, "loss must not be negative");
-                Interrupt interrupt(poll);
-                const NearOptimal near = near_optimal(graph, solution, BigInt(loss), interrupt);
-                return nb::make_tuple(to_array(near.edges), to_array(near.covered));
-            },
-            "solution"_a, "loss"_a, "poll"_a = nb::none())
         .def("alternating_walks", [](const Graph& graph, Input<Int64> difference) {
             const Walks walks = alternating_walks(graph, to_indices(difference, graph.edges()));
             return nb::make_tuple(to_array(walks.edges), to_array(walks.starts));
         });
+}
+
+void bind_neighbourhood(nb::module_& module) {
+    using namespace nb::literals;
+    nb::class_<Neighbourhood>(module, "Neighbourhood")
+        .def(
+            "__init__",
+            [](Neighbourhood* near, const Graph& graph, const Solution& solution, Input<Int64> matching, nb::int_ loss,
+               nb::handle poll) {
+                require_same_vertices(graph, solution);
+                require(BigInt(loss) >= 0, "loss must not be negative");
+                Interrupt interrupt(poll);
+                new (near) Neighbourhood(neighbourhood(graph, solution, to_indices(matching, graph.edges()), BigInt(loss), interrupt));
+            },
+            "graph"_a, "solution"_a, "matching"_a, "loss"_a, "poll"_a.none())
+        .def("first_reach", first_reach)
+        .def(
+            "probe",
+            [](const Neighbourhood& near, double limit, nb::handle poll) {
+                Interrupt interrupt(poll);
+                return to_array(probe(near, limit, interrupt));
+            },
+            "limit"_a, "poll"_a.none())
+        .def(
+            "solve_core",
+            [](const Neighbourhood& near, double reach, nb::int_ room, nb::int_ known, nb::int_ enough, double allowance,
+               Int64 piece_work, Int64 merge_work, nb::handle poll) {
+                // No sum of values gets past the total, so the clamp changes no comparison.
+                const BigInt far = convert<BigInt>(near.total + 1);
+                const auto clamped = [&](const nb::int_& value) { return convert<Int128>(std::clamp(BigInt(value), -far, far)); };
+                Interrupt interrupt(poll);
+                const CoreOutcome outcome = solve_core(near, reach, {clamped(room), clamped(known), clamped(enough), allowance},
+                                                       piece_work, merge_work, interrupt);
+                return nb::make_tuple(outcome.flips ? to_array(*outcome.flips) : nb::none(), outcome.exchanges,
+                                      outcome.all_exchanges, outcome.all_choices, outcome.missed_in_merge);
+            },
+            "reach"_a, "room"_a, "known"_a, "enough"_a, "allowance"_a, "piece_work"_a, "merge_work"_a, "poll"_a.none());
 }
 
 }  // namespace
@@ -130,6 +157,7 @@ NB_MODULE(_kernel, module) {
     nb::set_leak_warnings(false);
     bind_solution(module);
     bind_graph(module);
+    bind_neighbourhood(module);
     module.def("decimal_sum", [](Input<double> values) {
         nb::dict sums;
         for (const auto& [exponent, sum] : decimal_sum(values.data(), values.size()))

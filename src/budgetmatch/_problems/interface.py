@@ -43,6 +43,38 @@ class Patch(NamedTuple):
 
     elements: Array
     walk: Array
+    base: Array  # what the exchange phase left: within the budget, and of maximum Lagrangian weight
+
+
+class Neighbourhood(Protocol):
+    """The solutions near a response. A loss is Lagrangian weight given up, in units of weight."""
+
+    def first_reach(self) -> float:
+        """A loss within which there are only a few exchanges."""
+
+    def probe(self, limit: float, poll: Poll) -> Array:
+        """The elements that a solution within `limit` may flip, ascending."""
+
+    def solve_core(
+        self,
+        reach: float,
+        room: int,
+        known: int,
+        enough: int,
+        allowance: float,
+        piece_work: int,
+        merge_work: int,
+        poll: Poll,
+    ) -> tuple[Array | None, int, bool, bool, float]:
+        """Add more weight than `known` for at most `room` cost, by exchanges within `reach`.
+
+        Solutions more than `allowance` short of the Lagrangian bound may be skipped, and the
+        allowance shrinks by whatever beats `known`. The search ends at `enough`.
+
+        Returns the best flips, if any; the number of exchanges; whether the work sufficed for
+        all exchanges, and for all their combinations within pieces; and the least shortfall of a
+        solution that the merge gave up.
+        """
 
 
 class Problem(Protocol):
@@ -59,6 +91,9 @@ class Problem(Protocol):
 
     def combine(self, light: Response, heavy: Response, budget: int) -> Array:
         """A solution within the budget and no lighter than `light`; no optimality is assumed."""
+
+    def neighbourhood(self, response: Response, loss: int, poll: Poll) -> Neighbourhood | None:
+        """For losses up to `loss / scale`. None if the problem cannot search it."""
 
 
 class Structure(Protocol):

@@ -6,8 +6,11 @@ import numpy as np
 
 from .. import _kernel
 from .._arrays import Array, toggled
-from .interface import Patch, Poll, Prices, Response
+from .interface import Neighbourhood, Patch, Poll, Prices, Response
 from .patching import Walks, augmentation_phase, best_exchanges, exchange_phase
+
+# The kernel adds up cores in 128 bits.
+_CORE_BITS = 120
 
 
 @dataclass(eq=False)
@@ -59,10 +62,15 @@ class MatchingProblem:
     def patch(self, light: Response, heavy: Response, prices: Prices, budget: int) -> Patch:
         walks = self._walks(light, heavy)
         matching, walk, room = exchange_phase(light.elements, walks, budget - light.cost)
-        return Patch(augmentation_phase(matching, walk, prices, room), walk.edges)
+        return Patch(augmentation_phase(matching, walk, prices, room), walk.edges, matching)
 
     def combine(self, light: Response, heavy: Response, budget: int) -> Array:
         return best_exchanges(light.elements, self._walks(light, heavy), budget - light.cost)
+
+    def neighbourhood(self, response: Response, loss: int, poll: Poll) -> Neighbourhood | None:
+        if self.weight.dtype == object and (self.weight.sum() + self.cost.sum()) >> _CORE_BITS:
+            return None
+        return _kernel.Neighbourhood(self.graph, response.duals, response.elements, loss, poll)
 
     def _walks(self, light: Response, heavy: Response) -> Walks:
         edges, starts = self.graph.alternating_walks(toggled(light.elements, heavy.elements))

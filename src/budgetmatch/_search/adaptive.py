@@ -1,15 +1,26 @@
-"""`adaptive`: guess the heaviest element of the patched walk in or out.
+"""`adaptive`: tighten the node as far as is cheap, then guess the patched walk's heaviest element.
 
 The patch loses at most two elements of that walk, so at an open node its heaviest weighs more
 than epsilon * bound / 2. Bounds only fall along a branch and never below the guessed weight,
-so no branch holds more than p guesses.
+so no branch holds more than p guesses. Tightening takes polynomial time and never branches.
 """
 
 import numpy as np
 
+from .._arrays import Array
+from .._lagrangian import Bracket
+from .cardinality import split_by_cardinality
+from .core import CoreSearch, Effort
 from .guess import ReducedInstance, chosen_elements, guess_in_and_out
 from .ledger import Ledger
 from .node import Node
+from .probing import reduce_by_probing
+from .relaxation import Relaxation
+
+_QUICK = Effort(pieces=40_000, merge=50_000)
+_THOROUGH = Effort(pieces=1_000_000, merge=100_000_000)
+# A scope is stored with its nodes, so a large one must be worth its memory.
+_SMALL_SCOPE = 1000
 
 
 def expand_adaptive(ledger: Ledger, node: Node) -> list[Node]:
@@ -18,13 +29,58 @@ def expand_adaptive(ledger: Ledger, node: Node) -> list[Node]:
         undecided = undecided[~np.isin(undecided, node.excluded)]
     reduced = ReducedInstance(ledger, node, chosen_elements(node), undecided)
     bracket, walk = reduced.solve(stop_early=True)
-    ledger.work.guesses_solved += 1
+    if not reduced.closed:
+        tightest = _tighten(reduced, bracket)
+    children = [] if reduced.closed else _branch(reduced, bracket, walk, tightest)
     if reduced.closed:
         ledger.discard(reduced.bound)
-        return []
-    node = node._replace(bound=reduced.bound, multiplier=reduced.multiplier(bracket.latest.prices))
+    ledger.work.guesses_solved += 1
+    return children
+
+
+def _tighten(reduced: ReducedInstance, bracket: Bracket) -> Relaxation:
+    """Returns the tightest relaxation that covers every solution above the cutoff."""
+    plain = CoreSearch(Relaxation(reduced, bracket.latest))
+    sides: list[CoreSearch] = []
+
+    def widen(search: CoreSearch, effort: Effort) -> None:
+        search.widen(effort)
+        reduced.tighten(plain.relaxation.bound)
+        if sides:
+            reduced.tighten(max(side.relaxation.bound for side in sides))
+
+    widen(plain, _QUICK)
+    if not reduced.settled and (reduced.node.counted or reduced.node.multiplier is None):
+        sides = [CoreSearch(side) for side in split_by_cardinality(reduced, bracket)]
+        if sides:
+            reduced.tighten(max(side.relaxation.bound for side in sides))
+        for side in sides:
+            widen(side, _QUICK)
+    for search in (plain, *sides):
+        if search.limited_by_merge or reduced.node.multiplier is None:
+            widen(search, _THOROUGH)
+    live = [side.relaxation for side in sides if side.relaxation.bound > reduced.cutoff]
+    return live[0] if len(live) == 1 else plain.relaxation
+
+
+def _branch(reduced: ReducedInstance, bracket: Bracket, walk: Array, tightest: Relaxation) -> list[Node]:
+    task = reduced.ledger.task
+    node = reduced.node._replace(
+        bound=reduced.bound,
+        multiplier=reduced.multiplier(bracket.latest.prices),
+        counted=bool(tightest.response.prices.per_element),
+    )
+    if node.counted:
+        reduced.ledger.discard(reduced.ledger.cutoff)
+    scope = reduce_by_probing(tightest)
+    if scope and len(scope.free) <= max(_SMALL_SCOPE, len(reduced.free) * 3 // 4):
+        node = node._replace(scope=scope, excluded=())
+        if task.cost.total(chosen_elements(node)) > task.budget:
+            return []
     if reduced.settled:
         return [node._replace(exact=True)]
     element = int(reduced.free[walk[np.argmax(reduced.problem.weight[walk])]])
+    if node.scope and not (element in node.scope.free and task.structure.extends(chosen_elements(node), np.array([element]))[0]):
+        return [node]
     taken = node._replace(guessed=(*node.guessed, element))
     return guess_in_and_out(reduced, taken, node._replace(excluded=(*node.excluded, element)))

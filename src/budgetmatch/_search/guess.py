@@ -47,6 +47,7 @@ class ReducedInstance:
         self.bound = node.bound  # in the task's units, with the chosen elements
         self.found: Candidate | None = None  # the best solution seen here
         self._found_weight = -1  # the most that one claimed, which rounding may have inflated
+        self.responses: list[Response] = []  # without their duals, which are large
         self._latest: Response | None = None
 
     @property
@@ -55,14 +56,34 @@ class ReducedInstance:
         return self.local(self.ledger.cutoff)
 
     @property
+    def known(self) -> int:
+        """The weight to beat."""
+        return max(self.local(self.ledger.best.weight), self._found_weight)
+
+    @property
+    def tolerance(self) -> int:
+        """How far a bound may exceed `known`, now or later, and still settle the node."""
+        slack = max(0, self.local(self.ledger.task.cutoff(self._claimed)) - self.known)
+        # A rounded weight overstates the true one, which must close the node too.
+        return slack - slack // 8 if self.rounded else slack
+
+    @property
+    def _claimed(self) -> int:
+        found = self._chosen_weight + self._found_weight * self._weight_step
+        return max(found, self.ledger.best.weight)
+
+    @property
+    def local_bound(self) -> int:
+        return self.local(self.bound)
+
+    @property
     def closed(self) -> bool:
         return self.bound <= self.ledger.cutoff
 
     @property
     def settled(self) -> bool:
         """The node is closed, or only rounding keeps it open."""
-        claimed = self._chosen_weight + self._found_weight * self._weight_step
-        return self.closed or (self.rounded and self.bound <= self.ledger.task.cutoff(claimed))
+        return self.bound <= self.ledger.task.cutoff(self._claimed)
 
     def local(self, weight: int) -> int:
         return (weight - self._chosen_weight) // self._weight_step
@@ -75,6 +96,7 @@ class ReducedInstance:
         self.ledger.poll()
         self.ledger.work.oracle_calls += 1
         self._latest = self.problem.respond(prices, self._latest, self.ledger.poll)
+        self.responses.append(self._latest._replace(duals=None))
         return self._latest
 
     def offer(self, elements: Array) -> None:
@@ -107,7 +129,10 @@ class ReducedInstance:
             return bracket, NO_EDGES
         patch = self.problem.patch(bracket.light, bracket.heavy, bracket.latest.prices, self.budget)
         self.offer(patch.elements)
-        return bracket, patch.walk
+        base, problem = patch.base, self.problem
+        weight, cost = int(problem.weight[base].sum()), int(problem.cost[base].sum())
+        nearest = bracket.latest._replace(elements=base, weight=weight, cost=cost)
+        return bracket._replace(latest=nearest), patch.walk
 
     def _improve(self, bracket: Bracket) -> None:
         light, heavy = bracket.light, bracket.heavy

@@ -21,6 +21,7 @@ class Node(NamedTuple):
     scope: Scope | None = None
     multiplier: Fraction | None = None  # the parent's, where the search begins
     exact: bool = False  # rounded values no longer suffice here
+    counted: bool = False  # the parent gained from a split by cardinality
 
     @property
     def size(self) -> int:

@@ -1,0 +1,86 @@
+// Sets of exchanges, as the piece lists and their merge hold them.
+#pragma once
+
+#include <tuple>
+
+#include "neighbourhood.hpp"
+
+namespace budgetmatch {
+
+// The exchanges behind each choice, as chains that share their beginnings.
+class Trail {
+public:
+    int extend(int previous, int decision) {
+        steps_.push_back({previous, decision});
+        return static_cast<int>(steps_.size()) - 1;
+    }
+
+    void read(int last, std::vector<int>& decisions) const {
+        for (; last != kNone; last = steps_[last].previous) decisions.push_back(steps_[last].decision);
+    }
+
+    // Once there is much to gain, forgets the steps that lead to none of the states.
+    template <class State>
+    void prune(std::vector<State>& states) {
+        if (steps_.size() < prune_at_) return;
+        std::vector<int> renamed(steps_.size(), kNone);
+        for (const State& state : states)
+            for (int at = state.trail; at != kNone && renamed[at] == kNone; at = steps_[at].previous) renamed[at] = 0;
+        const auto name = [&](int at) { return at == kNone ? kNone : renamed[at]; };
+        int kept = 0;
+        for (std::size_t at = 0; at < steps_.size(); ++at) {
+            if (renamed[at] == kNone) continue;
+            steps_[kept] = {name(steps_[at].previous), steps_[at].decision};
+            renamed[at] = kept++;
+        }
+        steps_.resize(kept);
+        for (State& state : states) state.trail = name(state.trail);
+        prune_at_ = std::max(prune_at_, 2 * steps_.size());
+    }
+
+private:
+    struct Step {
+        int previous, decision;
+    };
+    std::vector<Step> steps_;
+    std::size_t prune_at_ = 1 << 20;
+};
+
+// Totals are differences from the optimal matching.
+template <class Value>
+struct Choice {
+    Value cost, weight;
+    double loss;
+    int trail;
+    int pending = kNone;  // a decision that is not yet on the trail
+
+    // In this order a choice is dominated unless it outweighs all before it. Ties go to the
+    // smaller loss, which no bound prunes sooner.
+    bool operator<(const Choice& other) const {
+        return std::tie(cost, other.weight, loss) < std::tie(other.cost, weight, other.loss);
+    }
+};
+
+// By rising cost and rising weight.
+template <class Value>
+using Choices = std::vector<Choice<Value>>;
+
+// What is sought, and the best so far, again as differences.
+template <class Value>
+struct Target {
+    Value room;        // the budget; negative if the optimal matching exceeds it
+    Value weight;      // to beat
+    Value enough;      // a weight at which to stop
+    double allowance;  // the largest shortfall from the Lagrangian bound that is still of interest
+
+    bool met() const { return weight >= enough; }
+
+    bool improved_by(const Choice<Value>& choice) {
+        if (choice.weight <= weight || choice.cost > room) return false;
+        allowance -= double(choice.weight - weight) * (1 - kMargin);
+        weight = choice.weight;
+        return true;
+    }
+};
+
+}  // namespace budgetmatch

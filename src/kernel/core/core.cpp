@@ -1,0 +1,78 @@
+#include "core.hpp"
+
+#include "merge.hpp"
+#include "pieces.hpp"
+#include "probing.hpp"
+
+namespace budgetmatch {
+namespace {
+
+template <class Value>
+void combine_exchanges(const Neighbourhood& near, const std::vector<Exchange>& exchanges, const Target<Int128>& wide,
+                       Int64 piece_work, Int64 merge_work, Interrupt& interrupt, CoreOutcome& outcome) {
+    Target<Value> target{Value(wide.room), Value(wide.weight), Value(wide.enough), wide.allowance};
+    const Pieces<Value> pieces(near, exchanges, target, piece_work, interrupt);
+    outcome.all_choices = pieces.complete;
+    // Lists that were cut short lead to no proof, so their merge gets little work.
+    if (!outcome.all_exchanges || !pieces.complete) merge_work = std::min(merge_work, 2 * piece_work);
+    const Merge<Value> merge(pieces.lists, target, near.per_cost, merge_work, interrupt);
+    outcome.missed_in_merge = merge.missed;
+    if (!merge.best && pieces.best == kNone) return;
+    std::vector<int> chosen;
+    for (int choice : merge.best.value_or(std::vector<int>{pieces.best})) pieces.trail.read(choice, chosen);
+    outcome.flips.emplace();
+    for (int exchange : chosen)
+        for (int at : exchanges[exchange].edges) outcome.flips->push_back(near.edges[at].id);
+}
+
+}  // namespace
+
+Neighbourhood neighbourhood(const Graph& graph, const Solution& solution, const std::vector<int>& matching,
+                            const BigInt& loss, Interrupt& interrupt) {
+    const auto build = [&](const auto& optimum) {
+        return neighbourhood_of(graph, solution.prices, optimum, matching, loss * 2, interrupt);
+    };
+    return std::visit(build, solution.optimum);
+}
+
+double first_reach(const Neighbourhood& near) {
+    constexpr std::size_t kMoves = 32;
+    std::vector<double> losses;
+    for (const auto& edge : near.edges) {
+        const double alone = near.matched[edge.u] != kNone && near.mate[edge.u] == edge.v ? near.dual[edge.u] + near.dual[edge.v] : 0;
+        if (const double loss = edge.weight > 0 ? edge.weight : alone; loss > 0) losses.push_back(loss);
+    }
+    if (losses.size() <= kMoves) return kInfinity;
+    std::nth_element(losses.begin(), losses.begin() + kMoves, losses.end());
+    return losses[kMoves];
+}
+
+std::vector<int> probe(const Neighbourhood& near, double limit, Interrupt& interrupt) {
+    const nb::gil_scoped_release unlocked;
+    limit *= 1 + kMargin;
+    const std::vector<double> losses = flip_losses(near, limit, interrupt);
+    std::vector<int> edges;
+    for (std::size_t at = 0; at < losses.size(); ++at)
+        if (losses[at] <= limit) edges.push_back(near.edges[at].id);
+    return edges;
+}
+
+CoreOutcome solve_core(const Neighbourhood& near, double reach, Target<Int128> target, Int64 piece_work,
+                       Int64 merge_work, Interrupt& interrupt) {
+    const nb::gil_scoped_release unlocked;
+    target.allowance *= 1 + kMargin;
+    CoreOutcome outcome;
+    ExchangeFinder finder(near, reach * (1 + kMargin), interrupt);
+    outcome.all_exchanges = finder.list_all(piece_work);
+    if (!outcome.all_exchanges) finder.list_disjoint();
+    std::vector<Exchange> exchanges = finder.take();
+    outcome.exchanges = exchanges.size();
+    std::stable_sort(exchanges.begin(), exchanges.end(), [](const auto& a, const auto& b) { return a.loss < b.loss; });
+
+    Int128 size = near.total + magnitude(target.room) + magnitude(target.weight) + magnitude(target.enough);
+    if (size >> 62) combine_exchanges<Int128>(near, exchanges, target, piece_work, merge_work, interrupt, outcome);
+    else combine_exchanges<Int64>(near, exchanges, target, piece_work, merge_work, interrupt, outcome);
+    return outcome;
+}
+
+}  // namespace budgetmatch

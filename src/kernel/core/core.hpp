@@ -1,0 +1,29 @@
+// The search near an optimal matching, as the bindings call it.
+#pragma once
+
+#include "choices.hpp"
+
+namespace budgetmatch {
+
+// `matching` (ascending) must be optimal at the solution's prices. Sums of values must stay below 2^122.
+Neighbourhood neighbourhood(const Graph& graph, const Solution& solution, const std::vector<int>& matching,
+                            const BigInt& loss, Interrupt& interrupt);
+
+// A loss at which the first few dozen moves open up; infinite if there are fewer.
+double first_reach(const Neighbourhood& near);
+
+// The edges that a matching within `limit` may flip, ascending.
+std::vector<int> probe(const Neighbourhood& near, double limit, Interrupt& interrupt);
+
+struct CoreOutcome {
+    std::optional<std::vector<int>> flips;  // of the best solution, if one beats the target
+    std::size_t exchanges;
+    bool all_exchanges, all_choices;  // neither list was cut short
+    double missed_in_merge;
+};
+
+// The best solution made of exchanges that each lose at most `reach`.
+CoreOutcome solve_core(const Neighbourhood& near, double reach, Target<Int128> target, Int64 piece_work,
+                       Int64 merge_work, Interrupt& interrupt);
+
+}  // namespace budgetmatch

@@ -1,0 +1,148 @@
+// Lists the alternating paths and cycles of small loss, depth first, pruned by distances.
+//
+// Every matching is the optimal one with some vertex-disjoint exchanges applied, and its loss is
+// the sum of theirs. An exchange that adds no weight and saves no cost is never needed.
+#pragma once
+
+#include "distances.hpp"
+
+namespace budgetmatch {
+
+struct Exchange {
+    Int128 cost, weight;
+    double loss;
+    std::vector<int> edges;  // positions in the neighbourhood
+};
+
+class ExchangeFinder {
+public:
+    ExchangeFinder(const Neighbourhood& near, double reach, Interrupt& interrupt)
+        : near_(near), reach_(reach), interrupt_(interrupt), distances_(near, reach, interrupt), blocked_(near.vertices()) {}
+
+    // All exchanges within reach. False if the work runs out first.
+    bool list_all(Int64 work) {
+        // The searches for distances are nearly linear, and are not held against large graphs.
+        work_ = work + 8 * Int64(near_.vertices());
+        for (int start = 0; start < near_.vertices() && work_ > 0; ++start) {
+            search(start, Shape::path);
+            const int mate = near_.mate[start];
+            if (mate < start || !distances_.moves(start).size() || !distances_.moves(mate).size()) continue;
+            work_ -= distances_.explore(start, reach_, start - 1) / 8;
+            search(start, Shape::cycle);
+        }
+        return work_ > 0;
+    }
+
+    // Where ties make the exchanges too many: some short ones that share no vertex.
+    void list_disjoint() {
+        found_.clear();
+        sampling_ = true;
+        for (int start = 0; start < near_.vertices(); ++start) {
+            const std::size_t before = found_.size();
+            work_ = kSampleWork;
+            for (most_moves_ = 1; most_moves_ <= 8 && work_ > 0 && !blocked_[start]; ++most_moves_)
+                for (const Shape shape : {Shape::cycle, Shape::path}) search(start, shape);
+            if (found_.size() == before) continue;
+            for (int at : found_.back().edges) blocked_[near_.edges[at].u] = blocked_[near_.edges[at].v] = true;
+        }
+    }
+
+    std::vector<Exchange> take() { return std::move(found_); }
+
+private:
+    enum class Shape { path, cycle };
+    static constexpr Int64 kSampleWork = 1000;
+
+    // `vertex` has lost its mate, or is an exposed start; `next` is its next move to try.
+    struct Step {
+        int vertex;
+        const Arc<double>* next;
+        double loss;
+    };
+
+    // A path is listed from its lower end, and a cycle from its lowest vertex.
+    void search(int start, Shape shape) {
+        const int mate = near_.mate[start];
+        const double loss = shape == Shape::path ? near_.dual[start] : 0;
+        if (mate == kNone ? shape == Shape::cycle : loss + to_go(mate, shape) > reach_) return;
+        start_ = start;
+        if (mate == kNone) blocked_[start] = true, steps_.push_back({start, distances_.moves(start).begin(), loss});
+        else displace(start, loss, shape);
+        while (!steps_.empty()) {
+            Step& step = steps_.back();
+            if (step.next == distances_.moves(step.vertex).end() || --work_ <= 0) {
+                retreat();
+                continue;
+            }
+            const auto& arc = *step.next++;
+            const double through = step.loss + arc.weight;
+            const int displaced = near_.mate[arc.to];
+            interrupt_.count(1);
+            if (through > reach_) continue;
+            if (shape == Shape::cycle ? arc.to == start : displaced == kNone && !blocked_[arc.to]) {
+                if (arc.to >= start) record(through, arc.id);
+            } else if (displaced != kNone && !blocked_[arc.to] && steps_.size() < most_moves_ &&
+                       (shape == Shape::path || std::min(arc.to, displaced) > start) &&
+                       through + to_go(displaced, shape) <= reach_) {
+                edges_.push_back(arc.id);
+                displace(arc.to, through, shape);
+            }
+        }
+    }
+
+    // A cycle read backwards is a way from its start to the vertex's mate.
+    double to_go(int vertex, Shape shape) const {
+        if (shape == Shape::path) return distances_.way_out(vertex);
+        return sampling_ ? 0 : distances_.to(near_.mate[vertex]);
+    }
+
+    void displace(int taken, double loss, Shape shape) {
+        const int vertex = near_.mate[taken];
+        blocked_[taken] = blocked_[vertex] = true;
+        edges_.push_back(near_.matched[taken]);
+        steps_.push_back({vertex, distances_.moves(vertex).begin(), loss});
+        if (shape == Shape::path && vertex > start_ && loss + near_.dual[vertex] <= reach_) record(loss + near_.dual[vertex], kNone);
+    }
+
+    void retreat() {
+        const int vertex = steps_.back().vertex;
+        steps_.pop_back();
+        blocked_[vertex] = false;
+        if (near_.mate[vertex] != kNone) blocked_[near_.mate[vertex]] = false, edges_.pop_back();
+        if (!steps_.empty()) edges_.pop_back();
+    }
+
+    void record(double least_loss, int last_edge) {
+        if (work_ <= 0) return;
+        Exchange exchange{0, 0, 0, edges_};
+        if (last_edge != kNone) exchange.edges.push_back(last_edge);
+        int count = 0;
+        for (int at : exchange.edges) {
+            const int sign = near_.is_matched(at) ? -1 : 1;
+            exchange.cost += sign * near_.values.cost[at], exchange.weight += sign * near_.values.weight[at], count += sign;
+        }
+        // Unlike the sum of slacks, the totals show the blossoms' share. The loss is rounded down.
+        const double weight = double(exchange.weight), cost = near_.per_cost * double(exchange.cost), fee = near_.per_edge * count;
+        const double error = 1e-14 * (std::fabs(weight) + std::fabs(cost) + std::fabs(fee));
+        exchange.loss = std::max(least_loss, cost + fee - weight - error);
+        work_ -= static_cast<Int64>(edges_.size()) / 2;
+        if (exchange.loss > reach_ || (exchange.cost >= 0 && exchange.weight <= 0)) return;
+        found_.push_back(std::move(exchange));
+        if (sampling_) work_ = 0;
+    }
+
+    const Neighbourhood& near_;
+    const double reach_;
+    Interrupt& interrupt_;
+    Distances distances_;
+    std::vector<char> blocked_;
+    std::vector<Step> steps_;
+    std::vector<int> edges_;
+    std::vector<Exchange> found_;
+    int start_ = 0;
+    Int64 work_ = 0;
+    bool sampling_ = false;
+    std::size_t most_moves_ = std::numeric_limits<std::size_t>::max();
+};
+
+}  // namespace budgetmatch

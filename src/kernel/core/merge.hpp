@@ -1,0 +1,144 @@
+// Picks at most one choice from each piece: a knapsack recursion over undominated (cost, weight).
+//
+// A solution falls short of the Lagrangian bound by at least its loss plus the multiplier times the
+// budget that it leaves unused. Pieces come in order of their least loss for each unit of cost,
+// so the later the step, the dearer it is for a state to get from its cost to the budget.
+#pragma once
+
+#include "choices.hpp"
+
+namespace budgetmatch {
+
+template <class Value>
+class Merge {
+public:
+    Merge(const std::vector<Choices<Value>>& pieces, Target<Value>& target, double per_cost, Int64 work, Interrupt& interrupt)
+        : target_(target), per_cost_(per_cost), interrupt_(interrupt) {
+        std::vector<std::pair<Outlook, const Choices<Value>*>> order;
+        for (const auto& piece : pieces) order.push_back({outlook_of(piece), &piece});
+        std::stable_sort(order.begin(), order.end(), [](const auto& a, const auto& b) {
+            return std::min(a.first.up, a.first.down) < std::min(b.first.up, b.first.down);
+        });
+        std::vector<Outlook> ahead(order.size() + 1);
+        for (std::size_t i = order.size(); i-- > 0;) ahead[i] = ahead[i + 1].with(order[i].first);
+
+        states_.assign(1, {0, 0, 0, kNone});
+        for (std::size_t i = 0; i < order.size() && !states_.empty(); ++i) {
+            if (target_.met()) {
+                missed = 0;
+                break;
+            }
+            const Int64 branching = order[i].second->size() + 1, steps_left = order.size() - i;
+            narrow(std::max<Int64>(4, std::min(3 * work / (steps_left + 2), kMostStates) / branching), ahead[i]);
+            work -= states_.size() * branching;
+            add_piece(*order[i].second, ahead[i + 1]);
+        }
+    }
+
+    std::optional<std::vector<int>> best;  // the trails of the choices that last raised the target
+    double missed = kInfinity;             // the least shortfall of a state dropped for lack of work
+
+private:
+    using State = Choice<Value>;
+    static constexpr Int64 kMostStates = 1 << 21;
+
+    // The best that some pieces offer.
+    struct Outlook {
+        double up = kInfinity, down = kInfinity;  // loss for each unit of cost added, and shed
+        double loss = kInfinity;
+        Value sheddable = 0;
+
+        Outlook with(const Outlook& other) const {
+            return {std::min(up, other.up), std::min(down, other.down), std::min(loss, other.loss), sheddable + other.sheddable};
+        }
+    };
+
+    static Outlook outlook_of(const Choices<Value>& piece) {
+        Outlook outlook;
+        for (const auto& choice : piece) {
+            double& rate = choice.cost > 0 ? outlook.up : outlook.down;
+            if (choice.cost != 0) rate = std::min(rate, choice.loss / double(magnitude(choice.cost)));
+            outlook.loss = std::min(outlook.loss, choice.loss);
+            outlook.sheddable = std::max(outlook.sheddable, -choice.cost);
+        }
+        return outlook;
+    }
+
+    // A lower bound for the solutions that add at least one of the choices ahead to the state.
+    double shortfall(const State& state, const Outlook& ahead) const {
+        const Value room = target_.room - state.cost;
+        if (-room > ahead.sheddable) return kInfinity;
+        const double travel = room >= 0 ? double(room) * std::min(ahead.up, per_cost_) : double(-room) * ahead.down;
+        return state.loss + std::max(travel, ahead.loss);
+    }
+
+    // Keeps the most promising states: by shortfall, and then by distance from the budget.
+    void narrow(std::size_t width, const Outlook& ahead) {
+        if (states_.size() <= width) return;
+        const auto rank = [&](const State& state) {
+            return shortfall(state, ahead) + 0.01 * per_cost_ * double(magnitude(target_.room - state.cost));
+        };
+        ranks_.clear();
+        for (const State& state : states_) ranks_.push_back(rank(state));
+        std::nth_element(ranks_.begin(), ranks_.begin() + width, ranks_.end());
+        const double edge = ranks_[width];
+        auto ties = std::count(ranks_.begin(), ranks_.begin() + width, edge);
+        std::size_t kept = 0;
+        for (const State& state : states_) {
+            if (const double own = rank(state); own < edge || (own == edge && ties-- > 0)) states_[kept++] = state;
+            else missed = std::min(missed, shortfall(state, ahead));
+        }
+        states_.resize(kept);
+    }
+
+    void add_piece(const Choices<Value>& piece, const Outlook& ahead) {
+        add_run({0, 0, 0, kNone}, ahead);
+        for (const auto& choice : piece) {
+            if (choice.loss > target_.allowance) continue;
+            add_run(choice, ahead);
+            // Joining only runs of like length keeps a piece of many choices near linear.
+            while (open_runs_ > 1 && runs_[open_runs_ - 2].size() <= 2 * runs_[open_runs_ - 1].size()) join_last_runs();
+        }
+        while (open_runs_ > 1) join_last_runs();
+        states_.swap(runs_[--open_runs_]);
+        for (State& state : states_)
+            if (state.pending != kNone) state.trail = trail_.extend(state.trail, std::exchange(state.pending, kNone));
+        trail_.prune(states_);
+    }
+
+    void add_run(const Choice<Value>& choice, const Outlook& ahead) {
+        if (runs_.size() == open_runs_) runs_.emplace_back();
+        Choices<Value>& run = runs_[open_runs_++];
+        run.clear();
+        std::optional<State> improvement;
+        for (const State& old : states_) {
+            const State state{old.cost + choice.cost, old.weight + choice.weight, old.loss + choice.loss, old.trail, choice.trail};
+            if (target_.improved_by(state)) improvement = state;
+            if (shortfall(state, ahead) <= target_.allowance) run.push_back(state);
+        }
+        if (improvement) best = std::vector<int>{improvement->pending}, trail_.read(improvement->trail, *best);
+        interrupt_.count(states_.size());
+    }
+
+    void join_last_runs() {
+        const Choices<Value>& second = runs_[--open_runs_];
+        Choices<Value>& first = runs_[open_runs_ - 1];
+        joined_.clear();
+        for (auto a = first.cbegin(), b = second.cbegin(); a != first.cend() || b != second.cend();) {
+            const State& state = b == second.cend() || (a != first.cend() && !(*b < *a)) ? *a++ : *b++;
+            if (joined_.empty() || state.weight > joined_.back().weight) joined_.push_back(state);
+        }
+        first.swap(joined_);
+    }
+
+    Target<Value>& target_;
+    const double per_cost_;
+    Interrupt& interrupt_;
+    Choices<Value> states_, joined_;
+    std::vector<Choices<Value>> runs_;
+    std::size_t open_runs_ = 0;
+    std::vector<double> ranks_;
+    Trail trail_;  // its decisions are the choices' own trails
+};
+
+}  // namespace budgetmatch

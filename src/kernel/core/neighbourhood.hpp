@@ -1,0 +1,68 @@
+// The matchings near an optimal one, measured by the Lagrangian weight that they lose.
+//
+// By complementary slackness a matching loses at least the slacks of its edges plus the duals of
+// the vertices that it leaves exposed. Losses are doubles in units of weight. They are only ever
+// sums of non-negative terms, so their relative error stays far below `kMargin`.
+#pragma once
+
+#include <cmath>
+#include <limits>
+#include <stdexcept>
+
+#include "../graph.hpp"
+
+namespace budgetmatch {
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+constexpr double kMargin = 1e-8;
+
+struct Neighbourhood {
+    std::vector<Edge<double>> edges;  // those of small slack, which is their `weight` here
+    Values<Int128> values;            // of `edges`
+    Int128 total = 0;                 // of all those values
+    std::vector<double> dual;
+    std::vector<int> mate;
+    std::vector<int> matched;  // for each vertex, the position in `edges` of its edge, or kNone
+    double per_cost, per_edge;
+
+    int vertices() const { return static_cast<int>(mate.size()); }
+    bool is_matched(int position) const { return matched[edges[position].u] == position; }
+};
+
+template <class Number>
+Neighbourhood neighbourhood_of(const Graph& graph, const Prices<BigInt>& prices, const Optimum<Number>& optimum,
+                               const std::vector<int>& matching, BigInt loss_2x, Interrupt& interrupt) {
+    // No slack reaches the cap.
+    if constexpr (!is_big<Number>) loss_2x = std::min(loss_2x, BigInt(7) << (kWeightBits<Number> + 1));
+    const Number limit = convert<Number>(loss_2x);
+    const double scale = to_double(prices.scale);
+    Neighbourhood near;
+    near.mate = near.matched = std::vector<int>(graph.vertices, kNone);
+    near.per_cost = to_double(prices.per_cost) / scale, near.per_edge = to_double(prices.per_edge) / scale;
+    for (const Number& dual : optimum.dual) near.dual.push_back(to_double(dual) / (2 * scale));
+    auto next_matched = matching.begin();
+    for_each_priced_edge<Number>(graph, prices, interrupt, [&](int e, const Number& weight) {
+        const int u = graph.u[e], v = graph.v[e];
+        const auto slack = optimum.slack_within(u, v, weight, limit);
+        if (!slack) return;
+        if (next_matched != matching.end() && *next_matched == e && *slack == 0) {
+            near.matched[u] = near.matched[v] = static_cast<int>(near.edges.size());
+            near.mate[u] = v, near.mate[v] = u;
+            ++next_matched;
+        }
+        near.edges.push_back({u, v, e, to_double(*slack) / (2 * scale)});
+    });
+    if (next_matched != matching.end()) throw std::invalid_argument("the matching is not optimal");
+    std::visit(
+        [&](const auto& values) {
+            for (const auto& edge : near.edges) {
+                near.values.weight.push_back(convert<Int128>(values.weight[edge.id]));
+                near.values.cost.push_back(convert<Int128>(values.cost[edge.id]));
+                near.total += magnitude(near.values.weight.back()) + magnitude(near.values.cost.back());
+            }
+        },
+        graph.values);
+    return near;
+}
+
+}  // namespace budgetmatch

@@ -1,0 +1,120 @@
+// Exchanges that touch one another form a piece. This lists each piece's undominated choices:
+// the sets of its exchanges that share no vertex and stay within the allowance.
+#pragma once
+
+#include <numeric>
+
+#include "choices.hpp"
+#include "exchanges.hpp"
+
+namespace budgetmatch {
+
+template <class Value>
+class Pieces {
+public:
+    // `exchanges` are in order of rising loss. Choices that beat the target on their own raise it.
+    Pieces(const Neighbourhood& near, const std::vector<Exchange>& exchanges, Target<Value>& target, Int64 work,
+           Interrupt& interrupt)
+        : near_(near), exchanges_(exchanges), target_(target), interrupt_(interrupt), used_(near.vertices()) {
+        auto groups = group_exchanges();
+        std::stable_sort(groups.begin(), groups.end(), [](const auto& a, const auto& b) { return a.size() < b.size(); });
+        for (std::size_t i = 0; i < groups.size(); ++i) {
+            // Small pieces go first, and leave what they do not need to the large ones.
+            const Int64 own = 4 * Int64(groups[i].size());
+            const Int64 share = own + work / std::min<Int64>(groups.size() - i, 16);
+            work -= std::max<Int64>(0, list_choices(groups[i], share) - own);
+        }
+    }
+
+    std::vector<Choices<Value>> lists;
+    Trail trail;           // of the choices; its decisions are exchanges
+    int best = kNone;      // the choice that last raised the target
+    bool complete = true;  // no list was cut short
+
+private:
+    std::vector<std::vector<int>> group_exchanges() const {
+        std::vector<int> parent(near_.vertices()), group_of(near_.vertices(), kNone);
+        std::iota(parent.begin(), parent.end(), 0);
+        const auto root = [&](int v) {
+            while (parent[v] != v) v = parent[v] = parent[parent[v]];
+            return v;
+        };
+        for (const Exchange& exchange : exchanges_)
+            for (int at : exchange.edges) parent[root(near_.edges[at].u)] = root(near_.edges[at].v);
+        std::vector<std::vector<int>> groups;
+        for (int i = 0; i < static_cast<int>(exchanges_.size()); ++i) {
+            int& group = group_of[root(near_.edges[exchanges_[i].edges[0]].u)];
+            if (group == kNone) group = static_cast<int>(groups.size()), groups.emplace_back();
+            groups[group].push_back(i);
+        }
+        return groups;
+    }
+
+    bool is_free(int exchange) const {
+        const auto& edges = exchanges_[exchange].edges;
+        return std::none_of(edges.begin(), edges.end(), [&](int at) { return used_[near_.edges[at].u] || used_[near_.edges[at].v]; });
+    }
+
+    void mark(int exchange, bool used) {
+        for (int at : exchanges_[exchange].edges) used_[near_.edges[at].u] = used_[near_.edges[at].v] = used;
+    }
+
+    Choice<Value> extended(const Choice<Value>& base, int number) {
+        const Exchange& exchange = exchanges_[number];
+        const Choice<Value> choice{base.cost + Value(exchange.cost), base.weight + Value(exchange.weight),
+                                   base.loss + exchange.loss, trail.extend(base.trail, number)};
+        if (target_.improved_by(choice)) best = choice.trail;
+        return choice;
+    }
+
+    // Depth first; a set is extended only by exchanges that come before all of its own, so the
+    // sets of the cheapest exchanges are complete when the work runs out. Returns the work done.
+    Int64 list_choices(const std::vector<int>& group, Int64 work) {
+        struct Frame {
+            Choice<Value> choice;
+            std::size_t next, end;
+        };
+        std::vector<Frame> stack{{{0, 0, 0, kNone}, 0, group.size()}};
+        Choices<Value> choices;
+        Int64 done = 0;
+        while (!stack.empty()) {
+            Frame& frame = stack.back();
+            const bool more = frame.next < frame.end && frame.choice.loss + exchanges_[group[frame.next]].loss <= target_.allowance;
+            // Single exchanges are listed whatever the work.
+            const bool cut = more && stack.size() > 1 && (done > work || target_.met());
+            complete &= !cut;
+            if (!more || cut) {
+                if (stack.size() > 1) mark(group[frame.end], false);
+                stack.pop_back();
+                continue;
+            }
+            const std::size_t at = frame.next++;
+            ++done, interrupt_.count(2);
+            if (!is_free(group[at])) continue;
+            done += 3;
+            choices.push_back(extended(frame.choice, group[at]));
+            mark(group[at], true);
+            stack.push_back({choices.back(), 0, at});
+        }
+        keep_undominated(choices);
+        return done;
+    }
+
+    void keep_undominated(Choices<Value>& choices) {
+        const auto useless = [&](const auto& choice) { return choice.loss > target_.allowance || (choice.cost >= 0 && choice.weight <= 0); };
+        choices.erase(std::remove_if(choices.begin(), choices.end(), useless), choices.end());
+        std::sort(choices.begin(), choices.end());
+        Choices<Value> kept;
+        for (const auto& choice : choices)
+            if (kept.empty() || choice.weight > kept.back().weight) kept.push_back(choice);
+        if (!kept.empty()) lists.push_back(std::move(kept));
+    }
+
+    const Neighbourhood& near_;
+    const std::vector<Exchange>& exchanges_;
+    Target<Value>& target_;
+    Interrupt& interrupt_;
+    std::vector<char> used_;
+};
+
+}  // namespace budgetmatch
