@@ -102,8 +102,10 @@ class Instance:
         return cls(u, v, labels, weights, costs)
 
     def _pairs(self, edges: Array) -> list[tuple[Any, Any]]:
-        ends = zip(self._u[edges].tolist(), self._v[edges].tolist(), strict=True)
-        return [(self._labels[u], self._labels[v]) for u, v in ends]
+        ends = [self._u[edges].tolist(), self._v[edges].tolist()]
+        if not isinstance(self._labels, range):
+            ends = [map(self._labels.__getitem__, numbers) for numbers in ends]
+        return list(zip(*ends, strict=True))
 
     def __len__(self) -> int:
         """The number of edges."""

@@ -87,7 +87,9 @@ class _Guesser:
         self._ratios = ratios[order]
         # Supplies and costs are logarithms, relative to the budget.
         self._budget = budget + 1
-        self._supplies = log_ratios(np.cumsum(cost[order]), np.array([self._budget])) + math.log(stride)
+        self._supplies = log_ratios(np.cumsum(cost[order]), np.array([self._budget])) + math.log(
+            stride
+        )
         self._points = [(-1.0, math.nan)]
         self._supply = 0.0
 
@@ -105,6 +107,9 @@ class _Guesser:
         step = min(1.05 * abs(y) / power + 0.004 * 2 ** len(self._points), 2)
         self._points.append((x, y))
         self._supply = x - math.copysign(step, y)
+        # The oracle is slowest with every element in play, so that end is approached by halves.
+        if len(self._supplies) and (rest := self._supplies[-1] - x) > 0.5:
+            self._supply = min(self._supply, x + rest / 2)
 
 
 def _short_fraction(logarithm: float) -> Fraction:

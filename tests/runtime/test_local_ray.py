@@ -36,7 +36,7 @@ def test_workers_prove_the_optimum_with_pruning():
 def test_a_long_search_moves_to_ray_by_itself_and_ctrl_c_returns_its_answer(monkeypatch):
     monkeypatch.setattr(coordinator, "RAY_START_SECONDS", 0.2)
     monkeypatch.setattr(coordinator, "usable_cores", lambda: 2)
-    done = threading.Event()
+    done, handler = threading.Event(), signal.getsignal(signal.SIGINT)
 
     def interrupt_once_workers_search():
         while not done.wait(0.2):
@@ -49,4 +49,4 @@ def test_a_long_search_moves_to_ray_by_itself_and_ctrl_c_returns_its_answer(monk
     done.set()
     assert_feasible(case, result)
     assert (result.stop_reason, result.stats.workers) == ("interrupted", 2)
-    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    assert signal.getsignal(signal.SIGINT) is handler

@@ -10,15 +10,13 @@ import numpy as np
 from .._arrays import Array
 from .._lagrangian import Bracket
 from .cardinality import split_by_cardinality
-from .core import CoreSearch, Effort
+from .core import CoreSearch
 from .guess import ReducedInstance, chosen_elements, guess_in_and_out
 from .ledger import Ledger
 from .node import Node
 from .probing import reduce_by_probing
 from .relaxation import Relaxation
 
-_QUICK = Effort(pieces=40_000, merge=50_000)
-_THOROUGH = Effort(pieces=1_000_000, merge=100_000_000)
 # A scope is stored with its nodes, so a large one must be worth its memory.
 _SMALL_SCOPE = 1000
 
@@ -42,28 +40,41 @@ def _tighten(reduced: ReducedInstance, bracket: Bracket) -> Relaxation:
     """Returns the tightest relaxation that covers every solution above the cutoff."""
     plain = CoreSearch(Relaxation(reduced, bracket.latest))
     sides: list[CoreSearch] = []
+    at_root = reduced.node.multiplier is None
 
-    def widen(search: CoreSearch, effort: Effort) -> None:
-        search.widen(effort)
+    def take_bounds() -> None:
         reduced.tighten(plain.relaxation.bound)
         if sides:
             reduced.tighten(max(side.relaxation.bound for side in sides))
 
-    widen(plain, _QUICK)
-    if not reduced.settled and (reduced.node.counted or reduced.node.multiplier is None):
-        sides = [CoreSearch(side) for side in split_by_cardinality(reduced, bracket)]
-        if sides:
-            reduced.tighten(max(side.relaxation.bound for side in sides))
-        for side in sides:
-            widen(side, _QUICK)
+    plain.quickly()
+    take_bounds()
+    if not reduced.settled and (at_root or reduced.node.counted):
+        sides += map(CoreSearch, split_by_cardinality(reduced, bracket))
+        take_bounds()
+    plain.gamble()
+    if plain.swamped and bracket.light.duals and not reduced.settled:
+        # A higher multiplier breaks the ties in favour of cheap elements.
+        untied = CoreSearch(Relaxation(reduced, bracket.light))
+        untied.quickly()
+        untied.gamble()
+        if at_root:
+            untied.thoroughly()
+    for side in sides:
+        side.quickly()
+        side.gamble()
+        take_bounds()
     for search in (plain, *sides):
-        if search.limited_by_merge or reduced.node.multiplier is None:
-            widen(search, _THOROUGH)
+        if at_root or search.knapsack_shaped:
+            search.thoroughly()
+        take_bounds()
     live = [side.relaxation for side in sides if side.relaxation.bound > reduced.cutoff]
     return live[0] if len(live) == 1 else plain.relaxation
 
 
-def _branch(reduced: ReducedInstance, bracket: Bracket, walk: Array, tightest: Relaxation) -> list[Node]:
+def _branch(
+    reduced: ReducedInstance, bracket: Bracket, walk: Array, tightest: Relaxation
+) -> list[Node]:
     task = reduced.ledger.task
     node = reduced.node._replace(
         bound=reduced.bound,
@@ -80,7 +91,10 @@ def _branch(reduced: ReducedInstance, bracket: Bracket, walk: Array, tightest: R
     if reduced.settled:
         return [node._replace(exact=True)]
     element = int(reduced.free[walk[np.argmax(reduced.problem.weight[walk])]])
-    if node.scope and not (element in node.scope.free and task.structure.extends(chosen_elements(node), np.array([element]))[0]):
+    if node.scope and not (
+        element in node.scope.free
+        and task.structure.extends(chosen_elements(node), np.array([element]))[0]
+    ):
         return [node]
     taken = node._replace(guessed=(*node.guessed, element))
     return guess_in_and_out(reduced, taken, node._replace(excluded=(*node.excluded, element)))

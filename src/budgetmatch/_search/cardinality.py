@@ -46,7 +46,9 @@ def _bound_side(best: Relaxation, count: int, sign: int) -> Relaxation:
     columns = [*_SLACKS, *map(column, reduced.responses)]
     for _ in range(_MOST_PIVOTS):
         inverse, scale = _invert(basis)
-        duals = [sum(b[3] * row[j] for b, row in zip(basis, inverse, strict=True)) for j in range(3)]
+        duals = [
+            sum(b[3] * row[j] for b, row in zip(basis, inverse, strict=True)) for j in range(3)
+        ]
 
         def profit(c: _Column, duals: list[int] = duals, scale: int = scale) -> int:
             return scale * c[3] - duals[0] * c[0] - duals[1] * c[1] - duals[2] * c[2]
@@ -56,7 +58,9 @@ def _bound_side(best: Relaxation, count: int, sign: int) -> Relaxation:
             if best.bound <= max(duals[2] // scale, reduced.cutoff):
                 break
             common = gcd(scale, duals[0], duals[1])
-            response = reduced.oracle(Prices(scale // common, duals[0] // common, sign * duals[1] // common))
+            response = reduced.oracle(
+                Prices(scale // common, duals[0] // common, sign * duals[1] // common)
+            )
             if response.cost <= reduced.budget:
                 reduced.offer(response.elements)
             if (candidate := Relaxation(reduced, response, count)).value < best.value:
@@ -73,9 +77,15 @@ def _invert(basis: list[_Column]) -> tuple[list[list[int]], int]:
     rows = []
     for i in range(3):
         a, b = basis[i - 2], basis[i - 1]
-        rows.append([a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]])
+        rows.append(
+            [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+        )
     determinant = sum(x * y for x, y in zip(rows[0], basis[0], strict=False))
-    return (rows, determinant) if determinant > 0 else ([[-x for x in row] for row in rows], -determinant)
+    return (
+        (rows, determinant)
+        if determinant > 0
+        else ([[-x for x in row] for row in rows], -determinant)
+    )
 
 
 def _leaving(inverse: list[list[int]], entering: _Column) -> int:

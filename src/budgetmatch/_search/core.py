@@ -24,44 +24,100 @@ class Effort(NamedTuple):
     merge: int
 
 
+_QUICK = Effort(pieces=40_000, merge=40_000)
+_THOROUGH = Effort(pieces=3_000_000, merge=60_000_000)
+_MOST_GAMBLES = 4
+
+
+class _Round(NamedTuple):
+    exchanges: int
+    improved: bool
+    all_exchanges: bool
+    all_choices: bool
+    complete: bool
+
+
 class CoreSearch:
     def __init__(self, relaxation: Relaxation) -> None:
         self.relaxation = relaxation
-        self._unproven_reach: float | None = None  # of the first round that ran out of work
-        self.limited_by_merge = False
+        self._reach = 0.0  # of the next round that could prove something
+        self._last: _Round | None = None  # the round that ran out of work there
 
-    def widen(self, effort: Effort) -> None:
-        """Go on until the relaxation or the node is settled, or the exchanges get too many."""
-        relaxation, reduced = self.relaxation, self.relaxation.reduced
-        if self._settled() or (near := relaxation.neighbourhood) is None:
+    @property
+    def knapsack_shaped(self) -> bool:
+        """Only the merge lacked work. Branching on one element would barely shrink it."""
+        return bool(self._last and self._last.all_exchanges and self._last.all_choices)
+
+    @property
+    def swamped(self) -> bool:
+        """There were too many exchanges to list, as there are when many solutions tie."""
+        return bool(self._last and not self._last.all_exchanges)
+
+    def quickly(self) -> None:
+        self._widen(_QUICK)
+
+    def thoroughly(self) -> None:
+        if self.knapsack_shaped and not self._settled():
+            # The merge's own bounds keep it to a core, so one round can take all exchanges.
+            if self._round(math.inf, _THOROUGH).all_choices:
+                return
+        self._widen(_THOROUGH)
+
+    def gamble(self) -> None:
+        """Reach beyond what quick rounds can prove, for a better solution alone."""
+        reach, last = self._reach, self._last
+        for _ in range(_MOST_GAMBLES):
+            if self._settled() or not last or not last.all_exchanges:
+                return
+            if reach >= self._allowance() and not last.improved:
+                return
+            reach *= 8 if last.all_choices else 2
+            last = self._round(reach, _QUICK)
+
+    def _widen(self, effort: Effort) -> None:
+        """Go on until the relaxation or the node is settled, or a round runs out of work."""
+        if self._settled() or (near := self.relaxation.neighbourhood) is None:
             return
-        response = relaxation.response
-        reach = self._unproven_reach or near.first_reach()
-        self._unproven_reach, earlier_exchanges = None, 0
+        self._reach, exchanges = self._reach or near.first_reach(), 0
         while not self._settled():
-            known, tolerance = reduced.known, reduced.tolerance
-            allowance = relaxation.allowance(known + tolerance)
-            flips, exchanges, all_exchanges, all_choices, missed = near.solve_core(
+            self._last = last = self._round(self._reach, effort)
+            if last.complete:
+                self._reach *= _growth(exchanges, last.exchanges)
+            elif not last.improved or self.knapsack_shaped:
+                return
+            exchanges = last.exchanges
+
+    def _round(self, reach: float, effort: Effort) -> _Round:
+        reduced, response = self.relaxation.reduced, self.relaxation.response
+        tolerance, allowance = reduced.tolerance, self._allowance()
+        assert self.relaxation.neighbourhood
+        flips, exchanges, all_exchanges, all_choices, missed = (
+            self.relaxation.neighbourhood.solve_core(
                 min(reach, allowance),
                 room=reduced.budget - response.cost,
-                known=known - response.weight,
+                known=reduced.known - response.weight,
                 enough=reduced.local_bound - tolerance - response.weight,
                 allowance=allowance,
                 piece_work=effort.pieces,
                 merge_work=effort.merge,
                 poll=reduced.ledger.poll,
             )
-            if flips is not None:
-                reduced.offer(toggled(response.elements, flips))
-            beyond = reach if reach < allowance else math.inf
-            unseen = min(beyond, missed) if all_exchanges and all_choices else 0
-            self._prove(reduced.known + tolerance, unseen)
-            if unseen < beyond and self._unproven_reach is None:
-                self._unproven_reach, self.limited_by_merge = reach, all_exchanges and all_choices
-            if not all_exchanges or (reach >= allowance and flips is None):
-                return
-            reach *= _growth(earlier_exchanges, exchanges)
-            earlier_exchanges = exchanges
+        )
+        if flips is not None:
+            better = toggled(response.elements, flips)
+            reduced.offer(better)
+            if not all_exchanges:
+                # Among ties, small exchanges near the better solution close the rest of the gap.
+                self.relaxation.recentre(reduced.restate(response, better))
+        beyond = reach if reach < allowance else math.inf
+        unseen = min(beyond, missed) if all_exchanges and all_choices else 0
+        self._prove(reduced.known + tolerance, unseen)
+        improved = self._allowance() < 0.9 * allowance
+        return _Round(exchanges, improved, all_exchanges, all_choices, unseen == beyond)
+
+    def _allowance(self) -> float:
+        reduced = self.relaxation.reduced
+        return self.relaxation.allowance(reduced.known + reduced.tolerance)
 
     def _settled(self) -> bool:
         reduced = self.relaxation.reduced

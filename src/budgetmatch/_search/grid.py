@@ -24,7 +24,8 @@ class Grid(NamedTuple):
 def make_grid(column: Column, rows: Array, round_up: bool) -> Grid:
     """Count `rows` exactly if they fit, and otherwise round them all in one direction."""
     counts = np.zeros(len(column), np.int64)
-    values = column.values[rows]
+    every_row = len(rows) == len(column)
+    values = column.values if every_row else column.values[rows]
     if not values.any():
         return Grid(counts, 1, False)
     bits = _SUM_BITS - len(rows).bit_length()
@@ -34,6 +35,8 @@ def make_grid(column: Column, rows: Array, round_up: bool) -> Grid:
         if step != 1:
             step = int(np.gcd.reduce(values))
         if (largest // step).bit_length() <= bits:
+            if every_row and step == 1 and values.dtype == np.int64:
+                return Grid(values, 1, False)
             counts[rows] = values if step == 1 else values // step
             return Grid(counts, step, False)
     step = 1 << max(0, largest.bit_length() - min(bits, _ROUNDED_BITS))

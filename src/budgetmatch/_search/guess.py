@@ -129,10 +129,12 @@ class ReducedInstance:
             return bracket, NO_EDGES
         patch = self.problem.patch(bracket.light, bracket.heavy, bracket.latest.prices, self.budget)
         self.offer(patch.elements)
-        base, problem = patch.base, self.problem
-        weight, cost = int(problem.weight[base].sum()), int(problem.cost[base].sum())
-        nearest = bracket.latest._replace(elements=base, weight=weight, cost=cost)
-        return bracket._replace(latest=nearest), patch.walk
+        return bracket._replace(latest=self.restate(bracket.latest, patch.base)), patch.walk
+
+    def restate(self, response: Response, elements: Array) -> Response:
+        """The same prices and duals with another solution."""
+        weight, cost = self.problem.weight[elements].sum(), self.problem.cost[elements].sum()
+        return response._replace(elements=elements, weight=int(weight), cost=int(cost))
 
     def _improve(self, bracket: Bracket) -> None:
         light, heavy = bracket.light, bracket.heavy

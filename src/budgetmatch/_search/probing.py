@@ -23,4 +23,6 @@ def reduce_by_probing(relaxation: Relaxation) -> Scope | None:
         return None
     ledger.discard(ledger.cutoff)
     fixed = reduced.free[np.setdiff1d(relaxation.response.elements, flippable, assume_unique=True)]
-    return Scope(np.concatenate([earlier.fixed if earlier else NO_EDGES, fixed]), reduced.free[flippable])
+    return Scope(
+        np.concatenate([earlier.fixed if earlier else NO_EDGES, fixed]), reduced.free[flippable]
+    )

@@ -26,6 +26,12 @@ class Relaxation:
         scale = self.response.prices.scale
         return (self._scaled - (weight + 1) * scale) / scale
 
+    def recentre(self, response: Response) -> None:
+        """Search around another solution from now on, if it is optimal at these prices too."""
+        if response.value(response.prices) == self.response.value(response.prices):
+            self.response = response
+            del self.neighbourhood
+
     @cached_property
     def neighbourhood(self) -> Neighbourhood | None:
         """Holds every solution above the cutoff, which only rises."""

@@ -8,8 +8,10 @@ namespace budgetmatch {
 namespace {
 
 template <class Value>
-void combine_exchanges(const Neighbourhood& near, const std::vector<Exchange>& exchanges, const Target<Int128>& wide,
+void combine_exchanges(const Neighbourhood& near, std::vector<Exchange> exchanges, Target<Int128>& wide,
                        Int64 piece_work, Int64 merge_work, Interrupt& interrupt, CoreOutcome& outcome) {
+    outcome.exchanges = exchanges.size();
+    std::stable_sort(exchanges.begin(), exchanges.end(), [](const auto& a, const auto& b) { return a.loss < b.loss; });
     Target<Value> target{Value(wide.room), Value(wide.weight), Value(wide.enough), wide.allowance};
     const Pieces<Value> pieces(near, exchanges, target, piece_work, interrupt);
     outcome.all_choices = pieces.complete;
@@ -18,6 +20,7 @@ void combine_exchanges(const Neighbourhood& near, const std::vector<Exchange>& e
     const Merge<Value> merge(pieces.lists, target, near.per_cost, merge_work, interrupt);
     outcome.missed_in_merge = merge.missed;
     if (!merge.best && pieces.best == kNone) return;
+    wide.weight = target.weight, wide.allowance = target.allowance;
     std::vector<int> chosen;
     for (int choice : merge.best.value_or(std::vector<int>{pieces.best})) pieces.trail.read(choice, chosen);
     outcome.flips.emplace();
@@ -64,14 +67,15 @@ CoreOutcome solve_core(const Neighbourhood& near, double reach, Target<Int128> t
     CoreOutcome outcome;
     ExchangeFinder finder(near, reach * (1 + kMargin), interrupt);
     outcome.all_exchanges = finder.list_all(piece_work);
-    if (!outcome.all_exchanges) finder.list_disjoint();
-    std::vector<Exchange> exchanges = finder.take();
-    outcome.exchanges = exchanges.size();
-    std::stable_sort(exchanges.begin(), exchanges.end(), [](const auto& a, const auto& b) { return a.loss < b.loss; });
-
-    Int128 size = near.total + magnitude(target.room) + magnitude(target.weight) + magnitude(target.enough);
-    if (size >> 62) combine_exchanges<Int128>(near, exchanges, target, piece_work, merge_work, interrupt, outcome);
-    else combine_exchanges<Int64>(near, exchanges, target, piece_work, merge_work, interrupt, outcome);
+    const Int128 size = near.total + magnitude(target.room) + magnitude(target.weight) + magnitude(target.enough);
+    const auto combine = size >> 62 ? combine_exchanges<Int128> : combine_exchanges<Int64>;
+    if (!outcome.all_exchanges) {
+        finder.list_disjoint();
+        combine(near, finder.take(), target, piece_work, merge_work, interrupt, outcome);
+        if (target.met()) return outcome;
+        finder.list_short(piece_work / 2);
+    }
+    combine(near, finder.take(), target, piece_work, merge_work, interrupt, outcome);
     return outcome;
 }
 

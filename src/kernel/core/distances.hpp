@@ -33,7 +33,8 @@ public:
     double to(int v) const { return std::min(distance_[v], unsettled_); }
 
     // Searches as far as `radius`, through vertices above `floor`. Returns the arcs scanned.
-    int explore(int source, double radius, int floor = kNone) {
+    // A search that is cut short still bounds the distances that it has not settled.
+    int explore(int source, double radius, int most_scanned, int floor = kNone) {
         for (int v : seen_) distance_[v] = kInfinity;
         seen_.assign(1, source), heap_.clear();
         push(distance_[source] = 0, source);
@@ -41,7 +42,7 @@ public:
         for (unsettled_ = kInfinity; !heap_.empty();) {
             const auto [distance, v] = pop();
             if (distance > distance_[v]) continue;
-            if (scanned > kMostScanned) {
+            if (scanned > most_scanned) {
                 unsettled_ = distance;
                 break;
             }
@@ -60,8 +61,6 @@ public:
 
 private:
     using Entry = std::pair<double, int>;
-    // A search that is cut short still bounds the distances that it has not settled.
-    static constexpr int kMostScanned = 600;
 
     static std::vector<Edge<double>> unmatched_edges(const Neighbourhood& near, double limit) {
         std::vector<Edge<double>> edges;

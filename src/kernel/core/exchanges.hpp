@@ -27,7 +27,7 @@ public:
             search(start, Shape::path);
             const int mate = near_.mate[start];
             if (mate < start || !distances_.moves(start).size() || !distances_.moves(mate).size()) continue;
-            work_ -= distances_.explore(start, reach_, start - 1) / 8;
+            work_ -= distances_.explore(start, reach_, kMostScanned, start - 1) / 8;
             search(start, Shape::cycle);
         }
         return work_ > 0;
@@ -36,29 +36,62 @@ public:
     // Where ties make the exchanges too many: some short ones that share no vertex.
     void list_disjoint() {
         found_.clear();
-        sampling_ = true;
-        for (int start = 0; start < near_.vertices(); ++start) {
-            const std::size_t before = found_.size();
-            work_ = kSampleWork;
-            for (most_moves_ = 1; most_moves_ <= 8 && work_ > 0 && !blocked_[start]; ++most_moves_)
-                for (const Shape shape : {Shape::cycle, Shape::path}) search(start, shape);
-            if (found_.size() == before) continue;
-            for (int at : found_.back().edges) blocked_[near_.edges[at].u] = blocked_[near_.edges[at].v] = true;
+        sampling_ = one_each_ = true;
+        // Exchanges that lose nothing get the first pick of the vertices.
+        for (const double reach : {0.0, reach_}) {
+            reach_ = reach;
+            for (int start = 0; start < near_.vertices(); ++start) sample(start);
         }
     }
 
-    std::vector<Exchange> take() { return std::move(found_); }
+    // Or else the shortest ones, as many as the work allows.
+    void list_short(Int64 work) {
+        blocked_.assign(near_.vertices(), false);
+        one_each_ = false;
+        work_ = work;
+        for (most_moves_ = 1; work_ > 0; fewest_moves_ = ++most_moves_)
+            for (int start = 0; start < near_.vertices() && --work_ > 0; ++start)
+                for (const Shape shape : {Shape::cycle, Shape::path}) search(start, shape);
+    }
+
+    std::vector<Exchange> take() { return std::exchange(found_, {}); }
 
 private:
     enum class Shape { path, cycle };
     static constexpr Int64 kSampleWork = 1000;
+    static constexpr int kMostScanned = 5000;
+
+    // A walk that enters and leaves a blossom by unmatched edges takes an edge out of it for good,
+    // and so loses its dual. No stretch inside a blossom adds an edge, except by closing a cycle.
+    struct BlossomToll {
+        double balance = 0;  // the shared duals of the edges removed, less those of the edges added
+        double first = 0;    // of the blossoms around a cycle's first edge, which it may re-enter
+        double inside = 0;   // of those that it has not left
+        double due = 0;      // a lower bound on what the finished walk loses to blossoms
+
+        BlossomToll removing(double shared) const { return {balance + shared, first, std::min(inside, shared), due}; }
+        BlossomToll adding(double shared) const {
+            const double stayed = std::min(inside, shared), error = kMargin * (std::fabs(balance) + shared + first);
+            return {balance - shared, first, stayed, std::max(due, balance - shared - (first - stayed) - error)};
+        }
+    };
 
     // `vertex` has lost its mate, or is an exposed start; `next` is its next move to try.
     struct Step {
         int vertex;
         const Arc<double>* next;
         double loss;
+        BlossomToll toll;
     };
+
+    void sample(int start) {
+        const std::size_t before = found_.size();
+        work_ = kSampleWork;
+        for (most_moves_ = 1; most_moves_ <= 8 && work_ > 0 && !blocked_[start]; ++most_moves_)
+            for (const Shape shape : {Shape::cycle, Shape::path}) search(start, shape);
+        if (found_.size() == before) return;
+        for (int at : found_.back().edges) blocked_[near_.edges[at].u] = blocked_[near_.edges[at].v] = true;
+    }
 
     // A path is listed from its lower end, and a cycle from its lowest vertex.
     void search(int start, Shape shape) {
@@ -66,8 +99,9 @@ private:
         const double loss = shape == Shape::path ? near_.dual[start] : 0;
         if (mate == kNone ? shape == Shape::cycle : loss + to_go(mate, shape) > reach_) return;
         start_ = start;
-        if (mate == kNone) blocked_[start] = true, steps_.push_back({start, distances_.moves(start).begin(), loss});
-        else displace(start, loss, shape);
+        const double first = shape == Shape::cycle ? near_.shared[near_.matched[start]] : 0;
+        if (mate == kNone) blocked_[start] = true, steps_.push_back({start, distances_.moves(start).begin(), loss, {}});
+        else displace(start, loss, {0, first, first, 0}, shape);
         while (!steps_.empty()) {
             Step& step = steps_.back();
             if (step.next == distances_.moves(step.vertex).end() || --work_ <= 0) {
@@ -78,14 +112,15 @@ private:
             const double through = step.loss + arc.weight;
             const int displaced = near_.mate[arc.to];
             interrupt_.count(1);
-            if (through > reach_) continue;
+            const BlossomToll toll = step.toll.adding(near_.shared[arc.id]);
+            if (through + toll.due > reach_) continue;
             if (shape == Shape::cycle ? arc.to == start : displaced == kNone && !blocked_[arc.to]) {
                 if (arc.to >= start) record(through, arc.id);
             } else if (displaced != kNone && !blocked_[arc.to] && steps_.size() < most_moves_ &&
                        (shape == Shape::path || std::min(arc.to, displaced) > start) &&
-                       through + to_go(displaced, shape) <= reach_) {
+                       through + toll.due + to_go(displaced, shape) <= reach_) {
                 edges_.push_back(arc.id);
-                displace(arc.to, through, shape);
+                displace(arc.to, through, toll, shape);
             }
         }
     }
@@ -96,11 +131,11 @@ private:
         return sampling_ ? 0 : distances_.to(near_.mate[vertex]);
     }
 
-    void displace(int taken, double loss, Shape shape) {
+    void displace(int taken, double loss, const BlossomToll& toll, Shape shape) {
         const int vertex = near_.mate[taken];
         blocked_[taken] = blocked_[vertex] = true;
         edges_.push_back(near_.matched[taken]);
-        steps_.push_back({vertex, distances_.moves(vertex).begin(), loss});
+        steps_.push_back({vertex, distances_.moves(vertex).begin(), loss, toll.removing(near_.shared[edges_.back()])});
         if (shape == Shape::path && vertex > start_ && loss + near_.dual[vertex] <= reach_) record(loss + near_.dual[vertex], kNone);
     }
 
@@ -113,7 +148,7 @@ private:
     }
 
     void record(double least_loss, int last_edge) {
-        if (work_ <= 0) return;
+        if (work_ <= 0 || steps_.size() < fewest_moves_) return;
         Exchange exchange{0, 0, 0, edges_};
         if (last_edge != kNone) exchange.edges.push_back(last_edge);
         int count = 0;
@@ -128,11 +163,11 @@ private:
         work_ -= static_cast<Int64>(edges_.size()) / 2;
         if (exchange.loss > reach_ || (exchange.cost >= 0 && exchange.weight <= 0)) return;
         found_.push_back(std::move(exchange));
-        if (sampling_) work_ = 0;
+        if (one_each_) work_ = 0;
     }
 
     const Neighbourhood& near_;
-    const double reach_;
+    double reach_;
     Interrupt& interrupt_;
     Distances distances_;
     std::vector<char> blocked_;
@@ -141,8 +176,8 @@ private:
     std::vector<Exchange> found_;
     int start_ = 0;
     Int64 work_ = 0;
-    bool sampling_ = false;
-    std::size_t most_moves_ = std::numeric_limits<std::size_t>::max();
+    bool sampling_ = false, one_each_ = false;
+    std::size_t fewest_moves_ = 0, most_moves_ = std::numeric_limits<std::size_t>::max();
 };
 
 }  // namespace budgetmatch

@@ -40,7 +40,7 @@ public:
 
 private:
     using State = Choice<Value>;
-    static constexpr Int64 kMostStates = 1 << 21;
+    static constexpr Int64 kMostStates = 1 << 20;
 
     // The best that some pieces offer.
     struct Outlook {

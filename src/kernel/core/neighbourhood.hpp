@@ -18,6 +18,7 @@ constexpr double kMargin = 1e-8;
 
 struct Neighbourhood {
     std::vector<Edge<double>> edges;  // those of small slack, which is their `weight` here
+    std::vector<double> shared;       // for each of them, the duals of the blossoms around it
     Values<Int128> values;            // of `edges`
     Int128 total = 0;                 // of all those values
     std::vector<double> dual;
@@ -51,6 +52,7 @@ Neighbourhood neighbourhood_of(const Graph& graph, const Prices<BigInt>& prices,
             ++next_matched;
         }
         near.edges.push_back({u, v, e, to_double(*slack) / (2 * scale)});
+        near.shared.push_back(to_double(optimum.shared_dual(u, v)) / (2 * scale));
     });
     if (next_matched != matching.end()) throw std::invalid_argument("the matching is not optimal");
     std::visit(
