@@ -102,7 +102,7 @@ class Instance:
         return cls(u, v, labels, weights, costs)
 
     def _pairs(self, edges: Array) -> list[tuple[Any, Any]]:
-        ends = [self._u[edges].tolist(), self._v[edges].tolist()]
+        ends: list[Any] = [self._u[edges].tolist(), self._v[edges].tolist()]
         if not isinstance(self._labels, range):
             ends = [map(self._labels.__getitem__, numbers) for numbers in ends]
         return list(zip(*ends, strict=True))

@@ -24,7 +24,8 @@ _SLACKS = [(1, 0, 0, 0), (0, 1, 0, 0)]
 def split_by_cardinality(reduced: ReducedInstance, bracket: Bracket) -> list[Relaxation]:
     """The two sides, or nothing if the count is whole already."""
     light, heavy = bracket.light, bracket.heavy
-    assert heavy is not None
+    if heavy is None:
+        return []
     share = Fraction(reduced.budget - light.cost, heavy.cost - light.cost)
     count = len(light.elements) + share * (len(heavy.elements) - len(light.elements))
     if count.denominator == 1:

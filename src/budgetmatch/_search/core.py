@@ -57,11 +57,10 @@ class CoreSearch:
         self._widen(_QUICK)
 
     def thoroughly(self) -> None:
-        if self.knapsack_shaped and not self._settled():
-            # The merge's own bounds keep it to a core, so one round can take all exchanges.
-            if self._round(math.inf, _THOROUGH).all_choices:
-                return
-        self._widen(_THOROUGH)
+        # The merge's own bounds keep it to a core, so one round can take all exchanges.
+        at_once = self.knapsack_shaped and not self._settled()
+        if not (at_once and self._round(math.inf, _THOROUGH).all_choices):
+            self._widen(_THOROUGH)
 
     def gamble(self) -> None:
         """Reach beyond what quick rounds can prove, for a better solution alone."""
@@ -89,6 +88,8 @@ class CoreSearch:
 
     def _round(self, reach: float, effort: Effort) -> _Round:
         reduced, response = self.relaxation.reduced, self.relaxation.response
+        if response.cost <= reduced.budget and response.weight > reduced.known:
+            reduced.offer(response.elements)
         tolerance, allowance = reduced.tolerance, self._allowance()
         assert self.relaxation.neighbourhood
         flips, exchanges, all_exchanges, all_choices, missed = (

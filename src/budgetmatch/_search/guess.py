@@ -9,7 +9,7 @@ from .._lagrangian import Bracket, search_multiplier
 from .._problems.interface import Prices, Response
 from .ledger import Ledger
 from .node import Node
-from .task import Candidate
+from .task import Candidate, Task
 
 # Combining costs about one oracle call on a small instance, so it is tried early only on large.
 _EARLY_COMBINE_SIZE = 500
@@ -150,9 +150,10 @@ def chosen_elements(node: Node) -> Array:
     return np.concatenate([node.scope.fixed, guessed]) if node.scope else guessed
 
 
-def guess_in_and_out(reduced: ReducedInstance, taken: Node, left: Node) -> list[Node]:
-    """The two children of a branching, without `taken` if only rounding made it affordable."""
-    task = reduced.ledger.task
-    if reduced.rounded and task.cost.total(chosen_elements(taken)) > task.budget:
-        return [left]
-    return [left, taken]
+def guess_in_and_out(task: Task, taken: Node, left: Node) -> list[Node]:
+    """The children of a branching. Rounding or a reduction can make `taken` unaffordable."""
+    return [left, taken] if is_affordable(task, taken) else [left]
+
+
+def is_affordable(task: Task, node: Node) -> bool:
+    return task.cost.total(chosen_elements(node)) <= task.budget

@@ -23,4 +23,4 @@ def expand_heaviest(ledger: Ledger, node: Node) -> list[Node]:
         return [node._replace(exact=True)]
     element = int(reduced.free[0])
     left = node._replace(rank=node.rank + int(np.argmax(undecided == element)) + 1)
-    return guess_in_and_out(reduced, left._replace(guessed=(*node.guessed, element)), left)
+    return guess_in_and_out(ledger.task, left._replace(guessed=(*node.guessed, element)), left)

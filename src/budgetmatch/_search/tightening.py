@@ -1,0 +1,40 @@
+"""The order in which an open node's bound is attacked before it branches: cheapest first."""
+
+from .._lagrangian import Bracket
+from .cardinality import split_by_cardinality
+from .core import CoreSearch
+from .guess import ReducedInstance
+from .relaxation import Relaxation
+
+
+def tighten(reduced: ReducedInstance, bracket: Bracket) -> Relaxation:
+    """Returns the tightest relaxation that covers every solution above the cutoff."""
+    at_root = reduced.node.multiplier is None
+    plain = CoreSearch(Relaxation(reduced, bracket.latest))
+    whole = [plain]  # each covers the node
+    sides: list[CoreSearch] = []  # together they cover it
+
+    def take_bounds() -> None:
+        reduced.tighten(min(search.relaxation.bound for search in whole))
+        if sides:
+            reduced.tighten(max(side.relaxation.bound for side in sides))
+
+    plain.quickly()
+    take_bounds()
+    if not reduced.settled and (at_root or reduced.node.counted):
+        sides += map(CoreSearch, split_by_cardinality(reduced, bracket))
+        take_bounds()
+    plain.gamble()
+    if plain.swamped and bracket.light.duals:
+        # The light solution's higher multiplier breaks the ties, in favour of cheap elements.
+        whole.append(CoreSearch(Relaxation(reduced, bracket.light)))
+    for search in (*whole[1:], *sides):
+        search.quickly()
+        search.gamble()
+        take_bounds()
+    for search in (*whole, *sides):
+        if at_root or search.knapsack_shaped:
+            search.thoroughly()
+        take_bounds()
+    live = [side.relaxation for side in sides if side.relaxation.bound > reduced.cutoff]
+    return live[0] if len(live) == 1 else plain.relaxation

@@ -1,0 +1,146 @@
+"""Each bound and reduction on its own, against brute force, with the incumbent held low."""
+
+import random
+
+import numpy as np
+import pytest
+from cases import Small, assert_guarantee, family_case, small_case
+
+import budgetmatch as bm
+from budgetmatch._arrays import NO_EDGES
+from budgetmatch._run import make_task
+from budgetmatch._search import core
+from budgetmatch._search.cardinality import split_by_cardinality
+from budgetmatch._search.core import CoreSearch, Effort
+from budgetmatch._search.guess import ReducedInstance
+from budgetmatch._search.ledger import Ledger
+from budgetmatch._search.node import Node
+from budgetmatch._search.probing import reduce_by_probing
+from budgetmatch._search.relaxation import Relaxation
+from budgetmatch._search.task import EMPTY
+from budgetmatch._settings import Goal
+
+KINDS = ["uniform", "ties", "zero-cost", "strong", "inverse", "lumpy", "wide", "blossoms"]
+
+
+def case_of(kind, seed):
+    if kind != "blossoms":
+        return small_case(kind, seed, vertices=14, edges=26)
+    # Heavy edges within triples and within sets of five make odd sets tight.
+    r = random.Random(seed)
+    pairs = [(u, v) for u in range(11) for v in range(u) if r.random() < 0.3 or u // 3 == v // 3]
+    weight = [
+        60 + 30 * (u // 3 == v // 3) + 20 * (u // 5 == v // 5) + r.randint(0, 25) for u, v in pairs
+    ]
+    return Small(
+        *map(list, zip(*pairs, strict=True)),
+        weight,
+        [r.randint(1, 40) for _ in pairs],
+        r.randint(40, 110),
+    )
+
+
+def open_roots(kind, epsilon, seeds=150):
+    """Roots that the patch leaves open, each with the matchings that would beat its cutoff."""
+    for seed in range(seeds):
+        case = case_of(kind, seed)
+        task = make_task(case.instance, Goal.checked(case.budget, epsilon, "adaptive"))
+        ledger = Ledger(task, EMPTY, lambda: None)
+        reduced = ReducedInstance(ledger, Node(task.total_weight()), NO_EDGES, task.usable)
+        bracket, _ = reduced.solve(stop_early=False)
+        if not reduced.settled:
+            usable = set(task.usable.tolist())
+            yield reduced, bracket, {e: w for e, w, _ in case.matchings() if usable.issuperset(e)}
+
+
+@pytest.mark.parametrize("epsilon", [0, 0.01])
+@pytest.mark.parametrize("kind", KINDS)
+def test_probing_keeps_every_matching_above_the_cutoff(kind, epsilon):
+    reductions = 0
+    for reduced, bracket, matchings in open_roots(kind, epsilon):
+        if scope := reduce_by_probing(Relaxation(reduced, bracket.latest)):
+            reductions += 1
+            fixed, free = set(scope.fixed.tolist()), set(scope.free.tolist())
+            for edges, weight in matchings.items():
+                kept = fixed <= set(edges) <= fixed | free
+                assert kept or weight <= reduced.ledger.closed_bound == reduced.ledger.cutoff
+    assert reductions
+
+
+@pytest.mark.parametrize("epsilon", [0, 0.01])
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_side_of_the_cardinality_split_bounds_its_matchings(kind, epsilon):
+    gains = 0
+    for reduced, bracket, matchings in open_roots(kind, epsilon):
+        if sides := split_by_cardinality(reduced, bracket):
+            fewer, more = (side.bound for side in sides)
+            local = [(len(edges), reduced.local(weight)) for edges, weight in matchings.items()]
+            assert any(
+                all(w <= (fewer if size <= k else more) for size, w in local) for k in range(8)
+            )
+            gains += max(fewer, more) < bracket.bound
+    assert gains
+
+
+@pytest.mark.parametrize("effort", [Effort(10**6, 10**6), Effort(0, 10**6), Effort(10**6, 0)])
+@pytest.mark.parametrize("epsilon", [0, 0.01])
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_core_proves_true_bounds_at_any_reach_and_effort(kind, epsilon, effort):
+    for reduced, bracket, matchings in open_roots(kind, epsilon, seeds=80):
+        optimum = reduced.local(max(matchings.values()))
+        search = CoreSearch(Relaxation(reduced, bracket.latest))
+        for share in (0.03, 0.2, 0.5, 1):
+            if not search._settled():
+                search._round(share * search._allowance(), effort)
+            assert search.relaxation.bound >= optimum
+        if min(effort):
+            assert search._settled()
+
+
+@pytest.mark.parametrize("kind", [*KINDS, "float", "near-huge"])
+def test_the_tree_finishes_what_a_starved_core_leaves(monkeypatch, kind):
+    monkeypatch.setattr(core, "_QUICK", Effort(-(10**6), 0))
+    monkeypatch.setattr(core, "_THOROUGH", Effort(-(10**6), 0))
+    branched = 0
+    for seed in range(100):
+        case = case_of(kind, seed)
+        optimum = case.optimum()
+        for epsilon in (0, 0.01):
+            result = bm.solve(case.instance, case.budget, epsilon=epsilon, workers=1)
+            assert_guarantee(case, result, epsilon, optimum)
+            branched += result.stats.guesses_solved > 1
+    assert branched
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_knapsack_agrees_with_the_textbook_recursion(seed):
+    case = family_case(("knapsack-strong-400", "knapsack-weak-400")[seed % 2], seed)
+    best = np.zeros(case.budget + 1, np.int64)
+    for weight, cost in zip(case.weight, case.cost, strict=True):
+        best[cost:] = np.maximum(best[cost:], best[:-cost] + weight)
+    assert_guarantee(case, bm.solve(case.instance, case.budget, epsilon=0, workers=1), 0, best[-1])
+
+
+# Each optimum was proved by HiGHS, SCIP or CP-SAT.
+@pytest.mark.parametrize(
+    ("name", "optimum"),
+    [
+        ("sparse-uniform-2000", 6089927),
+        ("sparse-weak-2000", 1722020),
+        ("sparse-strong-200", 222486),
+        ("sparse-lumpy-200", 8054267),
+        ("dense-uniform-400", 1665898),
+        ("dense-weak-200", 219861),
+        ("dense-lumpy-60", 8066156),
+        ("assign-weak-400", 439314),
+        ("assign-strong-100", 113825),
+        ("rides-geo-2000", 2879507),
+        ("knapsack-weak-20000", 14535076),
+        ("knapsack-strong-2000", 1779909),
+    ],
+)
+def test_known_optima(name, optimum):
+    case = family_case(name)
+    for epsilon in (0, 1e-5, 1e-3):
+        result = bm.solve(case.instance, case.budget, epsilon=epsilon, workers=1)
+        assert_guarantee(case, result, epsilon, optimum)
