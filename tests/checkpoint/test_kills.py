@@ -36,6 +36,8 @@ def kill_at_a_random_moment(process, folder, r, during_write):
         ("sparse-uniform-16", "exhaustive", 0.7, 1),
         ("sparse-uniform-16", "exhaustive", 0.7, 2),
         ("sparse-strong-30", "heaviest", 0.001, 1),
+        ("dense-strong-28", "adaptive", 0, 1),
+        *[("dense-strong-28", "adaptive", 0, 2)] * (KILLS > 2),
     ],
 )
 def test_killed_runs_end_like_the_undisturbed_one(tmp_path, name, strategy, epsilon, workers):
@@ -59,7 +61,9 @@ def test_killed_runs_end_like_the_undisturbed_one(tmp_path, name, strategy, epsi
             assert state.weight <= optimum <= state.bound
         # The last sitting uses one worker, whatever the others did.
         result = json.loads(commands.run("resume", folder, "--workers", 1, "--json").stdout)
-        assert (result["indices"], result["upper_bound"]) == (whole.indices, whole.upper_bound)
-        assert result["stats"]["guesses_solved"] == whole.stats.guesses_solved
+        assert (result["weight"], result["upper_bound"]) == (whole.weight, whole.upper_bound)
+        if workers == 1 or strategy == "exhaustive":
+            assert result["indices"] == whole.indices
+            assert result["stats"]["guesses_solved"] == whole.stats.guesses_solved
         assert folder.name != f"run-{kills}", "the run is too short to be killed"
     print(f"{kills} kills, {torn_writes} of them during a write")

@@ -9,7 +9,7 @@ from .relaxation import Relaxation
 
 def tighten(reduced: ReducedInstance, bracket: Bracket) -> Relaxation:
     """Returns the tightest relaxation that covers every solution above the cutoff."""
-    at_root = reduced.node.multiplier is None
+    at_root = not (reduced.node.guessed or reduced.node.excluded)
     plain = CoreSearch(Relaxation(reduced, bracket.latest))
     whole = [plain]  # each covers the node
     sides: list[CoreSearch] = []  # together they cover it

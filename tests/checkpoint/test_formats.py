@@ -1,0 +1,25 @@
+"""Checkpoints as each format wrote them. Every release must finish them; never rewrite one."""
+
+import shutil
+from fractions import Fraction
+from pathlib import Path
+
+import budgetmatch as bm
+
+
+def copy_of(name, tmp_path):
+    return shutil.copytree(Path(__file__).parent / name, tmp_path / "run")
+
+
+def test_format_1_with_scopes_floats_and_decimals(tmp_path):
+    folder = copy_of("format-1/adaptive", tmp_path)
+    assert bm.resume(folder, time_limit=0).weight == Fraction("3632.28571428571433")
+    result = bm.resume(folder, workers=1)
+    assert result.weight == result.upper_bound == Fraction("3638.14285714285716")
+    assert result.edges[:2] == [("r0", "r19"), ("r2", "r7")]
+
+
+def test_format_1_with_tuple_labels_and_huge_integers(tmp_path):
+    result = bm.resume(copy_of("format-1/exhaustive", tmp_path), workers=1)
+    assert result.edges == [(("v", 0), ("v", 6)), (("v", 5), ("v", 7))]
+    assert (result.weight, result.stats.guesses_solved) == (1788300000000000000000002, 78)
