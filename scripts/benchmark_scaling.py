@@ -12,16 +12,18 @@ from budgetmatch._runtime.stopping import Stopper
 from budgetmatch._settings import Goal, Resources
 
 
-def search(instance: bm.Instance, goal: Goal, workers: int) -> tuple[float, Reducer]:
+def search(instance: bm.Instance, goal: Goal, workers: int, limit: float) -> tuple[float, Reducer]:
     reducer = Reducer.at_root(make_task(instance, goal))
-    started = time.monotonic()
+    started, stopper = time.monotonic(), Stopper()
 
-    def restart_clock_while_ray_starts() -> None:
+    def keep_time() -> None:
         nonlocal started
-        if workers > 1 and reducer.shards == 1:
+        if workers > 1 and reducer.shards == 1 and not reducer.in_flight:
             started = time.monotonic()
+        if time.monotonic() - started > limit:
+            stopper.interrupt()
 
-    Coordinator(reducer, Resources(workers), Stopper(), [restart_clock_while_ray_starts]).run()
+    Coordinator(reducer, Resources(workers), stopper, [keep_time]).run()
     return time.monotonic() - started, reducer
 
 
@@ -30,19 +32,21 @@ def main() -> None:
     parser.add_argument("case", nargs="?", default="sparse-uniform-28")
     parser.add_argument("--epsilon", default="0.7")
     parser.add_argument("--strategy", default="exhaustive")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--limit", type=float, default=600, help="seconds for each run")
     options = parser.parse_args()
-    case = make_case(options.case)
+    case = make_case(options.case, options.seed)
     instance = bm.Instance.from_arrays(*case[:4])
     goal = Goal.checked(case.budget, options.epsilon, options.strategy)
-    times = []
+    rates = []
     for workers in (1, 2):
-        seconds, reducer = search(instance, goal, workers)
-        times.append(seconds)
+        seconds, reducer = search(instance, goal, workers, options.limit)
+        rates.append(reducer.work.guesses_solved / seconds)
         guesses, weight = reducer.work.guesses_solved, reducer.incumbent.weight
         print(
             f"{workers} workers: {seconds:.1f} s, {guesses:,} guesses, weight {weight}", flush=True
         )
-    print(f"speed-up: {times[0] / times[1]:.2f}")
+    print(f"two workers solve {rates[1] / rates[0]:.2f} times as many guesses a second")
 
 
 if __name__ == "__main__":
