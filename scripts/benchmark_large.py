@@ -16,13 +16,14 @@ CASES = ["sparse-uniform-20000", "sparse-uniform-200000", "assign-uniform-2000"]
 REPEATS = 3
 
 
+def peak_megabytes() -> float:
+    return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1000
+
+
 def solve(case: Case) -> tuple[float, float]:
-    """Seconds, and the process's peak megabytes."""
     start = time.perf_counter()
     bm.solve(bm.Instance.from_arrays(*case[:4]), case.budget, workers=1)
-    seconds = time.perf_counter() - start
-    peak = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]
-    return seconds, int(peak) / 1000
+    return time.perf_counter() - start, peak_megabytes()
 
 
 def solve_in_new_process(case: Case) -> tuple[float, float]:

@@ -1,15 +1,22 @@
 """The library's entry points."""
 
 import os
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+from ._certificate import certifying
 from ._errors import InputError
 from ._instance import Instance
-from ._numbers import Number
+from ._io.output import checked_destination
+from ._io.result_json import as_document
+from ._numbers import Number, exact_option
+from ._read.formats import read_input
+from ._read.options import ReadOptions
 from ._result import Result
 from ._run import run, run_saved
 from ._runtime.stopping import ALL_STOP_SIGNALS, CTRL_C, Stopper
 from ._settings import DEFAULT_EPSILON, Goal, Resources, Saving, epsilon_option, folder_option
+from ._verify import Verification, check_answer
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -28,6 +35,7 @@ def solve(
     time_limit: float | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     checkpoint_every: float | None = None,
+    certificate: str | os.PathLike[str] | None = None,
     progress: bool | None = None,
 ) -> Result:
     """Find a matching within the budget that weighs at least (1 - epsilon) of the optimum.
@@ -50,6 +58,7 @@ def solve(
         checkpoint: A folder to save the run in; the same call continues it. SIGTERM and
             SIGUSR1 then act like Ctrl-C.
         checkpoint_every: Seconds between saves; 30 by default.
+        certificate: A file to write duals to, from which `verify` derives a bound.
         progress: Whether long runs show a bar; by default they do on a terminal.
 
     Raises:
@@ -67,7 +76,11 @@ def solve(
     saving = Saving.checked(checkpoint, checkpoint_every)
     stopper = Stopper(resources.time_limit)
     instance = as_instance(graph, weight, cost)
-    with stopper.catching(ALL_STOP_SIGNALS if saving.folder else CTRL_C):
+    path = None if certificate is None else checked_destination("certificate", certificate)
+    with (
+        stopper.catching(ALL_STOP_SIGNALS if saving.folder else CTRL_C),
+        certifying(instance, goal, path, stopper),
+    ):
         return run(instance, goal, resources, stopper, saving)
 
 
@@ -92,6 +105,69 @@ def resume(
     stopper = Stopper(resources.time_limit)
     with stopper.catching(ALL_STOP_SIGNALS):
         return run_saved(folder, every, exact_epsilon, resources, stopper)
+
+
+def read(
+    path: str | os.PathLike[str],
+    *,
+    u: str | int | None = None,
+    v: str | int | None = None,
+    weight: str | int | None = None,
+    cost: str | int | None = None,
+    bipartite: bool | None = None,
+    sheet: str | int | None = None,
+    decimal: str | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    comments: bool | None = None,
+    cost_matrix: str | os.PathLike[str] | None = None,
+    cost_sheet: str | int | None = None,
+    labels: bool | None = None,
+) -> Instance:
+    """Read delimited text, xlsx, Parquet, GraphML, GML or node-link JSON, gzipped or not.
+
+    Options are needed only where the file leaves doubt, and then an `InputError` names the one.
+
+    Args:
+        path: The file, or `-` for standard input.
+        u, v, weight, cost: Columns, by name or by number from 1.
+        bipartite: Whether the same label in both columns means two different vertices.
+        sheet: A workbook's sheet, by name or by number from 1.
+        decimal: The decimal mark, `.` or `,`.
+        delimiter: A character, `tab` or `space`.
+        encoding: For text that is neither Unicode nor Windows-1252.
+        comments: Whether rows that begin with `#` are skipped.
+        cost_matrix: A matrix of costs; `path` is then a matrix of weights.
+        cost_sheet: The sheet that holds the matrix of costs.
+        labels: Whether the matrices have labels on top and on the left.
+    """
+    options = {name: value for name, value in locals().items() if name != "path"}
+    return read_input(path, ReadOptions(**options)).instance
+
+
+def verify(
+    graph: "Instance | nx.Graph[Any]",
+    result: Result | Mapping[str, Any] | str | os.PathLike[str],
+    certificate: Mapping[str, Any] | str | os.PathLike[str] | None = None,
+    *,
+    budget: Number | None = None,
+    weight: str = "weight",
+    cost: str = "cost",
+) -> Verification:
+    """Check, exactly and without the solver, that a result is a matching within its budget.
+
+    `result` and `certificate` may be JSON files. With a certificate, an upper bound is derived
+    too. `budget` insists that the result is for that budget.
+
+    Raises:
+        VerificationError: The result or the certificate does not hold.
+    """
+    return check_answer(
+        as_instance(graph, weight, cost),
+        vars(result) if isinstance(result, Result) else as_document(result),
+        None if certificate is None else as_document(certificate),
+        None if budget is None else exact_option("budget", budget),
+    )
 
 
 def as_instance(graph: object, weight: str, cost: str) -> Instance:

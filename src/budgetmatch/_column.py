@@ -11,11 +11,12 @@ import numpy as np
 from . import _kernel
 from ._arrays import Array, exact_array, exact_sum
 from ._errors import InputError
-from ._numbers import as_ratio, shown
+from ._numbers import as_ratio, shown, user_number
 
 # Floats within this range can be scaled by powers of ten without overflow.
 _FLOAT_RANGE = (1e-130, 1e130)
 _FLOAT_DIGITS = 17
+_MOST_COLUMN_BITS = 8 * 10**9
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +88,21 @@ def make_column(numbers: Any, describe: Callable[[int], str]) -> Column:
     return _from_objects(list(array), describe)
 
 
+def require_non_negative(column: Column, describe: Callable[[int], str]) -> None:
+    if len(negative := np.flatnonzero(column.values < 0)[:1]):
+        value = shown(user_number(column.total(negative), column.denominator))
+        raise InputError(f"{describe(negative[0])} must not be negative, got {value}")
+
+
+def require_compact(bits: int, rows: int, describe: Callable[[int], str]) -> None:
+    """One number of many digits widens all the others, which share its unit."""
+    if bits * rows > _MOST_COLUMN_BITS:
+        raise InputError(
+            f"{describe(0)} and the rest of its column need about {bits * 3 // 10:,} digits each "
+            "to be exact, more than the limit of 1 GB in all; round the longest"
+        )
+
+
 def _from_objects(numbers: Sequence[Any], describe: Callable[[int], str]) -> Column:
     ratios = []
     for row, number in enumerate(numbers):
@@ -94,7 +110,10 @@ def _from_objects(numbers: Sequence[Any], describe: Callable[[int], str]) -> Col
             ratios.append(as_ratio(number))
         except ValueError as error:
             raise InputError(f"{describe(row)} {error}, got {shown(number)}") from None
-    denominator = math.lcm(*{bottom for _, bottom in ratios})
+    denominator = 1
+    for bottom in {bottom for _, bottom in ratios}:
+        denominator = math.lcm(denominator, bottom)
+        require_compact(denominator.bit_length(), len(ratios), describe)
     return Column(
         exact_array([top * (denominator // bottom) for top, bottom in ratios]), denominator
     )

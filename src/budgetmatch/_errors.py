@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class SolverError(RuntimeError):
     """The run could not go on, for a reason other than its input."""
+
+
+class VerificationError(Exception):
+    """A result or a certificate does not hold for the data."""

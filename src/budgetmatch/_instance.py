@@ -7,9 +7,9 @@ from typing import Any, Self
 import numpy as np
 
 from ._arrays import Array
-from ._column import Column, make_column
+from ._column import Column, make_column, require_non_negative
 from ._errors import InputError
-from ._numbers import shown, user_number
+from ._numbers import shown
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,11 +33,11 @@ class Instance:
         <Instance: 3 vertices, 2 edges>
         """
         named = {"u": u, "v": v, "weight": weight, "cost": cost}
-        columns = {name: _as_sequence(name, items) for name, items in named.items()}
+        columns = {name: as_sequence(name, items) for name, items in named.items()}
         if len({len(column) for column in columns.values()}) > 1:
             lengths = ", ".join(f"{name} has {len(items)}" for name, items in columns.items())
             raise InputError(f"u, v, weight and cost must be equally long: {lengths}")
-        ends = _number_vertices(columns["u"], columns["v"])
+        ends = number_vertices(columns["u"], columns["v"])
         return cls._from_numbered(*ends, columns["weight"], columns["cost"])
 
     @classmethod
@@ -73,6 +73,23 @@ class Instance:
         return cls._from_numbered(u, v + height, labels, weights[u, v], costs[u, v])
 
     @classmethod
+    def from_frame(
+        cls,
+        frame: Any,
+        *,
+        u: Hashable = None,
+        v: Hashable = None,
+        weight: Hashable = None,
+        cost: Hashable = None,
+        bipartite: bool | None = None,
+    ) -> "Instance":
+        """One edge for each row of a pandas or Polars frame. The options are those of `read`."""
+        from ._read.named_columns import read_frame
+        from ._read.options import ReadOptions
+
+        return read_frame(frame, ReadOptions(u, v, weight, cost, bipartite))
+
+    @classmethod
     def _from_graph(cls, graph: Any, weight: str, cost: str) -> Self:
         labels = list(graph)
         position = {label: number for number, label in enumerate(labels)}
@@ -96,10 +113,12 @@ class Instance:
 
         weights = make_column(weight, lambda row: f"the weight of {edge(row)}")
         costs = make_column(cost, lambda row: f"the cost of {edge(row)}")
-        if len(negative := np.flatnonzero(costs.values < 0)[:1]):
-            value = shown(user_number(costs.total(negative), costs.denominator))
-            raise InputError(f"the cost of {edge(negative[0])} must not be negative, got {value}")
+        require_non_negative(costs, lambda row: f"the cost of {edge(row)}")
         return cls(u, v, labels, weights, costs)
+
+    def _subset(self, edges: Array) -> "Instance":
+        weight, cost = (Column(c.values[edges], c.denominator) for c in (self._weight, self._cost))
+        return Instance(self._u[edges], self._v[edges], self._labels, weight, cost)
 
     def _pairs(self, edges: Array) -> list[tuple[Any, Any]]:
         ends: list[Any] = [self._u[edges].tolist(), self._v[edges].tolist()]
@@ -115,7 +134,7 @@ class Instance:
         return f"<Instance: {len(self._labels):,} vertices, {len(self):,} edges>"
 
 
-def _as_sequence(name: str, items: Any) -> Any:
+def as_sequence(name: str, items: Any) -> Any:
     if isinstance(items, np.ma.MaskedArray):
         return items.tolist()
     if hasattr(items, "__array__"):
@@ -128,7 +147,7 @@ def _as_sequence(name: str, items: Any) -> Any:
     return list(items)
 
 
-def _number_vertices(u: Any, v: Any) -> tuple[Array, Array, Sequence[Hashable]]:
+def number_vertices(u: Any, v: Any) -> tuple[Array, Array, Sequence[Hashable]]:
     edges = len(u)
     if edges and all(isinstance(end, np.ndarray) and end.dtype.kind == "i" for end in (u, v)):
         ends = np.concatenate([u, v], dtype=np.int64)
@@ -148,10 +167,18 @@ def _number_vertices(u: Any, v: Any) -> tuple[Array, Array, Sequence[Hashable]]:
     except TypeError as error:
         raise InputError(f"vertex labels must be hashable: {error}") from None
     for label, number in position.items():
-        if label is None or (isinstance(label, float) and label != label):
+        if _is_missing(label):
             row = np.flatnonzero(numbers == number)[0] % edges
             raise InputError(f"edge {row} lacks an end: its label is {label}")
     return numbers[:edges], numbers[edges:], list(position)
+
+
+def _is_missing(label: Hashable) -> bool:
+    """None, NaN, or the NA and NaT of pandas."""
+    try:
+        return label is None or bool(label != label)
+    except TypeError:
+        return True
 
 
 def _as_matrix(name: str, matrix: Any) -> tuple[Array, Array]:

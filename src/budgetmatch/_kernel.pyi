@@ -64,3 +64,14 @@ class Neighbourhood:
 
 def decimal_sum(values: Array) -> dict[int, int]:
     """Sum the floats' shortest spellings, as {power of ten: multiple}."""
+
+def scan_edges(
+    text: str, delimiter: str, first_row: int, width: int, columns: tuple[int, int, int, int]
+) -> tuple[Array, Array, Array, list[str], str, str] | None:
+    """Each edge's row and ends, the labels, and the weights and costs as lines of text.
+
+    None if there is no edge, or a row that is not plainly one.
+    """
+
+def split_at_odd_lines(text: str) -> list[str]:
+    """Cut a text that begins and ends with a newline; odd parts are the lines not like `-1.5`."""

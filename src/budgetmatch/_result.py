@@ -1,8 +1,14 @@
 """What a run returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
+from importlib import import_module
 from typing import Any, Literal
+
+import numpy as np
+
+from ._instance import Instance
+from ._numbers import user_number
 
 Status = Literal["optimal", "approximate", "feasible"]
 StopReason = Literal["finished", "time_limit", "interrupted"]
@@ -43,6 +49,54 @@ class Result:
     budget: int | Fraction
     epsilon: float
     stats: Stats
+    _chosen: Instance = field(repr=False, compare=False)
+
+    def to_frame(self, library: Literal["pandas", "polars"] = "pandas") -> Any:
+        """The chosen edges as a data frame with the columns index, u, v, weight and cost."""
+        names = ("u", "v", "weight", "cost")
+        rows = self._plain_rows()
+        columns = {name: [row[at] for row in rows] for at, name in enumerate(names)}
+        return import_module(library).DataFrame({"index": self.indices, **columns})
+
+    def to_networkx(self) -> Any:
+        """The chosen edges as a graph, with the attributes index, weight and cost.
+
+        If the input's two sides share labels, the nodes are (0, label) and (1, label).
+        """
+        import networkx as nx
+
+        graph: nx.Graph[Any] = nx.Graph()
+        shared = len(set(self._chosen._labels)) < len(self._chosen._labels)
+        for index, (u, v, weight, cost) in zip(self.indices, self._plain_rows(), strict=True):
+            ends = ((0, u), (1, v)) if shared else (u, v)
+            graph.add_edge(*ends, index=index, weight=weight, cost=cost)
+        return graph
+
+    def __str__(self) -> str:
+        from ._io.summary import summary
+
+        return summary(self)
+
+    def _repr_html_(self) -> str:
+        from ._io.summary import summary_html
+
+        return summary_html(self)
+
+    def _rows(self, most: int | None = None) -> list[tuple[Any, ...]]:
+        """Both labels, the weight and the cost of each chosen edge."""
+        edges = np.arange(len(self.edges))[:most]
+        numbers = (
+            [user_number(units, column.denominator) for units in column.units(edges)]
+            for column in (self._chosen._weight, self._chosen._cost)
+        )
+        return [(*pair, w, c) for pair, w, c in zip(self.edges, *numbers, strict=False)]
+
+    def _plain_rows(self) -> list[tuple[Any, ...]]:
+        """The same with floats for fractions, which is what other libraries compute with."""
+        return [
+            (u, v, *(x if isinstance(x, int) else float(x) for x in numbers))
+            for u, v, *numbers in self._rows()
+        ]
 
 
 def relative_gap(weight: int, bound: int) -> float:

@@ -103,5 +103,6 @@ def _result(
         stop_reason=reason,
         budget=user_number(*task.goal.budget.as_integer_ratio()),
         epsilon=float(task.goal.epsilon),
+        _chosen=instance._subset(best.elements),
         stats=Stats(seconds=seconds, shards=reducer.shards, workers=workers, **vars(reducer.work)),
     )

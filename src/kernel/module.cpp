@@ -1,10 +1,13 @@
 // Python bindings and argument checks; `_kernel.pyi` documents them.
 #include <nanobind/ndarray.h>
+#include <nanobind/stl/array.h>
+#include <nanobind/stl/string_view.h>
 
 #include <memory>
 
 #include "core/core.hpp"
 #include "decimal_sum.hpp"
+#include "edge_text.hpp"
 #include "walks.hpp"
 
 namespace budgetmatch {
@@ -148,6 +151,33 @@ void bind_neighbourhood(nb::module_& module) {
             "reach"_a, "room"_a, "known"_a, "enough"_a, "allowance"_a, "piece_work"_a, "merge_work"_a, "poll"_a.none());
 }
 
+void bind_text(nb::module_& module) {
+    const auto to_str = [](std::string_view text) { return nb::str(text.data(), text.size()); };
+    module.def("scan_edges", [=](std::string_view text, char delimiter, int first_row, std::size_t width,
+                                 std::array<std::size_t, 4> columns) -> nb::object {
+        Interrupt interrupt(Py_None);
+        const auto edges = scan_edges(text, delimiter, first_row, width, columns, interrupt);
+        if (!edges || edges->rows.empty()) return nb::none();
+        nb::list labels;
+        for (int i = 0; i < edges->labels.size(); ++i) labels.append(to_str(edges->labels[i]));
+        const auto lines = [&](std::string_view all) { return to_str(all.substr(0, all.size() - 1)); };
+        return nb::make_tuple(to_array(edges->rows), to_array(edges->u), to_array(edges->v), labels, lines(edges->weights),
+                              lines(edges->costs));
+    });
+    module.def("split_at_odd_lines", [=](std::string_view text) {
+        nb::list parts;
+        std::size_t plain_from = 0;
+        for (std::size_t begin = 1, end; (end = text.find('\n', begin)) != text.npos; begin = end + 1) {
+            if (is_plain_number(text.substr(begin, end - begin))) continue;
+            parts.append(to_str(text.substr(plain_from, begin - plain_from)));
+            parts.append(to_str(text.substr(begin, end - begin)));
+            plain_from = end;
+        }
+        parts.append(to_str(text.substr(plain_from)));
+        return parts;
+    });
+}
+
 }  // namespace
 }  // namespace budgetmatch
 
@@ -158,6 +188,7 @@ NB_MODULE(_kernel, module) {
     bind_solution(module);
     bind_graph(module);
     bind_neighbourhood(module);
+    bind_text(module);
     module.def("decimal_sum", [](Input<double> values) {
         nb::dict sums;
         for (const auto& [exponent, sum] : decimal_sum(values.data(), values.size()))

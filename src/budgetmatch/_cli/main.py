@@ -1,17 +1,18 @@
 """Parses the command line, and turns every outcome into an exit status."""
 
 import argparse
+import io
 import os
 import sys
 import warnings
 from collections.abc import Sequence
 
-from .._errors import InputError, SolverError
+from .._errors import InputError, SolverError, VerificationError
 from .._version import __version__
-from . import generate, resume, solve, status
+from . import generate, resume, solve, status, verify
 from .exit_status import BAD_INPUT, FAILURE, SUCCESS
 
-_COMMANDS = (solve, resume, status, generate)
+_COMMANDS = (solve, resume, status, verify, generate)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -37,6 +38,9 @@ def _fail(message: object, outcome: int) -> int:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A label that the terminal cannot show must not cost the answer.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda text, *_: print(f"warning: {text}", file=sys.stderr)
@@ -49,7 +53,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return SUCCESS
     except InputError as error:
         return _fail(error, BAD_INPUT)
-    except (SolverError, OSError) as error:
+    except (SolverError, VerificationError, OSError) as error:
         return _fail(error, FAILURE)
     except MemoryError:
         return _fail("out of memory", FAILURE)

@@ -3,6 +3,7 @@
 import argparse
 from typing import Any
 
+from .._io.output import checked_output
 from .._run import run_saved
 from .._settings import Saving, epsilon_option, folder_option
 from .searching import add_search_options, resources_from, search_and_print
@@ -21,6 +22,10 @@ def _resume(options: argparse.Namespace) -> int:
     every = Saving.checked(folder, options.checkpoint_every).every
     epsilon = None if options.epsilon is None else epsilon_option(options.epsilon)
     resources = resources_from(options)
+    output = None if options.output is None else checked_output(options.output, [])
     return search_and_print(
-        options, resources, lambda stopper: run_saved(folder, every, epsilon, resources, stopper)
+        options,
+        resources,
+        lambda stopper: run_saved(folder, every, epsilon, resources, stopper),
+        output,
     )

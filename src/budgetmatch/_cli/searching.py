@@ -2,9 +2,13 @@
 
 import argparse
 from collections.abc import Callable
+from pathlib import Path
 
+from .._errors import InputError, SolverError
+from .._io.output import write_output
 from .._io.result_json import to_json
 from .._io.summary import summary
+from .._read.reading import Reading
 from .._result import Result
 from .._runtime.stopping import ALL_STOP_SIGNALS, Stopper
 from .._settings import DEFAULT_CHECKPOINT_SECONDS, Resources
@@ -26,6 +30,9 @@ def add_search_options(parser: argparse.ArgumentParser) -> None:
         metavar="SECONDS",
         help=f"time between saves (default: {DEFAULT_CHECKPOINT_SECONDS})",
     )
+    add(
+        "--output", metavar="FILE", help="write the chosen rows (.csv, .xlsx) or the result (.json)"
+    )
     add("--json", action="store_true", help="print the result as JSON")
     add("--quiet", action="store_true", help="show no progress or notes")
 
@@ -36,11 +43,25 @@ def resources_from(options: argparse.Namespace) -> Resources:
 
 
 def search_and_print(
-    options: argparse.Namespace, resources: Resources, search: Callable[[Stopper], Result]
+    options: argparse.Namespace,
+    resources: Resources,
+    search: Callable[[Stopper], Result],
+    output: Path | None,
+    reading: Reading | None = None,
 ) -> int:
     stopper = Stopper(resources.time_limit)
     # A second signal must not cut the answer short either.
     with stopper.catching(ALL_STOP_SIGNALS):
         result = search(stopper)
-        print(to_json(result) if options.json else summary(result), flush=True)
+        text = to_json(result) if options.json else summary(result, reading)
+        try:
+            if output:
+                write_output(output, result, reading)
+        except (OSError, InputError) as error:
+            print(to_json(result), flush=True)
+            reason = getattr(error, "strerror", None) or error
+            raise SolverError(
+                f"cannot write {output}: {reason}; the result is printed instead"
+            ) from None
+        print(text, flush=True)
     return SUCCESS if result.stop_reason == "finished" else STOPPED_EARLY

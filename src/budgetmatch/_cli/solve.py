@@ -1,11 +1,17 @@
 """`budgetmatch solve`."""
 
 import argparse
+from dataclasses import replace
 from typing import Any
 
-from .._io.edge_csv import read_csv
+from .._certificate import certifying
+from .._io.output import checked_destination, checked_output
+from .._numbers import exact_option
+from .._result import Result
 from .._run import run
+from .._runtime.stopping import Stopper
 from .._settings import DEFAULT_EPSILON, STRATEGIES, Goal, Saving
+from .reading import add_input_options, budget_from, read_from
 from .searching import add_search_options, resources_from, search_and_print
 
 
@@ -13,7 +19,6 @@ def register(commands: Any) -> None:
     parser = commands.add_parser("solve", help="find a matching within a budget")
     parser.set_defaults(run=_solve)
     add = parser.add_argument
-    add("file", metavar="FILE", help="a CSV file with the columns u,v,weight,cost")
     add("--budget", metavar="B", required=True, help="the most that the matching may cost")
     add(
         "--epsilon",
@@ -28,14 +33,27 @@ def register(commands: Any) -> None:
         help="how to guess (default: %(default)s)",
     )
     add("--checkpoint", metavar="DIR", help="save the run here; the same command continues it")
+    add("--certificate", metavar="FILE", help="write duals from which verify proves a bound")
     add_search_options(parser)
+    add_input_options(parser)
 
 
 def _solve(options: argparse.Namespace) -> int:
-    goal = Goal.checked(options.budget, options.epsilon, options.strategy)
+    # The budget's spelling may depend on the file, but all else is checked before it is read.
+    goal = Goal.checked(0, options.epsilon, options.strategy)
     resources = resources_from(options)
     saving = Saving.checked(options.checkpoint, options.checkpoint_every)
-    instance = read_csv(options.file)
-    return search_and_print(
-        options, resources, lambda stopper: run(instance, goal, resources, stopper, saving)
-    )
+    inputs = [options.file, options.cost_matrix]
+    output = certificate = None
+    if options.output is not None:
+        output = checked_output(options.output, inputs)
+    if options.certificate is not None:
+        certificate = checked_destination("--certificate", options.certificate, [*inputs, output])
+    reading = read_from(options)
+    goal = replace(goal, budget=exact_option("budget", budget_from(options, reading)))
+
+    def search(stopper: Stopper) -> Result:
+        with certifying(reading.instance, goal, certificate, stopper):
+            return run(reading.instance, goal, resources, stopper, saving)
+
+    return search_and_print(options, resources, search, output, reading)

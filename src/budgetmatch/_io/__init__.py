@@ -1,1 +1,1 @@
-"""Reading instances and writing answers."""
+"""Writing answers."""

@@ -1,11 +1,15 @@
 """A result as JSON, with every number written without loss."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from .._errors import InputError
 from .._numbers import format_number
+from .._read.source import load
 
 
 def to_json(value: Any) -> str:
@@ -19,3 +23,21 @@ def to_json(value: Any) -> str:
         text = format_number(value)
         return json.dumps(text) if "/" in text else text
     return json.dumps(value, default=str)
+
+
+def as_document(given: object) -> Mapping[str, Any]:
+    """A mapping as it is, or else the JSON object in that file, with its numbers exact."""
+    if isinstance(given, Mapping):
+        return given
+    source = load(given)
+    try:
+        document = json.loads(source.text(None)[0], parse_float=Decimal, parse_int=_integer)
+    except (ValueError, RecursionError, ArithmeticError) as error:
+        raise InputError(f"{source.name} is not readable as JSON: {error}") from None
+    if not isinstance(document, dict):
+        raise InputError(f"{source.name} does not hold a JSON object")
+    return document
+
+
+def _integer(digits: str) -> int | Decimal:
+    return int(digits) if len(digits) < 1000 else Decimal(digits)

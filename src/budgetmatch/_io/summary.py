@@ -1,8 +1,16 @@
 """A result in plain words."""
 
+import html
+import math
+import unicodedata
+from collections.abc import Sequence
 from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
 
 from .._numbers import format_number
+from .._read.reading import Reading
 from .._result import Result
 
 _PAIRS_SHOWN = 20
@@ -27,8 +35,44 @@ def guarantee(result: Result) -> str:
     )
 
 
-def summary(result: Result) -> str:
+def _what_was_read(reading: Reading, budget: int | Fraction) -> list[str]:
+    instance = reading.instance
+    cost = instance._cost
+    reasons = {
+        "joining a vertex to itself": instance._u == instance._v,
+        "with a weight of 0 or less": instance._weight.values <= 0,
+        "costing more than the budget": ~cost.at_most(math.floor(budget * cost.denominator)),
+    }
+    counted, parts = np.zeros(len(instance), bool), []
+    for reason, applies in reasons.items():
+        if count := np.count_nonzero(applies & ~counted):
+            parts.append(f"{count:,} {reason}")
+        counted |= applies
+    size = f"{len(instance._labels):,} vertices, {len(instance):,} edges"
+    if parts:
+        size += f", of which {np.count_nonzero(counted):,} can never be chosen: {', '.join(parts)}"
+    lines = [f"Read       {reading.description}", f"Graph      {size}"]
+    if twins := _lookalikes(instance._labels):
+        lines.append(
+            f"Note       {twins[0]!a} and {twins[1]!a} look alike, but are different vertices"
+        )
+    return lines
+
+
+def _lookalikes(labels: Sequence[object]) -> tuple[str, str] | None:
+    seen: dict[str, str] = {}
+    for label in labels:
+        # Names of one letter often differ by case on purpose.
+        if isinstance(label, str) and len(label) > 1 and not label.isdigit():
+            first = seen.setdefault(unicodedata.normalize("NFKC", label).casefold(), label)
+            if first != label:
+                return first, label
+    return None
+
+
+def summary(result: Result, reading: Reading | None = None) -> str:
     lines = [
+        *(_what_was_read(reading, result.budget) if reading else ()),
         f"Weight     {format_number(result.weight)}",
         f"Cost       {format_number(result.cost)} of a budget of {format_number(result.budget)}",
         f"Guarantee  {guarantee(result)}",
@@ -37,6 +81,21 @@ def summary(result: Result) -> str:
     ]
     if len(result.edges) > _PAIRS_SHOWN:
         lines.append(f"  ... and {len(result.edges) - _PAIRS_SHOWN:,} more")
+        lines[-1] += "; --output writes them all" if reading else ""
     if result.stop_reason in _STOPS:
         lines.insert(0, _STOPS[result.stop_reason])
     return "\n".join(lines)
+
+
+def summary_html(result: Result) -> str:
+    facts = "<br>".join(
+        html.escape(line) for line in summary(result).splitlines() if line[0] != " "
+    )
+    rows = [("u", "v", "weight", "cost"), *result._rows(_PAIRS_SHOWN)]
+    if len(result.edges) > _PAIRS_SHOWN:
+        rows.append(("...",) * 4)
+    table = "".join(
+        "<tr>" + "".join(f"<{tag}>{html.escape(str(cell))}</{tag}>" for cell in row) + "</tr>"
+        for tag, row in zip(["th", *["td"] * len(rows)], rows, strict=False)
+    )
+    return f"<pre>{facts}</pre><table>{table}</table>"

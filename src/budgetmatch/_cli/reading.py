@@ -1,0 +1,42 @@
+"""The options that say how to read a file."""
+
+import argparse
+from dataclasses import fields
+from fractions import Fraction
+
+from .._read.formats import read_input
+from .._read.options import ReadOptions
+from .._read.reading import Reading
+from .._read.spelling import spelled_option
+
+
+def add_input_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file",
+        metavar="FILE",
+        help="edges as CSV, xlsx, Parquet, GraphML, GML or JSON; - is standard input",
+    )
+    add = parser.add_argument_group("reading the file, where it leaves doubt").add_argument
+    either = argparse.BooleanOptionalAction
+    add("--u", metavar="COLUMN", help="the first end's column, by name or number")
+    add("--v", metavar="COLUMN", help="the second end's column")
+    add("--weight", metavar="COLUMN", help="the weight's column")
+    add("--cost", metavar="COLUMN", help="the cost's column")
+    add("--bipartite", action=either, help="whether worker 1 and task 1 are different vertices")
+    add("--sheet", help="a workbook's sheet, by name or number")
+    add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
+    add("--delimiter", metavar="MARK", help="a character, tab or space")
+    add("--encoding", metavar="NAME", help="such as cp1250 or shift_jis")
+    add("--comments", action=either, help="whether rows that begin with # are skipped")
+    add("--cost-matrix", metavar="FILE", help="a matrix of costs; FILE is then one of weights")
+    add("--cost-sheet", metavar="SHEET", help="the sheet that holds the matrix of costs")
+    add("--labels", action=either, help="whether matrices have labels on top and on the left")
+
+
+def read_from(options: argparse.Namespace) -> Reading:
+    given = {field.name: getattr(options, field.name) for field in fields(ReadOptions)}
+    return read_input(options.file, ReadOptions(**given))
+
+
+def budget_from(options: argparse.Namespace, reading: Reading) -> Fraction:
+    return spelled_option("budget", options.budget, options.decimal, reading.decimal)

@@ -1,0 +1,50 @@
+"""`budgetmatch verify`."""
+
+import argparse
+from typing import Any
+
+from .._api import verify
+from .._io.result_json import to_json
+from .._io.summary import percent
+from .._verify import Verification
+from .exit_status import SUCCESS
+from .reading import add_input_options, budget_from, read_from
+
+
+def register(commands: Any) -> None:
+    parser = commands.add_parser("verify", help="check a result against its input")
+    parser.set_defaults(run=_verify)
+    add_input_options(parser)
+    add = parser.add_argument
+    add("result", metavar="RESULT.json", help="from solve --json or --output")
+    add("--certificate", metavar="FILE", help="from solve --certificate; proves a bound")
+    add("--budget", metavar="B", help="insist that the result is for this budget")
+    add("--json", action="store_true", help="print what was checked as JSON")
+
+
+def _verify(options: argparse.Namespace) -> int:
+    reading = read_from(options)
+    budget = None if options.budget is None else budget_from(options, reading)
+    checked = verify(reading.instance, options.result, options.certificate, budget=budget)
+    print(to_json(checked) if options.json else _in_words(checked))
+    return SUCCESS
+
+
+def _in_words(checked: Verification) -> str:
+    lines = [
+        f"Verified    a matching of weight {checked.weight}, at a cost of {checked.cost} within "
+        f"the budget of {checked.budget}"
+    ]
+    claim = f"the solver's bound of {checked.claimed_bound}"
+    if checked.proven_bound is None or checked.proven_gap is None:
+        lines.append(f"Not proved  any gap: {claim} is unchecked without --certificate")
+    elif checked.proven_bound == checked.weight:
+        lines.append("Proved      it is optimal")
+    else:
+        lines.append(
+            f"Proved      it is within {percent(checked.proven_gap)} of the optimum, which is at "
+            f"most {checked.proven_bound}"
+        )
+        if checked.claimed_bound < checked.proven_bound:
+            lines.append(f"Not proved  {claim}, which is tighter and rests on its search")
+    return "\n".join(lines)

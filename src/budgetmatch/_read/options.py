@@ -1,0 +1,41 @@
+"""What a user can say about a file."""
+
+import codecs
+from dataclasses import dataclass
+from typing import Any
+
+from .._errors import InputError
+from .._numbers import shown
+
+DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """None leaves a choice to the reader."""
+
+    u: Any = None
+    v: Any = None
+    weight: Any = None
+    cost: Any = None
+    bipartite: bool | None = None
+    sheet: str | int | None = None
+    decimal: str | None = None
+    delimiter: str | None = None
+    encoding: str | None = None
+    comments: bool | None = None
+    cost_matrix: Any = None
+    cost_sheet: str | int | None = None
+    labels: bool | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"decimal must be '.' or ',', got {shown(self.decimal)}")
+        mark = self.delimiter
+        if mark is not None and mark not in DELIMITER_NAMES and (len(mark) != 1 or mark in '"\r\n'):
+            raise InputError(f"delimiter must be one character, tab or space, got {shown(mark)}")
+        try:
+            if self.encoding is not None:
+                b"".decode(codecs.lookup(self.encoding).name)
+        except LookupError:
+            raise InputError(f"encoding {shown(self.encoding)} is not known") from None
