@@ -3,6 +3,8 @@
 A name and a seed always give the same instance, so the order of the random draws is fixed.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -23,7 +25,8 @@ _MAX_EDGES = 10**8
 _CITY_WIDTH = 10**4
 
 _Pair = tuple[Array, Array]
-_Family = Callable[[np.random.Generator, int], _Pair]
+# Quoted, because loading numpy.random would slow every command's start.
+_Family = Callable[["np.random.Generator", int], _Pair]
 
 
 class Case(NamedTuple):

@@ -1,6 +1,5 @@
 """A result in plain words."""
 
-import html
 import math
 import unicodedata
 from collections.abc import Sequence
@@ -88,6 +87,8 @@ def summary(result: Result, reading: Reading | None = None) -> str:
 
 
 def summary_html(result: Result) -> str:
+    import html
+
     facts = "<br>".join(
         html.escape(line) for line in summary(result).splitlines() if line[0] != " "
     )

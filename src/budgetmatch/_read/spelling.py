@@ -15,6 +15,7 @@ _FRAME = re.compile(
     r"(?P<digits>[0-9.,' ]*[0-9.,])(?P<exponent>[eE][-+]?[0-9]+)?"
     rf"(?: ?(?P<after>{_CURRENCY}))?(?P<trailing>-)?"
 )
+_NOT_FINITE = ("nan", "inf", "infinity")
 _RATIO = re.compile(r"[-+]?[0-9]+/[0-9]+")
 _PLAIN_CHARACTERS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'"})
 
@@ -65,7 +66,7 @@ def read_spelling(text: str) -> Spelled:
                 if frame["exponent"] and whole != digits[1]:
                     del readings[mark]
     if not frame or not readings:
-        infinite = text.lower().lstrip("+-") in ("nan", "inf", "infinity")
+        infinite = text.lower().lstrip("+-") in _NOT_FINITE
         raise ValueError("must be finite" if infinite else "must be a number")
     return Spelled(readings, frame["before"] or frame["after"])
 
@@ -73,6 +74,10 @@ def read_spelling(text: str) -> Spelled:
 def is_number(cell: object) -> bool:
     if not isinstance(cell, str):
         return isinstance(cell, int | float)
+    if cell.isascii() and cell.replace(".", "", 1).isdigit():
+        return True
+    if cell.isalpha() and cell.lower() not in _NOT_FINITE:
+        return False
     try:
         read_spelling(cell)
     except ValueError as error:

@@ -4,7 +4,6 @@ import csv
 import io
 import re
 import warnings
-import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain, islice
@@ -152,6 +151,8 @@ def open_tables(
 
 
 def _read_worksheets(source: Source, wanted: str | int | None) -> list[Table]:
+    import zipfile
+
     import openpyxl
 
     with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
