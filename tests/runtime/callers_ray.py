@@ -25,6 +25,8 @@ def interrupt_the_search():
 
 
 def main():
+    # A shell's background job ignores SIGINT, and workers that inherit this cannot be cancelled.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     start_local(2, 0)
     case = family_case("sparse-uniform-10")
     alone, shared = (
