@@ -29,15 +29,19 @@ def search(instance: bm.Instance, goal: Goal, workers: int, limit: float) -> tup
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("case", nargs="?", default="sparse-uniform-28")
+    parser.add_argument("case", nargs="?", default="sparse-uniform-28", help="or a file")
+    parser.add_argument("--budget", help="for a file")
     parser.add_argument("--epsilon", default="0.7")
     parser.add_argument("--strategy", default="exhaustive")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--limit", type=float, default=600, help="seconds for each run")
     options = parser.parse_args()
-    case = make_case(options.case, options.seed)
-    instance = bm.Instance.from_arrays(*case[:4])
-    goal = Goal.checked(case.budget, options.epsilon, options.strategy)
+    if options.budget:
+        instance, budget = bm.read(options.case), options.budget
+    else:
+        case = make_case(options.case, options.seed)
+        instance, budget = bm.Instance.from_arrays(*case[:4]), case.budget
+    goal = Goal.checked(budget, options.epsilon, options.strategy)
     rates = []
     for workers in (1, 2):
         seconds, reducer = search(instance, goal, workers, options.limit)

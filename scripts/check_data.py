@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 
 ROADS = "chicago-roads.csv"
 ROADS_EPSILON = "0.001"
+FRONTS = ("tuyttens-10", "tuyttens-30", "pedersen-15")
 
 
 class Run(NamedTuple):
@@ -91,6 +92,14 @@ def check(run: Run, result: dict[str, Any]) -> None:
     require(weight >= (1 - Fraction(run.epsilon)) * bound, "the gap exceeds epsilon")
 
 
+def missing_from_front(command: str, runs: list[Run]) -> list[str]:
+    """The budgets of one file's published points that its exact frontier lacks."""
+    arguments = [command, "frontier", str(runs[0].file), "--epsilon", "0", "--json"]
+    points = json.loads(subprocess.run(arguments, stdout=subprocess.PIPE, check=True).stdout)
+    front = {(point["cost"], point["weight"]) for point in points}
+    return [run.budget for run in runs if (Fraction(run.budget), run.optimum) not in front]
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="the folder that holds matching.csv")
@@ -122,7 +131,11 @@ def main() -> int:
             f" workers {run.workers or 'auto':<4} {time.monotonic() - began:6.1f} s  {outcome}",
             flush=True,
         )
-    print(f"data: {len(runs) - failures} passed, {failures} failed")
+    for name in FRONTS:
+        missing = missing_from_front(command, [run for run in runs if run.file.stem == name])
+        failures += bool(missing)
+        print(f"{name:<18} frontier", f"FAILED at {missing}" if missing else "holds its points")
+    print(f"data: {len(runs) + len(FRONTS) - failures} passed, {failures} failed")
     return 1 if failures else 0
 
 

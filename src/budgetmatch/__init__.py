@@ -1,6 +1,8 @@
 """The heaviest matching that a budget allows, within a proven factor of the optimum."""
 
-from ._api import read, resume, solve, verify
+from importlib import import_module as _import_module
+
+from ._api import frontier, read, resume, solve, verify
 from ._errors import InputError, SolverError, VerificationError
 from ._instance import Instance
 from ._result import Result
@@ -13,8 +15,16 @@ __all__ = [
     "SolverError",
     "VerificationError",
     "__version__",
+    "frontier",
     "read",
     "resume",
     "solve",
     "verify",
 ]
+
+
+def __getattr__(name: str) -> object:
+    # Loaded on first use, to keep the package quick to import.
+    if name == "plots":
+        return _import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

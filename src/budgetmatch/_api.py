@@ -15,7 +15,15 @@ from ._read.options import ReadOptions
 from ._result import Result
 from ._run import run, run_saved
 from ._runtime.stopping import ALL_STOP_SIGNALS, CTRL_C, Stopper
-from ._settings import DEFAULT_EPSILON, Goal, Resources, Saving, epsilon_option, folder_option
+from ._settings import (
+    DEFAULT_EPSILON,
+    Goal,
+    Resources,
+    Saving,
+    epsilon_option,
+    folder_option,
+    seconds_option,
+)
 from ._verify import Verification, check_answer
 
 if TYPE_CHECKING:
@@ -105,6 +113,37 @@ def resume(
     stopper = Stopper(resources.time_limit)
     with stopper.catching(ALL_STOP_SIGNALS):
         return run_saved(folder, every, exact_epsilon, resources, stopper)
+
+
+def frontier(
+    graph: "Instance | nx.Graph[Any]",
+    *,
+    epsilon: Number = DEFAULT_EPSILON,
+    max_budget: Number | None = None,
+    weight: str = "weight",
+    cost: str = "cost",
+    time_limit: float | None = None,
+    progress: bool | None = None,
+) -> list[Result]:
+    """What each budget buys: matchings by rising cost and weight.
+
+    For every budget up to `max_budget`, the last matching that fits weighs at least (1 - epsilon)
+    of that budget's optimum. At epsilon = 0 they are the whole Pareto front. Each result stands
+    for the budgets from its `cost` to its `budget`. A time limit or Ctrl-C returns the points
+    that are proven, with gaps between them. The other options are those of `solve`.
+
+    >>> path = Instance.from_arrays(list("abc"), list("bcd"), weight=[4, 7, 4], cost=[2, 3, 2])
+    >>> [(point.cost, point.weight) for point in frontier(path, epsilon=0)]
+    [(0, 0), (2, 4), (3, 7), (4, 8)]
+    """
+    from ._pareto.results import trace_frontier
+
+    exact_epsilon = epsilon_option(epsilon)
+    top = None if max_budget is None else exact_option("max_budget", max_budget)
+    stopper = Stopper(seconds_option("time_limit", time_limit))
+    instance = as_instance(graph, weight, cost)
+    with stopper.catching(CTRL_C):
+        return trace_frontier(instance, exact_epsilon, top, stopper, progress)
 
 
 def read(

@@ -116,10 +116,6 @@ class Instance:
         require_non_negative(costs, lambda row: f"the cost of {edge(row)}")
         return cls(u, v, labels, weights, costs)
 
-    def _subset(self, edges: Array) -> "Instance":
-        weight, cost = (Column(c.values[edges], c.denominator) for c in (self._weight, self._cost))
-        return Instance(self._u[edges], self._v[edges], self._labels, weight, cost)
-
     def _pairs(self, edges: Array) -> list[tuple[Any, Any]]:
         ends: list[Any] = [self._u[edges].tolist(), self._v[edges].tolist()]
         if not isinstance(self._labels, range):

@@ -61,6 +61,15 @@ class Neighbourhood:
         merge_work: int,
         poll: Callable[[], None] | None,
     ) -> tuple[Array | None, int, bool, bool, float]: ...
+    def front(
+        self,
+        reach: float,
+        room: int,
+        span: int,
+        piece_work: int,
+        merge_work: int,
+        poll: Callable[[], None] | None,
+    ) -> tuple[list[int], list[int], Array, Array, float] | None: ...
 
 def decimal_sum(values: Array) -> dict[int, int]:
     """Sum the floats' shortest spellings, as {power of ten: multiple}."""

@@ -2,6 +2,7 @@
 
 import math
 import operator
+import sys
 from collections.abc import Callable
 from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, Context, Decimal, InvalidOperation
 from fractions import Fraction
@@ -119,6 +120,14 @@ class Exact(Fraction):
         return format(
             Decimal(self.numerator) / self.denominator if decimal is None else decimal, spec
         )
+
+
+def as_float(value: int | Fraction) -> float:
+    """For display. What is beyond the range of floats becomes the largest one."""
+    try:
+        return float(value)
+    except OverflowError:
+        return sys.float_info.max if value > 0 else -sys.float_info.max
 
 
 def user_number(units: int, denominator: int) -> int | Fraction:

@@ -24,6 +24,10 @@ class Stats:
     shards: int
     workers: int
     oracle_calls: int
+    history: list[tuple[float, float, float]] = field(default_factory=list, repr=False)
+    """Seconds, weight and bound, at moments when one of the two changed."""
+    lagrangian: list[tuple[float, float, float]] = field(default_factory=list, repr=False)
+    """Each multiplier that the root tried, with the weight and cost of the best answer to it."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,8 +52,10 @@ class Result:
     stop_reason: StopReason
     budget: int | Fraction
     epsilon: float
+    multiplier: float | None
+    """About the weight that one more unit of budget buys. None after a very early stop."""
     stats: Stats
-    _chosen: Instance = field(repr=False, compare=False)
+    _instance: Instance = field(repr=False, compare=False)
 
     def to_frame(self, library: Literal["pandas", "polars"] = "pandas") -> Any:
         """The chosen edges as a data frame with the columns index, u, v, weight and cost."""
@@ -66,7 +72,7 @@ class Result:
         import networkx as nx
 
         graph: nx.Graph[Any] = nx.Graph()
-        shared = len(set(self._chosen._labels)) < len(self._chosen._labels)
+        shared = len(set(self._instance._labels)) < len(self._instance._labels)
         for index, (u, v, weight, cost) in zip(self.indices, self._plain_rows(), strict=True):
             ends = ((0, u), (1, v)) if shared else (u, v)
             graph.add_edge(*ends, index=index, weight=weight, cost=cost)
@@ -84,10 +90,10 @@ class Result:
 
     def _rows(self, most: int | None = None) -> list[tuple[Any, ...]]:
         """Both labels, the weight and the cost of each chosen edge."""
-        edges = np.arange(len(self.edges))[:most]
+        edges = np.array(self.indices[:most], np.int64)
         numbers = (
             [user_number(units, column.denominator) for units in column.units(edges)]
-            for column in (self._chosen._weight, self._chosen._cost)
+            for column in (self._instance._weight, self._instance._cost)
         )
         return [(*pair, w, c) for pair, w, c in zip(self.edges, *numbers, strict=False)]
 
@@ -97,6 +103,10 @@ class Result:
             (u, v, *(x if isinstance(x, int) else float(x) for x in numbers))
             for u, v, *numbers in self._rows()
         ]
+
+
+def status_of(weight: int, bound: int, cutoff: int) -> Status:
+    return "optimal" if bound == weight else "approximate" if bound <= cutoff else "feasible"
 
 
 def relative_gap(weight: int, bound: int) -> float:

@@ -1,22 +1,25 @@
 """One run, from an instance or a checkpoint to its result."""
 
-import sys
 from collections.abc import Callable
 from contextlib import ExitStack
 from fractions import Fraction
 from pathlib import Path
 
+from ._checkpoint.folder import Folder, saved_state
+from ._checkpoint.instance_file import decode_instance
 from ._checkpoint.keeper import Keeper, begin_or_continue, take_up
+from ._errors import InputError
 from ._instance import Instance
-from ._numbers import user_number
+from ._numbers import as_float, user_number
 from ._problems.matching import Matchings
-from ._result import Result, Stats, Status, StopReason, relative_gap
+from ._result import Result, Stats, StopReason, relative_gap, status_of
 from ._runtime.coordinator import Coordinator
 from ._runtime.journal import Journal
-from ._runtime.progress import ProgressBar, announce_guesses
+from ._runtime.progress import ProgressBar, announce_guesses, wants_bar
 from ._runtime.reducer import Reducer
 from ._runtime.stopping import Stopper
 from ._search.task import Task
+from ._search.trace import best_multiplier
 from ._settings import Goal, Resources, Saving
 
 
@@ -45,6 +48,18 @@ def run_saved(
         return _search(instance, goal, resources, stopper, keeper)
 
 
+def saved_result(path: Path) -> Result:
+    """A checkpoint's result as of its last save. The folder may belong to a live run."""
+    folder = Folder(path)
+    body = folder.read_instance()
+    if body is None:
+        raise InputError(f"{path} holds no checkpoint")
+    instance, state = decode_instance(body), saved_state(folder)
+    reducer = state.reopen(make_task(instance, state.goal))
+    reason: StopReason = "finished" if reducer.finished else "interrupted"
+    return result_of(instance, reducer, reason, state.journal.paused())
+
+
 def _search(
     instance: Instance, goal: Goal, resources: Resources, stopper: Stopper, keeper: Keeper | None
 ) -> Result:
@@ -53,7 +68,7 @@ def _search(
     task = make_task(instance, goal)
     reducer = state.reopen(task) if state else Reducer.at_root(task)
     if state and reducer.finished:
-        return _result(instance, reducer, "finished", journal.earlier_seconds, journal.workers)
+        return result_of(instance, reducer, "finished", journal.paused())
 
     def observe() -> None:
         journal.workers = max(journal.workers, coordinator.most_workers)
@@ -73,25 +88,23 @@ def _search(
             journal.record(reducer)
             if keeper:
                 keeper.save(reducer, journal)
-    return _result(instance, reducer, reason, journal.seconds, journal.workers)
+    return result_of(instance, reducer, reason, journal)
 
 
 def _progress(reducer: Reducer, wanted: bool | None, stack: ExitStack) -> list[Callable[[], None]]:
     if wanted is False:
         return []
     announce_guesses(reducer)
-    if not wanted and not (sys.stderr and sys.stderr.isatty()):
+    if not wants_bar(wanted):
         return []
     bar = ProgressBar(reducer)
     stack.callback(bar.close)
     return [bar]
 
 
-def _result(
-    instance: Instance, reducer: Reducer, reason: StopReason, seconds: float, workers: int
-) -> Result:
+def result_of(instance: Instance, reducer: Reducer, reason: StopReason, journal: Journal) -> Result:
     task, best, bound = reducer.task, reducer.incumbent, reducer.bound()
-    status: Status = "approximate" if bound <= task.cutoff(best.weight) else "feasible"
+    multiplier = best_multiplier(reducer.trace.tangents, task.budget) if len(task.usable) else 0
     return Result(
         edges=instance._pairs(best.elements),
         indices=best.elements.tolist(),
@@ -99,10 +112,34 @@ def _result(
         cost=user_number(best.cost, task.cost.denominator),
         upper_bound=user_number(bound, task.weight.denominator),
         gap=relative_gap(best.weight, bound),
-        status="optimal" if bound == best.weight else status,
+        status=status_of(best.weight, bound, task.cutoff(best.weight)),
         stop_reason=reason,
         budget=user_number(*task.goal.budget.as_integer_ratio()),
         epsilon=float(task.goal.epsilon),
-        _chosen=instance._subset(best.elements),
-        stats=Stats(seconds=seconds, shards=reducer.shards, workers=workers, **vars(reducer.work)),
+        multiplier=None if multiplier is None else user_multiplier(task, multiplier),
+        stats=_stats(reducer, journal),
+        _instance=instance,
     )
+
+
+def _stats(reducer: Reducer, journal: Journal) -> Stats:
+    task = reducer.task
+
+    def weight(units: int) -> float:
+        return as_float(Fraction(units, task.weight.denominator))
+
+    return Stats(
+        seconds=journal.seconds,
+        shards=reducer.shards,
+        workers=journal.workers,
+        history=[(seconds, weight(low), weight(high)) for seconds, low, high in journal.history],
+        lagrangian=[
+            (user_multiplier(task, x), weight(w), as_float(Fraction(c, task.cost.denominator)))
+            for x, w, c in reducer.trace.tangents
+        ],
+        **vars(reducer.work),
+    )
+
+
+def user_multiplier(task: Task, multiplier: int | Fraction) -> float:
+    return as_float(multiplier * Fraction(task.cost.denominator, task.weight.denominator))

@@ -25,6 +25,13 @@ nb::object to_python(const Number& value) {
     return convert<BigInt>(value).object();
 }
 
+template <class Number>
+nb::list to_list(const std::vector<Number>& values) {
+    nb::list list;
+    for (const Number& value : values) list.append(to_python(value));
+    return list;
+}
+
 nb::object to_array(const std::vector<int>& items) {
     auto copy = std::make_unique<std::vector<Int64>>(items.begin(), items.end());
     nb::capsule owner(copy.get(), [](void* p) noexcept { delete static_cast<std::vector<Int64>*>(p); });
@@ -80,11 +87,7 @@ void bind_solution(nb::module_& module) {
     nb::class_<Solution>(module, "Solution")
         .def("edges", on_optimum([](const auto& optimum) { return to_array(optimum.edges); }))
         .def("innermost_blossoms", on_optimum([](const auto& optimum) { return to_array(optimum.innermost); }))
-        .def("vertex_duals_2x", on_optimum([](const auto& optimum) {
-                 nb::list duals;
-                 for (const auto& dual : optimum.dual) duals.append(to_python(dual));
-                 return duals;
-             }))
+        .def("vertex_duals_2x", on_optimum([](const auto& optimum) { return to_list(optimum.dual); }))
         .def("blossoms", on_optimum([](const auto& optimum) {
                  nb::list rows;
                  for (const auto& b : optimum.blossoms)
@@ -114,6 +117,12 @@ void bind_graph(nb::module_& module) {
         });
 }
 
+// No sum of values gets past the total, so the clamp changes no comparison.
+Int128 clamped(const Neighbourhood& near, const BigInt& value) {
+    const BigInt far = convert<BigInt>(near.total + 1);
+    return convert<Int128>(std::clamp(value, -far, far));
+}
+
 void bind_neighbourhood(nb::module_& module) {
     using namespace nb::literals;
     nb::class_<Neighbourhood>(module, "Neighbourhood")
@@ -139,16 +148,27 @@ void bind_neighbourhood(nb::module_& module) {
             "solve_core",
             [](const Neighbourhood& near, double reach, nb::int_ room, nb::int_ known, nb::int_ enough, double allowance,
                Int64 piece_work, Int64 merge_work, nb::handle poll) {
-                // No sum of values gets past the total, so the clamp changes no comparison.
-                const BigInt far = convert<BigInt>(near.total + 1);
-                const auto clamped = [&](const nb::int_& value) { return convert<Int128>(std::clamp(BigInt(value), -far, far)); };
+                const Target<Int128> target{clamped(near, BigInt(room)), clamped(near, BigInt(known)),
+                                            clamped(near, BigInt(enough)), allowance};
                 Interrupt interrupt(poll);
-                const CoreOutcome outcome = solve_core(near, reach, {clamped(room), clamped(known), clamped(enough), allowance},
-                                                       piece_work, merge_work, interrupt);
+                const CoreOutcome outcome = solve_core(near, reach, target, piece_work, merge_work, interrupt);
                 return nb::make_tuple(outcome.flips ? to_array(*outcome.flips) : nb::none(), outcome.exchanges,
                                       outcome.all_exchanges, outcome.all_choices, outcome.missed_in_merge);
             },
-            "reach"_a, "room"_a, "known"_a, "enough"_a, "allowance"_a, "piece_work"_a, "merge_work"_a, "poll"_a.none());
+            "reach"_a, "room"_a, "known"_a, "enough"_a, "allowance"_a, "piece_work"_a, "merge_work"_a, "poll"_a.none())
+        .def(
+            "front",
+            [](const Neighbourhood& near, double reach, nb::int_ room, nb::int_ span, Int64 piece_work,
+               Int64 merge_work, nb::handle poll) -> nb::object {
+                require(BigInt(span) >= 0, "span must not be negative");
+                const Int128 high = clamped(near, BigInt(room)), low = clamped(near, BigInt(room) - BigInt(span));
+                Interrupt interrupt(poll);
+                const auto front = list_front(near, reach, high, high - low, piece_work, merge_work, interrupt);
+                if (!front) return nb::none();
+                return nb::make_tuple(to_list(front->cost), to_list(front->weight), to_array(front->flips),
+                                      to_array(front->starts), front->missed_in_merge);
+            },
+            "reach"_a, "room"_a, "span"_a, "piece_work"_a, "merge_work"_a, "poll"_a.none());
 }
 
 void bind_text(nb::module_& module) {

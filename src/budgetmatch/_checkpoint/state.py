@@ -11,12 +11,13 @@ import numpy as np
 
 from .._arrays import Array
 from .._numbers import format_number
-from .._runtime.journal import Journal, Moment
+from .._runtime.journal import Journal
 from .._runtime.reducer import Reducer
 from .._search.frontier import Frontier
 from .._search.ledger import Work
 from .._search.node import Node, Scope
 from .._search.task import Task
+from .._search.trace import Moment, Tangent, Trace
 from .._search.tree import prunes
 from .._settings import Goal
 from .._version import __version__
@@ -39,6 +40,7 @@ class State:
     work: Work
     shards: int
     journal: Journal
+    tangents: list[Tangent]
     saved_at: float
 
     def reopen(self, task: Task) -> Reducer:
@@ -47,6 +49,7 @@ class State:
         reducer = Reducer(
             task, frontier, closed_bound=self.closed_bound, work=self.work, shards=self.shards
         )
+        reducer.trace = Trace(self.tangents)
         reducer.consider(task.evaluate(self.incumbent))
         discarded_too_much = self.closed_bound > task.cutoff(reducer.incumbent.weight)
         needs_longer_guesses = not prunes(task) and task.goal.epsilon < self.goal.epsilon
@@ -79,6 +82,7 @@ def encode_state(reducer: Reducer, journal: Journal, instance_checksum: str, eve
         "shards": reducer.shards,
         "work": vars(reducer.work),
         "history": [[t, format_number(w), format_number(b)] for t, w, b in journal.history],
+        "tangents": [list(map(format_number, tangent)) for tangent in reducer.trace.tangents],
         "incumbent": reducer.incumbent.elements.tolist(),
         "scopes": [[scope.fixed.tolist(), scope.free.tolist()] for scope in scopes.values()],
         "queued": [_encode_node(node, numbers) for node in queued],
@@ -105,6 +109,10 @@ def decode_state(body: bytes) -> State:
         work=Work(**state["work"]),
         shards=state["shards"],
         journal=Journal(state["seconds"], state["workers"], history),
+        tangents=[
+            Tangent(_fraction(multiplier), _integer(weight), _integer(cost))
+            for multiplier, weight, cost in state.get("tangents", ())
+        ],
         saved_at=state["saved_at"],
     )
 

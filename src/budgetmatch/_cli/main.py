@@ -9,10 +9,10 @@ from collections.abc import Sequence
 
 from .._errors import InputError, SolverError, VerificationError
 from .._version import __version__
-from . import generate, resume, solve, status, verify
+from . import frontier, generate, report, resume, solve, status, sweep, verify
 from .exit_status import BAD_INPUT, FAILURE, SUCCESS
 
-_COMMANDS = (solve, resume, status, verify, generate)
+_COMMANDS = (solve, resume, status, verify, frontier, sweep, report, generate)
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -1,7 +1,8 @@
 """The options and the output that `solve` and `resume` share."""
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from .._errors import InputError, SolverError
@@ -42,6 +43,19 @@ def resources_from(options: argparse.Namespace) -> Resources:
     return Resources.checked(options.workers, options.address, options.time_limit, progress)
 
 
+@contextmanager
+def printing_on_failure(output: Path, text: Callable[[], str]) -> Iterator[None]:
+    """A file that cannot be written must not cost the answer."""
+    try:
+        yield
+    except (OSError, InputError) as error:
+        print(text(), flush=True)
+        reason = getattr(error, "strerror", None) or error
+        raise SolverError(
+            f"cannot write {output}: {reason}; the result is printed instead"
+        ) from None
+
+
 def search_and_print(
     options: argparse.Namespace,
     resources: Resources,
@@ -54,14 +68,8 @@ def search_and_print(
     with stopper.catching(ALL_STOP_SIGNALS):
         result = search(stopper)
         text = to_json(result) if options.json else summary(result, reading)
-        try:
-            if output:
+        if output:
+            with printing_on_failure(output, lambda: to_json(result)):
                 write_output(output, result, reading)
-        except (OSError, InputError) as error:
-            print(to_json(result), flush=True)
-            reason = getattr(error, "strerror", None) or error
-            raise SolverError(
-                f"cannot write {output}: {reason}; the result is printed instead"
-            ) from None
         print(text, flush=True)
     return SUCCESS if result.stop_reason == "finished" else STOPPED_EARLY

@@ -67,18 +67,24 @@ def write_output(path: Path, result: Result, reading: Reading | None) -> None:
         write_atomically(path, f"{to_json(result)}\n".encode())
         return
     exact = result._rows()
-    reading = reading or Reading(result._chosen, "")
+    reading = reading or Reading(result._instance, "")
     rows = (
         reading.original_rows(result.indices) if reading.original_rows else list(map(list, exact))
     )
     if suffix == ".xlsx":
         for row, (_, _, weight, cost) in zip(rows, exact, strict=True):
             row[reading.roles.weight], row[reading.roles.cost] = Fraction(weight), Fraction(cost)
-        write_atomically(path, _as_xlsx([list(reading.header), *rows]))
+    # A file of semicolons belongs to a locale in which a spreadsheet expects them.
+    delimiter = ";" if reading.delimiter == ";" else ","
+    write_table(path, [list(reading.header), *rows], "matching", delimiter)
+
+
+def write_table(path: Path, rows: list[list[Any]], sheet: str, delimiter: str = ",") -> None:
+    suffix = path.suffix.lower()
+    if suffix == ".xlsx":
+        write_atomically(path, _as_xlsx(rows, sheet))
     else:
-        # A file of semicolons belongs to a locale in which a spreadsheet expects them.
-        delimiter = "\t" if suffix == ".tsv" else ";" if reading.delimiter == ";" else ","
-        write_atomically(path, _as_csv([list(reading.header), *rows], delimiter))
+        write_atomically(path, _as_csv(rows, "\t" if suffix == ".tsv" else delimiter))
 
 
 def _as_text(cell: Any) -> str:
@@ -100,14 +106,14 @@ def _as_csv(rows: list[list[Any]], delimiter: str) -> bytes:
     return file.getvalue().encode("ascii" if file.getvalue().isascii() else "utf-8-sig", "replace")
 
 
-def _as_xlsx(rows: list[list[Any]]) -> bytes:
+def _as_xlsx(rows: list[list[Any]], title: str) -> bytes:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
 
     if len(rows) > _SHEET_ROWS:
         raise InputError(f"a worksheet holds {_SHEET_ROWS:,} rows, not {len(rows):,}; write CSV")
     book = Workbook(write_only=True)
-    sheet = book.create_sheet("matching")
+    sheet = book.create_sheet(title)
 
     def cell_for(value: Any) -> Any:
         if value is None or value == "":

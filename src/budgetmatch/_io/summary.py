@@ -13,7 +13,7 @@ from .._read.reading import Reading
 from .._result import Result
 
 _PAIRS_SHOWN = 20
-_STOPS = {"time_limit": "Stopped at the time limit.", "interrupted": "Interrupted."}
+STOPS = {"time_limit": "Stopped at the time limit.", "interrupted": "Interrupted."}
 
 
 def percent(share: float) -> str:
@@ -69,20 +69,32 @@ def _lookalikes(labels: Sequence[object]) -> tuple[str, str] | None:
     return None
 
 
+def _budget_value(result: Result) -> list[str]:
+    if result.multiplier is None:
+        return []
+    worth = (
+        f"about {Decimal(f'{result.multiplier:.3g}'):,f}"
+        if 1e-6 < result.multiplier < 1e15
+        else f"about {result.multiplier:.3g}"
+    )
+    return [f"Multiplier one more unit of budget buys {worth} in weight"]
+
+
 def summary(result: Result, reading: Reading | None = None) -> str:
     lines = [
         *(_what_was_read(reading, result.budget) if reading else ()),
         f"Weight     {format_number(result.weight)}",
         f"Cost       {format_number(result.cost)} of a budget of {format_number(result.budget)}",
         f"Guarantee  {guarantee(result)}",
+        *_budget_value(result),
         f"Pairs      {len(result.edges):,}",
         *(f"  {u} - {v}" for u, v in result.edges[:_PAIRS_SHOWN]),
     ]
     if len(result.edges) > _PAIRS_SHOWN:
         lines.append(f"  ... and {len(result.edges) - _PAIRS_SHOWN:,} more")
         lines[-1] += "; --output writes them all" if reading else ""
-    if result.stop_reason in _STOPS:
-        lines.insert(0, _STOPS[result.stop_reason])
+    if result.stop_reason in STOPS:
+        lines.insert(0, STOPS[result.stop_reason])
     return "\n".join(lines)
 
 

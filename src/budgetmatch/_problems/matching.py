@@ -9,8 +9,9 @@ from .._arrays import Array, toggled
 from .interface import Neighbourhood, Patch, Poll, Prices, Response
 from .patching import Walks, augmentation_phase, best_exchanges, exchange_phase
 
-# The kernel adds up cores in 128 bits.
+# The kernel adds up cores in 128 bits, and turns priced values into floats.
 _CORE_BITS = 120
+_PRICE_BITS = 800
 
 
 @dataclass(eq=False)
@@ -69,6 +70,8 @@ class MatchingProblem:
 
     def neighbourhood(self, response: Response, loss: int, poll: Poll) -> Neighbourhood | None:
         if self.weight.dtype == object and (self.weight.sum() + self.cost.sum()) >> _CORE_BITS:
+            return None
+        if max(map(abs, response.prices)) >> _PRICE_BITS:
             return None
         return _kernel.Neighbourhood(self.graph, response.duals, response.elements, loss, poll)
 

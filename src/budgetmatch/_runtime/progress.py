@@ -14,6 +14,10 @@ _REFRESH_SECONDS = 0.25
 _HUGE_LOG10 = 6
 
 
+def wants_bar(progress: bool | None) -> bool:
+    return bool(sys.stderr and sys.stderr.isatty()) if progress is None else bool(progress)
+
+
 class ProgressBar:
     """Appears once a run has lasted a second, so that short ones never load tqdm."""
 

@@ -1,5 +1,6 @@
 """The reducer owns the state of a run, and folds the workers' reports into it."""
 
+import time
 from dataclasses import dataclass, field
 
 from .._errors import SolverError
@@ -7,6 +8,7 @@ from .._search.frontier import Frontier
 from .._search.ledger import Work
 from .._search.node import Node
 from .._search.task import EMPTY, Candidate, Task
+from .._search.trace import Trace
 from .worker import Report, Shard
 
 
@@ -21,6 +23,7 @@ class Reducer:
     work: Work = field(default_factory=Work)
     shards: int = 0
     in_flight: dict[int, list[Node]] = field(default_factory=dict)
+    trace: Trace = field(default_factory=Trace)
 
     @classmethod
     def at_root(cls, task: Task) -> "Reducer":
@@ -56,6 +59,8 @@ class Reducer:
         self.closed_bound = max(self.closed_bound, report.closed_bound)
         self.frontier.extend(report.undone)
         self.work.add(report.work)
+        if report.trace.tangents:
+            self.trace = report.trace.shifted(time.monotonic())
 
     def consider(self, claimed: Candidate) -> None:
         """Check a candidate from the data, in exact arithmetic, and keep it if it is the best."""

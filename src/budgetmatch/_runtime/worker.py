@@ -7,6 +7,7 @@ from .._problems.interface import Poll
 from .._search.ledger import Ledger, Work
 from .._search.node import Node
 from .._search.task import Candidate, Task
+from .._search.trace import Trace
 from .._search.tree import expand
 
 
@@ -25,6 +26,7 @@ class Report(NamedTuple):
     closed_bound: int
     undone: list[Node]
     work: Work
+    trace: Trace
 
 
 class Interrupted(Exception):
@@ -46,4 +48,5 @@ def search_shard(task: Task, shard: Shard, poll: Poll = lambda: None) -> Report:
         if time.monotonic() >= deadline:
             break
     improvement = None if ledger.best is shard.incumbent else ledger.best
-    return Report(shard.number, improvement, ledger.closed_bound, stack, ledger.work)
+    trace = ledger.trace.shifted(-time.monotonic())
+    return Report(shard.number, improvement, ledger.closed_bound, stack, ledger.work, trace)

@@ -14,7 +14,7 @@ from .._arrays import toggled
 from .relaxation import Relaxation
 
 # Losses are floats; this is far more than their error.
-_SAFELY = 1 - 1e-7
+SAFELY = 1 - 1e-7
 
 
 class Effort(NamedTuple):
@@ -127,7 +127,7 @@ class CoreSearch:
     def _prove(self, seen_up_to: int, unseen_shortfall: float) -> None:
         relaxation, bound = self.relaxation, seen_up_to
         if unseen_shortfall < math.inf:
-            bound = max(bound, math.floor(relaxation.value - Fraction(unseen_shortfall * _SAFELY)))
+            bound = max(bound, math.floor(relaxation.value - Fraction(unseen_shortfall * SAFELY)))
         relaxation.bound = min(relaxation.bound, bound)
 
 

@@ -10,9 +10,13 @@ from .._problems.interface import Prices, Response
 from .ledger import Ledger
 from .node import Node
 from .task import Candidate, Task
+from .trace import Tangent
 
 # Combining costs about one oracle call on a small instance, so it is tried early only on large.
 _EARLY_COMBINE_SIZE = 500
+# The root's multiplier is reported: exact below this size, and else with z this near its least.
+_EXACT_MULTIPLIER_SIZE = 500
+_MULTIPLIER_GAP = Fraction(1, 1000)
 
 
 class ReducedInstance:
@@ -26,17 +30,18 @@ class ReducedInstance:
         task = ledger.task
         self.ledger, self.node, self.chosen = ledger, node, chosen
         self.rounded = task.rounded and not node.exact
+        self._is_root = node.multiplier is None
         self._chosen_weight = task.weight.total(chosen)
         room = task.budget - task.cost.total(chosen)
         if len(chosen):
             candidates = candidates[task.structure.extends(chosen, candidates)]
         if node.exact:
-            self._weight_step = self._cost_step = 1
+            self.weight_step = self.cost_step = 1
             cost = np.array(task.cost.units(candidates), object)
         else:
-            self._weight_step, self._cost_step = task.weight_grid.step, task.cost_grid.step
+            self.weight_step, self.cost_step = task.weight_grid.step, task.cost_grid.step
             cost = task.cost_grid.counts[candidates]
-        self.budget = room // self._cost_step
+        self.budget = room // self.cost_step
         fits = cost <= self.budget
         self.free, cost = (candidates, cost) if fits.all() else (candidates[fits], cost[fits])
         if node.exact:
@@ -69,7 +74,7 @@ class ReducedInstance:
 
     @property
     def _claimed(self) -> int:
-        found = self._chosen_weight + self._found_weight * self._weight_step
+        found = self._chosen_weight + self._found_weight * self.weight_step
         return max(found, self.ledger.best.weight)
 
     @property
@@ -86,11 +91,12 @@ class ReducedInstance:
         return self.bound <= self.ledger.task.cutoff(self._claimed)
 
     def local(self, weight: int) -> int:
-        return (weight - self._chosen_weight) // self._weight_step
+        return (weight - self._chosen_weight) // self.weight_step
 
     def tighten(self, bound: int) -> None:
-        self.bound = min(self.bound, self._chosen_weight + bound * self._weight_step)
+        self.bound = min(self.bound, self._chosen_weight + bound * self.weight_step)
         self.ledger.node_bound = self.bound
+        self._note()
 
     def oracle(self, prices: Prices) -> Response:
         self.ledger.poll()
@@ -105,10 +111,11 @@ class ReducedInstance:
             return
         self._found_weight = weight
         self.found = self.ledger.offer(np.concatenate([self.chosen, self.free[elements]]))
+        self._note()
 
     def multiplier(self, prices: Prices) -> Fraction:
         """In the task's units, which all nodes share."""
-        return Fraction(prices.per_cost * self._weight_step, prices.scale * self._cost_step)
+        return Fraction(prices.per_cost * self.weight_step, prices.scale * self.cost_step)
 
     def solve(self, stop_early: bool) -> tuple[Bracket, Array]:
         """Search and patch. Returns the last bracket and the walk that was patched, if any.
@@ -117,12 +124,14 @@ class ReducedInstance:
         """
         hint = self.node.multiplier
         if hint is not None:
-            hint = hint * self._cost_step / self._weight_step
+            hint = hint * self.cost_step / self.weight_step
         for bracket in search_multiplier(self.problem, self.oracle, self.budget, hint):
             self.tighten(bracket.bound)
+            if self._is_root:
+                self.ledger.trace.tangents.append(self._tangent(bracket.latest))
             if stop_early:
                 self._improve(bracket)
-                if self.closed:
+                if self.closed and not (self._is_root and self._multiplier_is_rough(bracket)):
                     return bracket, NO_EDGES
         if bracket.heavy is None:
             self.offer(bracket.light.elements)
@@ -136,12 +145,29 @@ class ReducedInstance:
         weight, cost = self.problem.weight[elements].sum(), self.problem.cost[elements].sum()
         return response._replace(elements=elements, weight=int(weight), cost=int(cost))
 
+    def _note(self) -> None:
+        if self._is_root:
+            self.ledger.trace.note(self.ledger.best.weight, self.bound)
+
+    def _tangent(self, response: Response) -> Tangent:
+        weight, cost = response.weight * self.weight_step, response.cost * self.cost_step
+        return Tangent(self.multiplier(response.prices), weight, cost)
+
+    def _multiplier_is_rough(self, bracket: Bracket) -> bool:
+        return not bracket.optimal and (
+            len(self.free) < _EXACT_MULTIPLIER_SIZE
+            or self.ledger.best.weight < self.bound * (1 - _MULTIPLIER_GAP)
+            # The budget may not bind at all.
+            or (bracket.heavy is None and 100 * bracket.light.cost < 99 * self.budget)
+        )
+
     def _improve(self, bracket: Bracket) -> None:
         light, heavy = bracket.light, bracket.heavy
         if light.weight > self.local(self.ledger.best.weight):
             self.offer(light.elements)
         worth_combining = bracket.optimal or len(self.free) >= _EARLY_COMBINE_SIZE
-        if heavy and worth_combining and not self.closed:
+        wanted = not self.closed or (self._is_root and self._multiplier_is_rough(bracket))
+        if heavy and worth_combining and wanted:
             self.offer(self.problem.combine(light, heavy, self.budget))
 
 

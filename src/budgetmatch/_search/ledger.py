@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 from .._arrays import Array
 from .._problems.interface import Poll
 from .task import Candidate, Task
+from .trace import Trace
 
 
 @dataclass
@@ -25,6 +26,7 @@ class Ledger:
         self.closed_bound = 0  # over all that was closed or discarded
         self.node_bound = 0  # of the node in work, kept current in case it is interrupted
         self.work = Work()
+        self.trace = Trace()
 
     def offer(self, elements: Array) -> Candidate | None:
         """Keep the solution if it is the best so far. None if it exceeds the true budget."""

@@ -72,6 +72,7 @@ struct Target {
     Value weight;      // to beat
     Value enough;      // a weight at which to stop
     double allowance;  // the largest shortfall from the Lagrangian bound that is still of interest
+    std::optional<Value> span = std::nullopt;  // for a front: smaller budgets, down by this much, count too
 
     bool met() const { return weight >= enough; }
 

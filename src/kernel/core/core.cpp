@@ -7,11 +7,23 @@
 namespace budgetmatch {
 namespace {
 
+void sort_by_loss(std::vector<Exchange>& exchanges) {
+    std::stable_sort(exchanges.begin(), exchanges.end(), [](const auto& a, const auto& b) { return a.loss < b.loss; });
+}
+
+void append_flips(const Neighbourhood& near, const std::vector<Exchange>& exchanges, const Trail& trail,
+                  const std::vector<int>& choices, std::vector<int>& flips) {
+    std::vector<int> chosen;
+    for (int choice : choices) trail.read(choice, chosen);
+    for (int exchange : chosen)
+        for (int at : exchanges[exchange].edges) flips.push_back(near.edges[at].id);
+}
+
 template <class Value>
 void combine_exchanges(const Neighbourhood& near, std::vector<Exchange> exchanges, Target<Int128>& wide,
                        Int64 piece_work, Int64 merge_work, Interrupt& interrupt, CoreOutcome& outcome) {
     outcome.exchanges = exchanges.size();
-    std::stable_sort(exchanges.begin(), exchanges.end(), [](const auto& a, const auto& b) { return a.loss < b.loss; });
+    sort_by_loss(exchanges);
     Target<Value> target{Value(wide.room), Value(wide.weight), Value(wide.enough), wide.allowance};
     const Pieces<Value> pieces(near, exchanges, target, piece_work, interrupt);
     outcome.all_choices = pieces.complete;
@@ -21,11 +33,8 @@ void combine_exchanges(const Neighbourhood& near, std::vector<Exchange> exchange
     outcome.missed_in_merge = merge.missed;
     if (!merge.best && pieces.best == kNone) return;
     wide.weight = target.weight, wide.allowance = target.allowance;
-    std::vector<int> chosen;
-    for (int choice : merge.best.value_or(std::vector<int>{pieces.best})) pieces.trail.read(choice, chosen);
-    outcome.flips.emplace();
-    for (int exchange : chosen)
-        for (int at : exchanges[exchange].edges) outcome.flips->push_back(near.edges[at].id);
+    const std::vector<int> choices = merge.best.value_or(std::vector<int>{pieces.best});
+    append_flips(near, exchanges, pieces.trail, choices, outcome.flips.emplace());
 }
 
 }  // namespace
@@ -77,6 +86,32 @@ CoreOutcome solve_core(const Neighbourhood& near, double reach, Target<Int128> t
     }
     combine(near, finder.take(), target, piece_work, merge_work, interrupt, outcome);
     return outcome;
+}
+
+std::optional<Front> list_front(const Neighbourhood& near, double reach, Int128 room, Int128 span, Int64 piece_work,
+                                Int64 merge_work, Interrupt& interrupt) {
+    const nb::gil_scoped_release unlocked;
+    reach *= 1 + kMargin;
+    ExchangeFinder finder(near, reach, interrupt);
+    if (!finder.list_all(piece_work)) return std::nullopt;
+    std::vector<Exchange> exchanges = finder.take();
+    sort_by_loss(exchanges);
+    // No solution beats this weight, so the allowance stays as it is.
+    Target<Int128> target{room, near.total, near.total + 1, reach, span};
+    const Pieces<Int128> pieces(near, exchanges, target, piece_work, interrupt);
+    if (!pieces.complete) return std::nullopt;
+    const Merge<Int128> merge(pieces.lists, target, near.per_cost, merge_work, interrupt);
+    Front front;
+    front.missed_in_merge = merge.missed;
+    for (const auto& state : merge.front()) {
+        std::vector<int> choices;
+        merge.read(state, choices);
+        append_flips(near, exchanges, pieces.trail, choices, front.flips);
+        front.starts.push_back(static_cast<int>(front.flips.size()));
+        front.cost.push_back(state.cost), front.weight.push_back(state.weight);
+        interrupt.count(choices.size());
+    }
+    return front;
 }
 
 }  // namespace budgetmatch

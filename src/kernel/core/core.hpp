@@ -26,4 +26,16 @@ struct CoreOutcome {
 CoreOutcome solve_core(const Neighbourhood& near, double reach, Target<Int128> target, Int64 piece_work,
                        Int64 merge_work, Interrupt& interrupt);
 
+// Undominated solutions by rising cost, as differences from the optimal matching.
+struct Front {
+    std::vector<Int128> cost, weight;
+    std::vector<int> flips, starts{0};
+    double missed_in_merge;
+};
+
+// Those that fall at most `reach` short at some room from `room - span` to `room`. Nothing if the
+// exchanges or the pieces take too much work.
+std::optional<Front> list_front(const Neighbourhood& near, double reach, Int128 room, Int128 span, Int64 piece_work,
+                                Int64 merge_work, Interrupt& interrupt);
+
 }  // namespace budgetmatch

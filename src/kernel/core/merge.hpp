@@ -38,6 +38,10 @@ public:
     std::optional<std::vector<int>> best;  // the trails of the choices that last raised the target
     double missed = kInfinity;             // the least shortfall of a state dropped for lack of work
 
+    // If the target has a span: all that is undominated and near enough to a budget within it.
+    const Choices<Value>& front() const { return states_; }
+    void read(const Choice<Value>& state, std::vector<int>& choices) const { trail_.read(state.trail, choices); }
+
 private:
     using State = Choice<Value>;
     static constexpr Int64 kMostStates = 1 << 20;
@@ -64,12 +68,14 @@ private:
         return outlook;
     }
 
-    // A lower bound for the solutions that add at least one of the choices ahead to the state.
+    // A lower bound for the solutions that add choices ahead to the state. The state itself has
+    // been tried against a single budget already, but a front must keep it.
     double shortfall(const State& state, const Outlook& ahead) const {
         const Value room = target_.room - state.cost;
         if (-room > ahead.sheddable) return kInfinity;
-        const double travel = room >= 0 ? double(room) * std::min(ahead.up, per_cost_) : double(-room) * ahead.down;
-        return state.loss + std::max(travel, ahead.loss);
+        const Value unused = std::max<Value>(0, room - target_.span.value_or(0));
+        const double travel = room >= 0 ? double(unused) * std::min(ahead.up, per_cost_) : double(-room) * ahead.down;
+        return state.loss + (target_.span ? travel : std::max(travel, ahead.loss));
     }
 
     // Keeps the most promising states: by shortfall, and then by distance from the budget.

@@ -1,0 +1,196 @@
+"""Covers all budgets from the top down.
+
+A solution that is within epsilon of the bound at a budget serves every budget from its own cost
+up to that one. The next budget to cover is one unit below that cost. Each is tried by the cheapest
+means first: the hull, a window that earlier budgets may have left, and only then the guess tree.
+"""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arrays import NO_EDGES, Array
+from .._runtime.coordinator import Coordinator
+from .._runtime.reducer import Reducer
+from .._runtime.stopping import Stopper
+from .._runtime.worker import Interrupted
+from .._search.frontier import Frontier
+from .._search.guess import ReducedInstance
+from .._search.ledger import Ledger
+from .._search.node import Node
+from .._search.task import EMPTY, Candidate, Task
+from .._settings import Goal, Resources
+from .hull import Hull, line
+from .window import Window, WindowMaker
+
+_OUTLINE_PRECISION = Fraction(1, 1000)
+# Below this epsilon, bounds on rounded values would rarely suffice.
+_FINEST_ROUNDED = Fraction(1, 10**9)
+
+
+class Point(NamedTuple):
+    """Serves the budgets from its cost to `budget`, at which `bound` holds."""
+
+    solution: Candidate
+    budget: int
+    bound: int
+
+
+class Descent:
+    """Numbers are in the task's units. Its budget is the largest to cover."""
+
+    def __init__(self, task: Task, stopper: Stopper, observe: Callable[["Descent"], None]) -> None:
+        self.task, self._stopper, self._observe = task, stopper, observe
+        self.points: list[Point] = []  # by falling cost
+        self.budget, self.bound = task.budget, task.total_weight()
+        self.ledger = Ledger(task, EMPTY, self._poll)
+        exact = task.rounded and task.goal.epsilon < _FINEST_ROUNDED
+        node = Node(self.bound, multiplier=Fraction(0), exact=exact)
+        self._reduced = ReducedInstance(self.ledger, node, NO_EDGES, task.usable)
+        self._hull, self._windows = Hull(self._reduced), WindowMaker(self._reduced)
+        self._window: Window | None = None
+        self._precision = task.goal.epsilon / 16
+        self._known = [EMPTY]  # undominated, by rising cost
+        self._bounds_ahead: list[tuple[int, int]] = []
+
+    def run(self) -> None:
+        """Raises `Interrupted` when it is told to stop."""
+        self._hull.outline(max(self._precision, _OUTLINE_PRECISION))
+        while self.budget >= 0:
+            self._poll()
+            point = Point(self._cover(), self.budget, self.bound)
+            while self.points and self.points[-1].solution.weight <= point.solution.weight:
+                point = self.points.pop()._replace(solution=point.solution)
+            self.points.append(point)
+            self.budget = point.solution.cost - 1
+            del self._known[bisect_right(self._known, self.budget, key=_cost) :]
+
+    def proven_below(self) -> list[Point]:
+        """Corners of the hull that a stop left uncovered, each for its own cost alone."""
+        reduced, points = self._reduced, []
+        lightest = self.points[-1].solution.weight if self.points else math.inf
+        for corner in reversed(self._hull.points):
+            solution = self.task.evaluate(reduced.free[corner.elements])
+            bound = int(line(corner, solution.cost // reduced.cost_step)) * reduced.weight_step
+            dearest = points[-1].solution.cost - 1 if points else self.budget
+            undominated = solution.cost <= dearest and solution.weight < lightest
+            # At a multiplier of 0, an equally heavy solution may cost less.
+            if (
+                undominated
+                and corner.prices.per_cost
+                and bound <= self.task.cutoff(solution.weight)
+            ):
+                points.append(Point(solution, solution.cost, bound))
+                lightest = solution.weight
+        return points
+
+    def multiplier(self, budget: int) -> Fraction:
+        reduced = self._reduced
+        slope = self._hull.slope(budget // reduced.cost_step)
+        return slope * reduced.weight_step / reduced.cost_step
+
+    def _cover(self) -> Candidate:
+        self._bounds_ahead = [(at, top) for at, top in self._bounds_ahead if at >= self.budget][-1:]
+        self.bound = min([self.bound, *(top for _, top in self._bounds_ahead)])
+        stride_to = self._try_hull()
+        if (found := self._serving()) and found.cost <= stride_to:
+            return found
+        if self._try_window() and (found := self._serving()):
+            return found
+        if stride_to < self.budget:
+            self._bounds_ahead.append((stride_to, self._search(stride_to)))
+            if (found := self._serving()) and found.cost <= stride_to:
+                return found
+        self.bound = min(self.bound, self._search(self.budget))
+        found = self._serving()
+        assert found, "a finished search meets its own bound"
+        return found
+
+    def _serving(self) -> Candidate | None:
+        """The cheapest known solution that meets the bound."""
+        at = bisect_left(self._known, self._needed, key=lambda known: known.weight)
+        return self._known[at] if at < len(self._known) else None
+
+    @property
+    def _needed(self) -> int:
+        return math.ceil(self.bound * (1 - self.task.goal.epsilon))
+
+    def _try_hull(self) -> int:
+        """Returns a budget far enough down to keep the points few."""
+        reduced, hull, precision = self._reduced, self._hull, self._precision
+        top = hull.bound(self.budget // reduced.cost_step, precision)
+        self.bound = min(self.bound, top * reduced.weight_step)
+        slack = top * self.task.goal.epsilon
+        budgets = [self.budget // reduced.cost_step]
+        if slack >= 1:
+            budgets = [hull.budget_for(top - slack * part / 8, precision) for part in (7, 4)]
+        for budget in budgets:
+            chord = hull.chord_at(budget, precision)
+            if chord is None:
+                self._remember_local(hull.points[-1].elements)
+            elif slack >= 1:
+                self._remember_local(reduced.problem.combine(chord.light, chord.heavy, budget))
+            elif chord.light.weight * reduced.weight_step >= self._needed:
+                self._remember_local(chord.light.elements)
+            if self._serving():
+                break
+        return min(self.budget, (budgets[-1] + 1) * reduced.cost_step - 1)
+
+    def _try_window(self) -> bool:
+        reduced = self._reduced
+        budget = self.budget // reduced.cost_step
+        tolerance = (self.bound - self._needed) // reduced.weight_step // 4
+        if not (self._window and self._window.settles(budget, tolerance)):
+            chord = self._hull.chord_at(budget, Fraction(0))
+            self._window = chord and self._windows.make(chord, budget, tolerance)
+        if not self._window:
+            return False
+        self.bound = min(self.bound, self._window.bound(budget) * reduced.weight_step)
+        # Rounding inflates the listed weights, which the tolerance makes up for.
+        weight = -(-self._needed // reduced.weight_step) + (
+            tolerance // 8 if reduced.rounded else 0
+        )
+        if (elements := self._window.cheapest_with(weight)) is not None:
+            self._remember_local(elements)
+        return True
+
+    def _search(self, budget: int) -> int:
+        """Solve one budget, from all that is known, with most of epsilon to spare."""
+        whole = self.task
+        goal = Goal(Fraction(budget, whole.cost.denominator), whole.goal.epsilon / 4, "adaptive")
+        root = Node(self.bound, multiplier=self.multiplier(budget))
+        reducer = Reducer(
+            Task(whole.structure, whole.weight, whole.cost, goal),
+            Frontier([root]),
+            incumbent=self._known[bisect_right(self._known, budget, key=_cost) - 1],
+            work=self.ledger.work,
+        )
+        observers = [lambda: self._observe(self)]
+        if Coordinator(reducer, Resources(workers=1), self._stopper, observers).run() != "finished":
+            raise Interrupted
+        self._remember(reducer.incumbent)
+        return reducer.bound()
+
+    def _remember_local(self, elements: Array) -> None:
+        self._remember(self.task.evaluate(np.asarray(self._reduced.free[elements])))
+
+    def _remember(self, solution: Candidate) -> None:
+        known = self._known
+        at = bisect_right(known, solution.cost, key=_cost)
+        if solution.cost > self.budget or known[at - 1].weight >= solution.weight:
+            return
+        heavier = bisect_right(known, solution.weight, key=lambda other: other.weight)
+        known[at - (known[at - 1].cost == solution.cost) : heavier] = [solution]
+
+    def _poll(self) -> None:
+        if self._stopper.reason:
+            raise Interrupted
+        self._observe(self)
+
+
+def _cost(solution: Candidate) -> int:
+    return solution.cost

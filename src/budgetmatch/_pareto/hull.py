@@ -1,0 +1,117 @@
+"""The convex hull of the trade-off, found only as finely as it is needed.
+
+Each response is a point of the hull, and its multiplier gives a line that bounds the weight at
+every budget. Numbers are those of the reduced instance.
+"""
+
+from bisect import bisect_right
+from collections import deque
+from fractions import Fraction
+from typing import NamedTuple
+
+from .._problems.interface import Prices, Response
+from .._search.guess import ReducedInstance
+
+
+def line(response: Response, budget: int) -> Fraction:
+    prices = response.prices
+    return response.weight + Fraction(prices.per_cost * (budget - response.cost), prices.scale)
+
+
+class Chord(NamedTuple):
+    """Joins two neighbouring responses."""
+
+    light: Response
+    heavy: Response
+    tight: bool = False  # no solution lies above it
+
+    @property
+    def slope(self) -> Fraction:
+        return Fraction(self.heavy.weight - self.light.weight, self.heavy.cost - self.light.cost)
+
+    @property
+    def prices(self) -> Prices:
+        return Prices(*self.slope.as_integer_ratio()[::-1])
+
+    def height(self, budget: int) -> Fraction:
+        return self.light.weight + self.slope * (budget - self.light.cost)
+
+    def ceiling(self, budget: int) -> Fraction:
+        if self.tight:
+            return self.height(budget)
+        return min(line(self.light, budget), line(self.heavy, budget))
+
+
+class Hull:
+    def __init__(self, reduced: ReducedInstance) -> None:
+        self._reduced = reduced
+        self.points: list[Response] = []  # by rising cost
+        self._tight: set[int] = set()  # the costs at which tight chords begin
+
+    def outline(self, precision: Fraction) -> None:
+        """Find both ends, and then halve evenly, so that a stop leaves the whole shape."""
+        dearest = int(self._reduced.problem.weight.max(initial=0)) + 1
+        self.points.append(self._respond(Prices(1, dearest)))
+        if (heaviest := self._respond(Prices(1, 0))).cost > 0:
+            self.points.append(heaviest)
+        spans = deque([(0, min(heaviest.cost, self._reduced.budget))])
+        while spans:
+            low, high = spans.popleft()
+            middle = (low + high) // 2
+            chord = self._chord(middle)
+            if chord and not _is_within(chord, middle, precision) and (new := self._split(chord)):
+                spans += [(low, min(new.cost, high))]
+                spans += [(new.cost, high)] if new.cost < high else []
+
+    def chord_at(self, budget: int, precision: Fraction) -> Chord | None:
+        """Within this share of the hull at the budget. None where the budget does not bind."""
+        while (chord := self._chord(budget)) and not _is_within(chord, budget, precision):
+            self._split(chord)
+        return chord
+
+    def bound(self, budget: int, precision: Fraction) -> int:
+        chord = self.chord_at(budget, precision)
+        return int(chord.ceiling(budget)) if chord else self.points[-1].weight
+
+    def budget_for(self, weight: Fraction, precision: Fraction) -> int:
+        """About the least at which the hull reaches this weight."""
+        while True:
+            at = bisect_right(self.points, weight, key=lambda point: point.weight)
+            if at in (0, len(self.points)):
+                return self.points[max(at - 1, 0)].cost
+            chord = Chord(self.points[at - 1], self.points[at])
+            budget = chord.light.cost + (weight - chord.light.weight) // chord.slope
+            known = len(self.points)
+            self.chord_at(budget, precision)
+            if len(self.points) == known:
+                return budget
+
+    def slope(self, budget: int) -> Fraction:
+        """As far as it is known."""
+        return chord.slope if (chord := self._chord(budget)) else Fraction(0)
+
+    def _chord(self, budget: int) -> Chord | None:
+        at = bisect_right(self.points, budget, key=lambda point: point.cost)
+        if at == len(self.points):
+            return None
+        return Chord(self.points[at - 1], self.points[at], self.points[at - 1].cost in self._tight)
+
+    def _split(self, chord: Chord) -> Response | None:
+        prices = chord.prices
+        response = self._respond(prices)
+        if response.value(prices) == chord.light.value(prices):
+            self._tight.add(chord.light.cost)
+            return None
+        at = bisect_right(self.points, response.cost, key=lambda point: point.cost)
+        self.points.insert(at, response)
+        return response
+
+    def _respond(self, prices: Prices) -> Response:
+        return self._reduced.oracle(prices)._replace(duals=None)
+
+
+def _is_within(chord: Chord, budget: int, precision: Fraction) -> bool:
+    # A precision of 0 asks for the hull's own edge, even at one of its corners.
+    return chord.tight or chord.ceiling(budget) - chord.height(budget) < precision * max(
+        1, chord.height(budget)
+    )

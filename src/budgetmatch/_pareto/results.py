@@ -1,0 +1,99 @@
+"""One frontier, from an instance to its results."""
+
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from fractions import Fraction
+
+import numpy as np
+
+from .._errors import SolverError
+from .._instance import Instance
+from .._numbers import user_number
+from .._result import Result, Stats, StopReason, relative_gap, status_of
+from .._run import make_task, user_multiplier
+from .._runtime.progress import wants_bar
+from .._runtime.stopping import Stopper
+from .._runtime.worker import Interrupted
+from .._search.task import EMPTY
+from .._settings import Goal
+from .descent import Descent, Point
+
+
+def trace_frontier(
+    instance: Instance,
+    epsilon: Fraction,
+    max_budget: Fraction | None,
+    stopper: Stopper,
+    progress: bool | None,
+) -> list[Result]:
+    started, cost = time.monotonic(), instance._cost
+    everything = Fraction(cost.total(np.arange(len(instance))), cost.denominator)
+    top = everything if max_budget is None else max_budget
+    task = make_task(instance, Goal(top, epsilon, "adaptive"))
+    reason: StopReason = "finished"
+    with ExitStack() as stack:
+        descent = Descent(task, stopper, _bar(stack) if wants_bar(progress) else lambda _: None)
+        try:
+            descent.run()
+            points = descent.points
+        except Interrupted:
+            reason = stopper.reason or "interrupted"
+            points = descent.points + descent.proven_below() or [Point(EMPTY, 0, descent.bound)]
+    if max_budget is None:
+        # The heaviest point serves every larger budget too.
+        points[0] = points[0]._replace(budget=points[0].solution.cost)
+    stats = Stats(
+        seconds=time.monotonic() - started, shards=0, workers=1, **vars(descent.ledger.work)
+    )
+    return _as_results(instance, descent, points[::-1], reason, stats)
+
+
+def _as_results(
+    instance: Instance, descent: Descent, points: list[Point], reason: StopReason, stats: Stats
+) -> list[Result]:
+    task = descent.task
+    # Neighbouring points have most edges in common, so they share the objects that name them.
+    used = np.zeros(len(instance), bool)
+    for point in points:
+        used[point.solution.elements] = True
+    pairs, indices = np.empty((2, len(instance)), object)
+    indices[used] = edges = np.flatnonzero(used)
+    pairs[used] = np.fromiter(instance._pairs(edges), object, len(edges))
+    results = []
+    for (weight, cost, elements), budget, bound in points:
+        if not task.structure.is_independent(elements):
+            raise SolverError("a point of the frontier is infeasible")
+        results.append(
+            Result(
+                edges=pairs[elements].tolist(),
+                indices=indices[elements].tolist(),
+                weight=user_number(weight, task.weight.denominator),
+                cost=user_number(cost, task.cost.denominator),
+                upper_bound=user_number(bound, task.weight.denominator),
+                gap=relative_gap(weight, bound),
+                status=status_of(weight, bound, task.cutoff(weight)),
+                stop_reason=reason,
+                budget=user_number(budget, task.cost.denominator),
+                epsilon=float(task.goal.epsilon),
+                multiplier=user_multiplier(task, descent.multiplier(cost)),
+                stats=stats,
+                _instance=instance,
+            )
+        )
+    return results
+
+
+def _bar(stack: ExitStack) -> Callable[[Descent], None]:
+    from tqdm import tqdm
+
+    layout = "{percentage:3.0f}% of the budgets{postfix} [{elapsed}]"
+    bar = stack.enter_context(tqdm(total=1, bar_format=layout, delay=1, leave=False, miniters=0))
+
+    def show(descent: Descent) -> None:
+        points = descent.points
+        bar.set_postfix_str(f"{len(points):,} points", refresh=False)
+        covered = 1 - (descent.budget + 1) / (points[0].solution.cost + 1) if points else 0
+        bar.update(covered - bar.n)
+
+    return show
