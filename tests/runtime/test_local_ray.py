@@ -7,7 +7,7 @@ from cases import assert_feasible, assert_guarantee, endless_case, family_case
 from runtime.processes import searching
 
 import budgetmatch as bm
-from budgetmatch._runtime import coordinator
+from budgetmatch._runtime import pool_choice
 
 
 def test_exhaustive_returns_the_same_matching_on_any_number_of_workers():
@@ -34,8 +34,8 @@ def test_workers_prove_the_optimum_with_pruning():
 
 
 def test_a_long_search_moves_to_ray_by_itself_and_ctrl_c_returns_its_answer(monkeypatch):
-    monkeypatch.setattr(coordinator, "RAY_START_SECONDS", 0.2)
-    monkeypatch.setattr(coordinator, "usable_cores", lambda: 2)
+    monkeypatch.setattr(pool_choice, "RAY_START_SECONDS", 0.2)
+    monkeypatch.setattr(pool_choice, "usable_cores", lambda: 2)
     done, handler = threading.Event(), signal.getsignal(signal.SIGINT)
 
     def interrupt_once_workers_search():

@@ -3,26 +3,24 @@
 Runs in this process and runs on Ray share its one loop.
 """
 
-import os
-import sys
 import time
-import warnings
 from collections.abc import Callable, Sequence
 
 from .._errors import SolverError
 from .._result import StopReason
 from .._settings import Resources
-from .pool import InProcess, Pool
+from .pool import Failure, Pool, ShardJob
+from .pool_choice import PoolChoice
 from .reducer import Reducer
 from .stopping import Stopper
-from .worker import Interrupted, Report
+from .worker import Interrupted, Shard
 
-RAY_START_SECONDS = 4.5
-_TICK_SECONDS = 0.05
+TICK_SECONDS = 0.05
 _SLICE_SECONDS = 0.25
 # Several times what a shard costs the coordinator, so that it keeps up with any number of workers.
 _SLICE_SECONDS_PER_WORKER = 0.005
 _MOST_NODES_PER_SHARD = 32
+_TASK_BYTES_PER_ELEMENT = 64
 
 
 class Coordinator:
@@ -35,90 +33,43 @@ class Coordinator:
         stopper: Stopper,
         observers: Sequence[Callable[[], None]] = (),
     ) -> None:
-        self._reducer, self._resources = reducer, resources
-        self._stopper, self._observers = stopper, observers
-        self._local = InProcess(reducer.task, self._poll)
-        self._ray: Pool | None = None
-        self._may_start_ray = resources.workers != 1 or resources.address is not None
-        self._started = self._last_tick = time.monotonic()
+        self._reducer, self._stopper, self._observers = reducer, stopper, observers
+        task_bytes = _TASK_BYTES_PER_ELEMENT * len(reducer.task.weight)
+        self._pools = PoolChoice(resources, stopper, self._poll, task_bytes)
+        self._last_tick = time.monotonic()
         self.most_workers = 1
 
     def run(self) -> StopReason:
-        reducer = self._reducer
+        reducer, pools = self._reducer, self._pools
         try:
             while not reducer.finished:
                 if reason := self._stopper.reason:
                     return reason
-                pool = self._choose_pool()
+                pool = pools.choose(worth_sharing=reducer.shards > 0)
                 self._dispatch(pool)
-                for report in self._collect(pool):
-                    reducer.absorb(report)
+                for outcome in pools.collect(pool, TICK_SECONDS):
+                    if not isinstance(outcome, Failure):
+                        reducer.absorb(outcome)
+                    elif not pools.signalled:
+                        raise SolverError(outcome.cause)
                 self._tick()
             return "finished"
         finally:
             reducer.recall()
-            if self._ray:
-                self._ray.close()
-
-    def _collect(self, pool: Pool) -> list[Report]:
-        try:
-            return pool.collect(_TICK_SECONDS)
-        except SolverError:
-            # A scheduler signals Ray's processes along with this one: that is a stop, not a fault.
-            if pool is self._ray and self._stopper.reason == "interrupted":
-                return []
-            raise
+            pools.close()
 
     def _dispatch(self, pool: Pool) -> None:
         reducer = self._reducer
-        if pool is self._local:
-            # One node at a time, so that the order of the search never depends on the clock.
-            pool.submit(reducer.lend(1, 0))
+        if pool is self._pools.local:
+            pool.submit(ShardJob(next_node(reducer)), reducer.task)
             return
         workers = pool.workers
         while reducer.frontier and (idle := workers - len(reducer.in_flight)) > 0:
             self.most_workers = max(self.most_workers, workers)
-            open_nodes = len(reducer.frontier)
-            seconds = slice_seconds(workers)
-            if open_nodes < idle:
-                # Workers are waiting, so these subtrees should come back soon to be split.
-                seconds /= 8
-            count = min(max(1, open_nodes // (idle + 1)), _MOST_NODES_PER_SHARD)
-            pool.submit(reducer.lend(count, seconds))
-
-    def _choose_pool(self) -> Pool:
-        resources = self._resources
-        asked_for = resources.workers is not None or resources.address is not None
-        try:
-            if self._may_start_ray and self._wants_ray():
-                self._may_start_ray = False
-                self._ray = _open_ray(self._reducer, resources)
-            if self._ray is None:
-                return self._local
-            if asked_for or self._ray.workers:
-                return self._ray
-            # Nobody asked for Ray, so the search goes on here while it starts, or if it cannot.
-            self._ray.collect(0)
-        except SolverError as error:
-            if asked_for:
-                raise
-            warnings.warn(f"continuing in one process: {error}", RuntimeWarning, stacklevel=2)
-            if self._ray:
-                self._ray.close()
-            self._ray = None
-        return self._local
-
-    def _wants_ray(self) -> bool:
-        if self._resources.address is not None:
-            return True
-        if self._resources.workers is not None:
-            return self._reducer.shards > 0
-        return time.monotonic() - self._started > RAY_START_SECONDS and (
-            usable_cores() > 1 or _caller_started_ray()
-        )
+            pool.submit(ShardJob(cut_shard(reducer, workers, idle)), reducer.task)
 
     def _tick(self) -> None:
-        if time.monotonic() - self._last_tick >= _TICK_SECONDS:
+        if time.monotonic() - self._last_tick >= TICK_SECONDS:
             for observe in self._observers:
                 observe()
             self._last_tick = time.monotonic()
@@ -129,26 +80,20 @@ class Coordinator:
         self._tick()
 
 
+def next_node(reducer: Reducer) -> Shard:
+    """One node at a time, so that the order of the search never depends on the clock."""
+    return reducer.lend(1, 0)
+
+
+def cut_shard(reducer: Reducer, workers: int, idle: int) -> Shard:
+    """A share of the open nodes for one of `idle` workers, in a pool of `workers`."""
+    open_nodes = len(reducer.frontier)
+    seconds = slice_seconds(workers)
+    if open_nodes < idle:
+        # Workers are waiting, so these subtrees should come back soon to be split.
+        seconds /= 8
+    return reducer.lend(min(max(1, open_nodes // (idle + 1)), _MOST_NODES_PER_SHARD), seconds)
+
+
 def slice_seconds(workers: int) -> float:
     return max(_SLICE_SECONDS, workers * _SLICE_SECONDS_PER_WORKER)
-
-
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
-def _caller_started_ray() -> bool:
-    return "ray" in sys.modules and bool(sys.modules["ray"].is_initialized())
-
-
-def _open_ray(reducer: Reducer, resources: Resources) -> Pool:
-    if resources.address in (None, "auto") and _caller_started_ray():
-        from .ray_pool import RayPool
-
-        return RayPool(reducer.task, resources.workers)
-    from .ray_process import RayProcess
-
-    workers = resources.workers or (None if resources.address else usable_cores())
-    return RayProcess(reducer.task, workers, resources.address)

@@ -1,39 +1,66 @@
-"""Where shards run: the interface, and the pool that is just this process."""
+"""Where jobs run: the interface, and the pool that is just this process."""
 
-from typing import Protocol
+from typing import Any, NamedTuple, Protocol
 
 from .._problems.interface import Poll
 from .._search.task import Task
 from .worker import Report, Shard, search_shard
 
 
+class Job(Protocol):
+    """Work on some large, unchanging data. Running a job twice does no harm."""
+
+    def run(self, data: Any, poll: Poll) -> object: ...
+
+
+class ShardJob(NamedTuple):
+    shard: Shard
+
+    def run(self, data: Task, poll: Poll) -> Report:
+        return search_shard(data, self.shard, poll)
+
+
+class Failure(NamedTuple):
+    """The outcome of a job that has been given up. The pool itself still works."""
+
+    job: Any
+    cause: str
+
+
 class Pool(Protocol):
     @property
     def workers(self) -> int:
-        """How many shards can run now; 0 while the pool starts."""
+        """How many jobs can run now; 0 while the pool starts."""
 
-    def submit(self, shard: Shard) -> None: ...
+    def submit(self, job: Job, data: object) -> None:
+        """The same `data` object is sent to the workers only once."""
 
-    def collect(self, timeout: float) -> list[Report]:
-        """The reports that are ready, after waiting at most `timeout` for the first."""
+    def forget(self, data: object) -> None:
+        """Free what was sent. Jobs that have been submitted still get it."""
+
+    def collect(self, timeout: float) -> list[Any]:
+        """The outcomes that are ready, after waiting at most `timeout` for the first."""
 
     def close(self) -> None:
-        """Abandon the shards in flight, and end whatever the pool started."""
+        """Abandon the jobs in flight, and end whatever the pool started."""
 
 
 class InProcess:
     workers = 1
 
-    def __init__(self, task: Task, poll: Poll) -> None:
-        self._task, self._poll = task, poll
-        self._waiting: list[Shard] = []
+    def __init__(self, poll: Poll) -> None:
+        self._poll = poll
+        self._waiting: list[tuple[Job, object]] = []
 
-    def submit(self, shard: Shard) -> None:
-        self._waiting.append(shard)
+    def submit(self, job: Job, data: object) -> None:
+        self._waiting.append((job, data))
 
-    def collect(self, timeout: float) -> list[Report]:
-        shards, self._waiting = self._waiting, []
-        return [search_shard(self._task, shard, self._poll) for shard in shards]
+    def forget(self, data: object) -> None:
+        """Nothing was sent."""
+
+    def collect(self, timeout: float) -> list[Any]:
+        jobs, self._waiting = self._waiting, []
+        return [job.run(data, self._poll) for job, data in jobs]
 
     def close(self) -> None:
         self._waiting.clear()

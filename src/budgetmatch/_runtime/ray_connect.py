@@ -10,7 +10,7 @@ _OBJECT_STORE_BYTES = 200_000_000
 _KNOCK_SECONDS = 5
 
 
-def start_local(cpus: int | None, task_bytes: int) -> None:
+def start_local(cpus: int | None, data_bytes: int) -> None:
     """Only for a process with the environment from `local_ray`."""
     import ray
 
@@ -19,7 +19,7 @@ def start_local(cpus: int | None, task_bytes: int) -> None:
         num_cpus=cpus,
         num_gpus=0,
         include_dashboard=False,
-        object_store_memory=_OBJECT_STORE_BYTES + 2 * task_bytes,
+        object_store_memory=_OBJECT_STORE_BYTES + 2 * data_bytes,
         log_to_driver=False,
     )
 

@@ -6,20 +6,19 @@ moment, and the coordinator outlives a driver that Ray aborts.
 
 import contextlib
 import os
-import pickle
 import shutil
 import subprocess
 import sys
 import tempfile
 from multiprocessing import Pipe
+from typing import Any
 
 from .._errors import SolverError
-from .._search.task import Task
 from .local_ray import make_home, quiet_environment
+from .pool import Job
 from .ray_errors import one_line
 from .ray_session import end_session
 from .ray_silence import Silence
-from .worker import Report, Shard
 
 _CONNECT_SECONDS = 25
 _HEARTBEAT_SECONDS = 60
@@ -31,17 +30,27 @@ _LOCAL_STARTS = 3
 class RayProcess:
     """Starts a private local Ray, or connects to `address`. `ray_driver` is the other end."""
 
-    def __init__(self, task: Task, most_workers: int | None, address: str | None) -> None:
+    def __init__(self, most_workers: int | None, address: str | None, data_bytes: int) -> None:
         self.workers = 0
-        self._task, self._most_workers, self._address = task, most_workers, address
+        self._most_workers, self._address, self._data_bytes = most_workers, address, data_bytes
+        # Holding the data keeps its id from being used again.
+        self._shared: dict[int, object] = {}
         self._subject = f"the Ray cluster at {address}" if address else "the local Ray"
         self._starts_left = 1 if address else _LOCAL_STARTS
         self._start()
 
-    def submit(self, shard: Shard) -> None:
-        self._send(shard)
+    def submit(self, job: Job, data: object) -> None:
+        if id(data) not in self._shared:
+            self._shared[id(data)] = data
+            self._send(("share", id(data), data))
+        self._send(("submit", id(data), job))
 
-    def collect(self, timeout: float) -> list[Report]:
+    def forget(self, data: object) -> None:
+        if id(data) in self._shared:
+            del self._shared[id(data)]
+            self._send(("forget", id(data), None))
+
+    def collect(self, timeout: float) -> list[Any]:
         if not self._pipe.poll(timeout):
             self._check_silence()
             return []
@@ -51,8 +60,8 @@ class RayProcess:
             message = self._obituary()
         if not isinstance(message, str):
             self._silence.reset()
-            self.workers, reports = message
-            return list(reports)
+            self.workers, outcomes = message
+            return list(outcomes)
         if self.workers:
             raise SolverError(message)
         if not self._starts_left:
@@ -69,7 +78,7 @@ class RayProcess:
         try:
             with contextlib.ExitStack() as cleanup:
                 self._spawn_driver(cleanup)
-                self._send((self._address, self._most_workers, pickle.dumps(self._task)))
+                self._send((self._address, self._most_workers, self._data_bytes))
                 self._cleanup = cleanup.pop_all()
         except OSError as error:
             raise SolverError(f"cannot use {self._subject}: {error}") from error

@@ -1,0 +1,94 @@
+"""Whether work runs in this process or on Ray, and when Ray starts."""
+
+import os
+import sys
+import time
+import warnings
+from typing import Any
+
+from .._errors import SolverError
+from .._problems.interface import Poll
+from .._settings import Resources
+from .pool import InProcess, Pool
+from .stopping import Stopper
+
+RAY_START_SECONDS = 4.5
+
+
+class PoolChoice:
+    """Starts Ray at most once. `data_bytes` is about how much data its jobs share at a time."""
+
+    def __init__(self, resources: Resources, stopper: Stopper, poll: Poll, data_bytes: int) -> None:
+        self._resources, self._stopper, self._data_bytes = resources, stopper, data_bytes
+        self.local = InProcess(poll)
+        self._ray: Pool | None = None
+        self._asked_for = resources.workers is not None or resources.address is not None
+        self._may_start_ray = resources.workers != 1 or resources.address is not None
+        self._started = time.monotonic()
+
+    def choose(self, worth_sharing: bool) -> Pool:
+        """A local Ray is not started until the work is `worth_sharing`."""
+        try:
+            if self._may_start_ray and self._wants_ray(worth_sharing):
+                self._may_start_ray = False
+                self._ray = _open_ray(self._resources, self._data_bytes)
+            if self._ray is None:
+                return self.local
+            if self._asked_for or self._ray.workers:
+                return self._ray
+            # Nobody asked for Ray, so the search goes on here while it starts, or if it cannot.
+            self._ray.collect(0)
+        except SolverError as error:
+            if self._asked_for:
+                raise
+            warnings.warn(f"continuing in one process: {error}", RuntimeWarning, stacklevel=2)
+            self.close()
+        return self.local
+
+    def collect(self, pool: Pool, timeout: float) -> list[Any]:
+        try:
+            return pool.collect(timeout)
+        except SolverError:
+            if pool is self._ray and self.signalled:
+                return []
+            raise
+
+    @property
+    def signalled(self) -> bool:
+        """A scheduler signals Ray's processes along with this one: that is a stop, not a fault."""
+        return self._stopper.reason == "interrupted"
+
+    def close(self) -> None:
+        if self._ray:
+            self._ray.close()
+        self._ray = None
+
+    def _wants_ray(self, worth_sharing: bool) -> bool:
+        if self._resources.address is not None:
+            return True
+        if self._asked_for or not worth_sharing:
+            return worth_sharing
+        return time.monotonic() - self._started > RAY_START_SECONDS and (
+            usable_cores() > 1 or _caller_started_ray()
+        )
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _caller_started_ray() -> bool:
+    return "ray" in sys.modules and bool(sys.modules["ray"].is_initialized())
+
+
+def _open_ray(resources: Resources, data_bytes: int) -> Pool:
+    if resources.address in (None, "auto") and _caller_started_ray():
+        from .ray_pool import RayPool
+
+        return RayPool(resources.workers)
+    from .ray_process import RayProcess
+
+    workers = resources.workers or (None if resources.address else usable_cores())
+    return RayProcess(workers, resources.address, data_bytes)
