@@ -2,6 +2,7 @@
 # Run a budgetmatch command on a Ray cluster of the job's own, and requeue until it is done:
 #
 #   sbatch [--nodes=N ...] cluster/slurm.sbatch solve FILE --budget B --checkpoint DIR
+#   sbatch [--nodes=N ...] cluster/slurm.sbatch sweep EXPERIMENT.toml --out DIR
 #
 # sbatch copies this file alone to the node, so it sources nothing.
 #SBATCH --job-name=budgetmatch
@@ -35,7 +36,7 @@ check_command() {
       --address | --address=*) fail $BAD_INPUT "leave out --address: the job starts its own Ray" ;;
     esac
   done
-  [[ $1 == resume || $saves ]] ||
+  [[ $1 == resume || $1 == sweep || $saves ]] ||
     fail $BAD_INPUT "add --checkpoint DIR, or each requeue would start from nothing"
   for word in budgetmatch ray python3; do
     command -v $word >/dev/null ||

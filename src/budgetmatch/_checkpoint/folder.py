@@ -11,6 +11,7 @@ from .envelope import DamagedError, read_sealed, write_sealed
 from .lock import LOCK_NAME
 from .state import State, decode_state
 
+SWEEP_MARKER = "sweep.json"
 _INSTANCE_NAME = "instance"
 _STATE_NAME = re.compile(r"state-([0-9]+)")
 
@@ -30,6 +31,8 @@ class Folder:
             return None
         except OSError as error:
             raise InputError(f"cannot use {self.path} as a checkpoint: {error.strerror}") from None
+        if SWEEP_MARKER in names:
+            raise InputError(f"{self.path} holds a sweep; its sweep command continues it")
         if others := sorted(name for name in names if not name.startswith(".")):
             raise InputError(f"{self.path} is not a checkpoint, and holds other files: {others[0]}")
         return None

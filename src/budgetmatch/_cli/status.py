@@ -1,11 +1,12 @@
 """`budgetmatch status`."""
 
 import argparse
+import json
 import time
 from datetime import timedelta
 from typing import Any
 
-from .._checkpoint.folder import Folder, saved_state
+from .._checkpoint.folder import SWEEP_MARKER, Folder, saved_state
 from .._checkpoint.lock import is_locked
 from .._io.result_json import to_json
 from .._io.summary import percent
@@ -16,14 +17,21 @@ from .exit_status import SUCCESS
 
 
 def register(commands: Any) -> None:
-    parser = commands.add_parser("status", help="show how far a checkpointed run has come")
+    parser = commands.add_parser("status", help="show how far a checkpoint or a sweep has come")
     parser.set_defaults(run=_status)
     parser.add_argument("folder", metavar="DIR")
     parser.add_argument("--json", action="store_true", help="print it as JSON")
 
 
 def _status(options: argparse.Namespace) -> int:
-    facts = _facts(Folder(folder_option(options.folder)))
+    path = folder_option(options.folder)
+    if (path / SWEEP_MARKER).exists():
+        from .._sweep.overview import in_words, saved_facts
+
+        facts = saved_facts(path)
+        print(json.dumps(facts) if options.json else in_words(facts))
+        return SUCCESS
+    facts = _facts(Folder(path))
     print(to_json(facts) if options.json else _in_words(facts))
     return SUCCESS
 

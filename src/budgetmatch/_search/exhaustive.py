@@ -14,6 +14,9 @@ from .ledger import Ledger
 from .node import Node
 from .task import Task
 
+# Counts of more digits are rounded.
+_EXACT_DIGITS = 15
+
 
 def expand_exhaustive(ledger: Ledger, node: Node) -> list[Node]:
     task = ledger.task
@@ -67,9 +70,21 @@ def _solve_guess(ledger: Ledger, node: Node) -> list[Node]:
 
 def log10_guesses(task: Task) -> float:
     """The logarithm of a bound on the number of guesses: all small sets of usable elements."""
-    m = len(task.usable)
-    spent = np.cumsum(np.sort(task.cost_grid.counts[task.usable]))
-    most = min(task.guess_size, int(np.count_nonzero(spent <= task.budget // task.cost_grid.step)))
-    sizes = np.arange(1, most + 1)
-    log_binomials = np.cumsum(np.log((m - sizes + 1) / sizes))
+    sizes = np.arange(1, _largest_guess(task) + 1)
+    log_binomials = np.cumsum(np.log((len(task.usable) - sizes + 1) / sizes))
     return float(np.logaddexp.reduce(log_binomials, initial=0.0)) / math.log(10)
+
+
+def possible_guesses(task: Task) -> str:
+    """That bound itself, such as 1351 or 1.2e345."""
+    digits = log10_guesses(task)
+    if digits < _EXACT_DIGITS:
+        sizes = range(_largest_guess(task) + 1)
+        return str(sum(math.comb(len(task.usable), size) for size in sizes))
+    mantissa, _, carry = f"{10 ** (digits % 1):.1e}".partition("e")
+    return f"{mantissa}e{int(digits) + int(carry)}"
+
+
+def _largest_guess(task: Task) -> int:
+    spent = np.cumsum(np.sort(task.cost_grid.counts[task.usable]))
+    return min(task.guess_size, int(np.count_nonzero(spent <= task.budget // task.cost_grid.step)))

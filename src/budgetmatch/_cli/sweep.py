@@ -1,0 +1,77 @@
+"""`budgetmatch sweep`."""
+
+import argparse
+import json
+from pathlib import Path
+from typing import Any
+
+from .._errors import InputError
+from .._runtime.stopping import ALL_STOP_SIGNALS, Stopper
+from .._settings import DEFAULT_CHECKPOINT_SECONDS, Saving
+from .exit_status import FAILURE, STOPPED_EARLY, SUCCESS
+from .searching import resources_from
+
+_EXAMPLE = """\
+An experiment, with paths relative to its file:
+
+  budget_shares = [0.25, 0.5]     # of the unconstrained optimum's cost; or budgets = [100]
+  epsilons = [0.1, 0.01]
+  strategies = ["adaptive", "heaviest"]
+  cell_time_limit = 60
+
+  [[instances]]
+  files = ["data/*.csv"]
+
+  [[instances]]
+  families = ["sparse-uniform-200"]
+  seeds = [0, 1, 2]
+
+Exit status: 0 every cell has its answer, 1 a cell failed, 2 bad input, 3 stopped early."""
+_STOPS = {"time_limit": "Stopped at the time limit", "interrupted": "Interrupted"}
+
+
+def register(commands: Any) -> None:
+    parser = commands.add_parser(
+        "sweep",
+        help="run a grid of instances, budgets, epsilons and strategies",
+        epilog=_EXAMPLE,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.set_defaults(run=_sweep)
+    add = parser.add_argument
+    add("experiment", metavar="EXPERIMENT.toml", type=Path)
+    add("--out", metavar="DIR", required=True, help="for the results; the same command continues")
+    add(
+        "--workers",
+        metavar="N",
+        type=int,
+        help="Ray workers; 1 stays in this process (default: all cores for a long sweep)",
+    )
+    add("--address", metavar="A", help="a Ray cluster to run on: HOST:PORT or auto")
+    add("--time-limit", metavar="SECONDS", help="save and stop the whole sweep then")
+    add(
+        "--checkpoint-every",
+        metavar="SECONDS",
+        help=f"time between saves of a long cell (default: {DEFAULT_CHECKPOINT_SECONDS})",
+    )
+    add("--json", action="store_true", help="print the summary as JSON")
+    add("--quiet", action="store_true", help="show no progress")
+
+
+def _sweep(options: argparse.Namespace) -> int:
+    if not options.out:
+        raise InputError("--out must be the path of a folder")
+    out = Path(options.out)
+    every = Saving.checked(out, options.checkpoint_every).every
+    resources = resources_from(options)
+    stopper = Stopper(resources.time_limit)
+    with stopper.catching(ALL_STOP_SIGNALS):
+        from .._sweep.overview import in_words
+        from .._sweep.sitting import run_sweep
+
+        facts = run_sweep(options.experiment, out, resources, stopper, every)
+        stop = _STOPS.get(facts["stop_reason"])
+        if stop and not options.json:
+            print(f"{stop}; the same command continues.")
+        print(json.dumps(facts) if options.json else in_words(facts), flush=True)
+    return STOPPED_EARLY if stop else FAILURE if facts["failed"] else SUCCESS

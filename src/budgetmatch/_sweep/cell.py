@@ -1,0 +1,45 @@
+"""One point of the grid."""
+
+import hashlib
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+from .._numbers import format_number
+from .inputs import Input
+
+
+class Budget(NamedTuple):
+    value: Fraction
+    is_share: bool  # of the unconstrained optimum's cost
+
+
+@dataclass(frozen=True)
+class Cell:
+    input: Input
+    budget: Budget
+    epsilon: Fraction
+    strategy: str
+
+    @cached_property
+    def description(self) -> str:
+        """Part of the folder's format, since ids derive from it."""
+        kind = "share" if self.budget.is_share else "budget"
+        return (
+            f"{self.input.identity}, {kind} {format_number(self.budget.value)}, "
+            f"epsilon {format_number(self.epsilon)}, {self.strategy}"
+        )
+
+    @cached_property
+    def id(self) -> str:
+        return f"{_digest(self.description)[:16]}-{_digest(self.input.fingerprint)[:12]}"
+
+
+def settings_part(cell_id: str) -> str:
+    """What stays of an id when the input's content changes."""
+    return cell_id.partition("-")[0]
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()

@@ -1,0 +1,140 @@
+"""A sweep's folder. The log of rows is the record; the CSV files are made from it."""
+
+import contextlib
+import shutil
+import time
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+
+from .._atomic import TEMPORARY_SUFFIX, write_atomically
+from .._checkpoint.folder import SWEEP_MARKER
+from .._checkpoint.lock import LOCK_NAME, locked
+from .._errors import InputError
+from .._io.result_json import to_json
+from .._result import Result
+from .cell import settings_part
+from .plan import Plan, read_plan, write_plan
+from .row_log import append_row, drop_torn_line, read_rows
+from .rows import COLUMNS, Row, as_csv
+
+_LOG_NAME = "sweep-rows.log"
+_REASONS = {True: "input changed", False: "left the grid"}
+_PUBLISH_SECONDS = 1.0
+# A large table is written less often, so that writing takes at most this share of the time.
+_PUBLISH_SHARE = 0.02
+
+
+class SweepFolder:
+    """Anyone may read one. Only the folder that `writing` yields may be changed."""
+
+    def __init__(self, path: Path, plan: Plan) -> None:
+        self.path, self.plan = path, plan
+        self.results_path, self.retired_path = path / "results.csv", path / "retired.csv"
+        self.rows = read_rows(path / _LOG_NAME)
+        self.recorded: list[Row] = []  # since it was opened
+        self._published = 0
+        self._publish_at = 0.0
+
+    def current_rows(self) -> list[Row]:
+        return [self.rows[cell] for cell in self.plan.cells if cell in self.rows]
+
+    def retired_rows(self) -> list[Row]:
+        """The answers that are not in the grid now, each with the reason."""
+        settings = set(map(settings_part, self.plan.cells))
+        return [
+            row | {"retired_because": _REASONS[settings_part(cell) in settings]}
+            for cell, row in self.rows.items()
+            if cell not in self.plan.cells and row["status"] != "failed"
+        ]
+
+    def checkpoint(self, cell: str) -> Path:
+        return self.path / "checkpoints" / cell
+
+    def checkpointed(self) -> list[str]:
+        """The cells of the grid that have a checkpoint, in its order."""
+        names = {path.name for path in self.path.glob("checkpoints/*")}
+        return [cell for cell in self.plan.cells if cell in names]
+
+    def record(self, row: Row, result: Result | None = None) -> None:
+        """In this order, a crash leaves no row without its matching, and loses no checkpoint."""
+        cell = row["cell"]
+        if result:
+            matching = self.path / "matchings" / f"{cell}.json"
+            matching.parent.mkdir(exist_ok=True)
+            write_atomically(matching, f"{to_json(result)}\n".encode())
+        if row != self.rows.get(cell):
+            append_row(self.path / _LOG_NAME, row)
+        self.rows[cell] = row
+        self.recorded.append(row)
+        self._drop_checkpoint_if_finished(cell)
+
+    def publish_if_due(self) -> None:
+        if len(self.recorded) > self._published and time.monotonic() >= self._publish_at:
+            # The rows are safe, and the last attempt reports a fault that lasts.
+            with contextlib.suppress(OSError):
+                self._publish()
+
+    def _publish(self) -> None:
+        started = time.monotonic()
+        self._publish_at = started + _PUBLISH_SECONDS
+        write_atomically(self.results_path, as_csv(self.current_rows()))
+        self._published = len(self.recorded)
+        self._publish_at += (time.monotonic() - started) / _PUBLISH_SHARE
+
+    def _publish_retired(self, earlier: Plan | None) -> None:
+        retired = self.retired_rows()
+        if not retired:
+            self.retired_path.unlink(missing_ok=True)
+            return
+        write_atomically(self.retired_path, as_csv(retired, (*COLUMNS, "retired_because")))
+        newly = [row for row in retired if earlier is None or row["cell"] in earlier.cells]
+        for changed, reason in _REASONS.items():
+            if rows := [row for row in newly if row["retired_because"] == reason]:
+                names = list(dict.fromkeys(row["instance"] for row in rows))
+                others = f" and {len(names) - 1:,} more" if names[1:] else ""
+                cause = f"{names[0]}{others} changed" if changed else "the grid lost some cells"
+                count = "1 row moves" if len(rows) == 1 else f"{len(rows):,} rows move"
+                message = f"{cause}, so {count} to {self.retired_path}"
+                warnings.warn(message, RuntimeWarning, stacklevel=2)
+
+    def _drop_checkpoint_if_finished(self, cell: str) -> None:
+        if cell in self.rows and self.rows[cell]["stop_reason"] == "finished":
+            shutil.rmtree(self.checkpoint(cell), ignore_errors=True)
+
+    def _tidy(self) -> None:
+        """Remove what a crash left half done."""
+        drop_torn_line(self.path / _LOG_NAME)
+        for cell in self.checkpointed():
+            self._drop_checkpoint_if_finished(cell)
+        for pattern in (".sweep.json", ".results.csv", ".retired.csv", "matchings/"):
+            for leftover in self.path.glob(f"{pattern}.*{TEMPORARY_SUFFIX}"):
+                leftover.unlink()
+
+
+@contextlib.contextmanager
+def writing(path: Path, plan: Plan) -> Iterator[SweepFolder]:
+    """Holds the lock, and leaves results.csv up to date."""
+    # A foreign folder must be refused before a lock file is put in it.
+    _earlier_plan(path)
+    with locked(path):
+        earlier = _earlier_plan(path)
+        folder = SweepFolder(path, plan)
+        # Until the plan is replaced, the next start would say again what has been retired.
+        folder._publish_retired(earlier)
+        write_plan(path, plan)
+        folder._tidy()
+        folder._publish()
+        try:
+            yield folder
+        finally:
+            folder._publish()
+
+
+def _earlier_plan(path: Path) -> Plan | None:
+    plan = read_plan(path)
+    if plan is None and path.exists() and not (path / _LOG_NAME).exists():
+        names = {entry.name for entry in path.iterdir()} - {LOCK_NAME, SWEEP_MARKER, "lost+found"}
+        if others := sorted(name for name in names if not name.startswith(".")):
+            raise InputError(f"{path} is not a sweep's folder, and holds other files: {others[0]}")
+    return plan

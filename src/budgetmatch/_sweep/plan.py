@@ -1,0 +1,51 @@
+"""The file that marks a sweep's folder, and lists the cells of its latest grid."""
+
+import json
+import math
+from pathlib import Path
+from typing import NamedTuple
+
+from .._atomic import write_atomically
+from .._checkpoint.folder import SWEEP_MARKER
+from .._errors import InputError
+from .._version import __version__
+
+FORMAT = 1
+
+
+class Plan(NamedTuple):
+    cells: dict[str, str]  # ids and descriptions, in grid order
+    cell_time_limit: float
+
+
+def read_plan(folder: Path) -> Plan | None:
+    path = folder / SWEEP_MARKER
+    try:
+        content = json.loads(path.read_bytes())
+        version = content["format"]
+        if version <= FORMAT:
+            limit = content["cell_time_limit"]
+            return Plan(dict(content["cells"]), math.inf if limit is None else float(limit))
+    except FileNotFoundError:
+        return None
+    except OSError as error:
+        raise InputError(f"cannot use {folder} for a sweep: {error.strerror}") from None
+    except (ValueError, TypeError, KeyError):
+        raise InputError(
+            f"{path} is damaged, or is not a sweep's; if {folder} holds a sweep, "
+            "delete that file and run the sweep again"
+        ) from None
+    raise InputError(
+        f"{folder} has sweep format {version}, but this version reads up to {FORMAT}; "
+        "upgrade budgetmatch"
+    )
+
+
+def write_plan(folder: Path, plan: Plan) -> None:
+    content = {
+        "format": FORMAT,
+        "written_by": __version__,
+        "cell_time_limit": plan.cell_time_limit if math.isfinite(plan.cell_time_limit) else None,
+        "cells": plan.cells,
+    }
+    write_atomically(folder / SWEEP_MARKER, f"{json.dumps(content, indent=1)}\n".encode())

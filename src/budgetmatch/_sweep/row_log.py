@@ -1,0 +1,51 @@
+"""Every row that a sweep ever produced, one a line behind its checksum. Lines are only added."""
+
+import json
+import os
+import warnings
+import zlib
+from pathlib import Path
+
+from .rows import Row
+
+
+def read_rows(path: Path) -> dict[str, Row]:
+    """The latest row of each cell."""
+    try:
+        # What follows the last line break is being written, or was cut off.
+        *lines, _ = path.read_bytes().split(b"\n")
+    except FileNotFoundError:
+        return {}
+    rows: dict[str, Row] = {}
+    damaged: list[int] = []
+    for number, line in enumerate(lines, 1):
+        checksum, _, body = line.partition(b" ")
+        if checksum == _checksum(body):
+            row = json.loads(body)
+            rows[row["cell"]] = row
+        else:
+            damaged.append(number)
+    if damaged:
+        others = f", and {len(damaged) - 1:,} more" if damaged[1:] else ""
+        message = f"ignoring line {damaged[0]:,} of {path}, which is damaged{others}"
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
+    return rows
+
+
+def drop_torn_line(path: Path) -> None:
+    """Only for the holder of the lock, so that its first row begins a line."""
+    with path.open("a+b") as file:
+        file.seek(0)
+        file.truncate(file.read().rfind(b"\n") + 1)
+
+
+def append_row(path: Path, row: Row) -> None:
+    body = json.dumps(row, separators=(",", ":")).encode()
+    with path.open("ab") as file:
+        file.write(b"%s %s\n" % (_checksum(body), body))
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _checksum(body: bytes) -> bytes:
+    return b"%08x" % zlib.crc32(body)
