@@ -1,0 +1,71 @@
+"""`budgetmatch report`."""
+
+import argparse
+from dataclasses import fields
+from types import SimpleNamespace
+from typing import Any
+
+from .._atomic import write_atomically
+from .._errors import InputError, SolverError
+from .._read.options import ReadOptions
+from .._result import Result
+from .exit_status import SUCCESS
+from .reading import add_input_options, read_from
+
+
+def register(commands: Any) -> None:
+    parser = commands.add_parser(
+        "report",
+        help="write an HTML page about a result, checkpoint, frontier or sweep",
+        description="Write one HTML page that works offline. A result's JSON does not hold the "
+        "graph: add it with --input to see the matching drawn.",
+    )
+    parser.set_defaults(run=_report)
+    parser.add_argument(
+        "source",
+        metavar="SOURCE",
+        help="a result's or frontier's JSON, or a checkpoint's or sweep's folder",
+    )
+    parser.add_argument("--output", metavar="PAGE", help="(default: SOURCE's name with .html)")
+    # The file that other commands take first is an option here.
+    as_option: Any = SimpleNamespace(
+        add_argument=lambda name, **how: parser.add_argument("--input", dest=name, **how),
+        add_argument_group=parser.add_argument_group,
+    )
+    add_input_options(as_option)
+
+
+def _report(options: argparse.Namespace) -> int:
+    from .._report.extra import require_matplotlib
+
+    try:
+        require_matplotlib()
+    except ImportError as error:
+        raise InputError(str(error)) from None
+    from .._report.destination import page_path
+    from .._report.pages.document import page
+    from .._report.saved_results import has_graph, with_graph
+    from .._report.sources import name_of, open_subject
+
+    _check_reading_options(options)
+    path = page_path(options.source, options.output, [options.file, options.cost_matrix])
+    subject = open_subject(options.source)
+    if options.file is not None:
+        if not isinstance(subject, Result) or has_graph(subject):
+            raise InputError(f"{options.source} needs no --input, which is for one result's JSON")
+        subject = with_graph(subject, read_from(options).instance, f"--input {options.file}")
+    content = page(subject, name_of(options.source)).encode()
+    try:
+        write_atomically(path.resolve(), content)
+    except OSError as error:
+        raise SolverError(f"cannot write {path}: {error.strerror}") from None
+    print(path)
+    return SUCCESS
+
+
+def _check_reading_options(options: argparse.Namespace) -> None:
+    if options.source == options.file == "-":
+        raise InputError("SOURCE and --input cannot both be standard input")
+    for field in fields(ReadOptions):
+        if options.file is None and getattr(options, field.name) is not None:
+            raise InputError(f"--{field.name.replace('_', '-')} needs --input")

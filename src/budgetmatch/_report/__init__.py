@@ -1,0 +1,1 @@
+"""Plots and HTML pages of results, frontiers and sweeps."""

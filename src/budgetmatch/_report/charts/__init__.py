@@ -1,0 +1,1 @@
+"""Each chart draws on the Axes that it is given, and changes nothing else."""

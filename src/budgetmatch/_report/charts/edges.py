@@ -1,0 +1,53 @@
+"""Edges by cost and weight, for graphs that are too large to draw."""
+
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..._arrays import Array
+from ..._column import Column
+from ..._result import Result
+from ..curve import task_of
+from .axes import ANSWER, FAINT, Scale, dress, legend
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_OTHERS, _MOST_CHOSEN = 3000, 1500
+
+
+def draw_edges(ax: "Axes", result: Result) -> None:
+    chosen = np.array(result.indices, np.int64)
+    others = np.setdiff1d(task_of(result).usable, chosen, assume_unique=True)
+    groups = [
+        (*_sample("Others", others, _MOST_OTHERS), FAINT),
+        (*_sample("Chosen", chosen, _MOST_CHOSEN), ANSWER),
+    ]
+    shown = np.concatenate([edges for _, edges, _ in groups])
+    cost, weight = result._instance._cost, result._instance._weight
+    x, y = Scale(_values(cost, shown)), Scale(_values(weight, shown))
+    for name, edges, colour in groups:
+        ax.plot(
+            x(_values(cost, edges)),
+            y(_values(weight, edges)),
+            "o",
+            color=colour,
+            markersize=2.5 if len(edges) > 200 else 4,
+            markeredgewidth=0,
+            label=name,
+            rasterized=len(edges) > 200,
+        )
+    dress(ax, x.title("Cost of an edge"), y.title("Weight of an edge"))
+    legend(ax, ncols=1, markerscale=2, reverse=True)
+
+
+def _sample(name: str, edges: Array, most: int) -> tuple[str, Array]:
+    if len(edges) <= most:
+        return f"{name}: {len(edges):,}", edges
+    sample = np.random.default_rng(0).choice(edges, most, replace=False)
+    return f"{name}: a random {most:,} of {len(edges):,}", sample
+
+
+def _values(column: Column, edges: Array) -> list[Fraction]:
+    return [Fraction(units, column.denominator) for units in column.units(edges)]

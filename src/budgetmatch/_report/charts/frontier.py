@@ -1,0 +1,57 @@
+"""The weight that each budget buys."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..._arrays import Array
+from ..._result import Result
+from .axes import ANSWER, BOUND, MUTED, Scale, dress, legend
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_MARKERS = 150
+
+
+def stopped_early(points: Sequence[Result]) -> bool:
+    return any(point.stop_reason != "finished" for point in points)
+
+
+def draw_frontier(ax: "Axes", points: Sequence[Result]) -> None:
+    """Each point is a step that begins at its cost, and is proven up to its budget."""
+    # A budget far beyond the dearest point would squeeze all steps into a corner.
+    end = points[-1].cost * Fraction(5, 4) or points[-1].budget
+    reaches = [min(point.budget, end) for point in points]
+    x, y = Scale(reaches), Scale(p.upper_bound for p in points)
+    costs, budgets = x(p.cost for p in points), x(reaches)
+    weights, bounds = y(p.weight for p in points), y(p.upper_bound for p in points)
+    stairs = np.append(costs, budgets[-1]), np.append(weights, weights[-1])
+    loose = any(point.upper_bound != point.weight for point in points)
+    if stopped_early(points):
+        ax.plot(*_flats(costs, budgets, weights), color=ANSWER, linewidth=2, label="Proven")
+        if any(one.budget < other.cost for one, other in pairwise(points)):
+            ax.step(*stairs, ":", where="post", color=MUTED, zorder=1.5, label="Affordable")
+        if loose:
+            ax.plot(*_flats(costs, budgets, bounds), color=BOUND, linewidth=1, label="Upper bound")
+    else:
+        ax.step(*stairs, where="post", color=ANSWER, label="Weight")
+        if loose:
+            tops = stairs[0], np.append(bounds, bounds[-1])
+            ax.step(*tops, where="post", color=BOUND, linewidth=1, zorder=1.5, label="Upper bound")
+    if len(points) <= _MOST_MARKERS:
+        ax.plot(costs, weights, "o", color=ANSWER, markersize=3.5)
+    dress(ax, x.title("Budget"), y.title("Weight"))
+    legend(ax)
+
+
+def _flats(starts: Array, ends: Array, heights: Array) -> tuple[Array, Array]:
+    breaks = np.full(len(starts), math.nan)
+    return (
+        np.column_stack([starts, ends, breaks]).ravel(),
+        np.column_stack([heights, heights, breaks]).ravel(),
+    )

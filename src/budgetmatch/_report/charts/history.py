@@ -1,0 +1,56 @@
+"""The best weight and the proven bound over time."""
+
+import sys
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from ..._result import Result
+from .axes import ANSWER, BOUND, Scale, dress, legend
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Moment = tuple[float, Fraction, Fraction]
+
+# The first bounds are so loose that they would flatten all that follows.
+_GAP_IN_VIEW = Fraction(1, 4)
+
+
+def moments_of(result: Result) -> list[Moment]:
+    """The history and then the result itself; empty if no history was recorded."""
+    # The largest float stands for any number beyond it.
+    moments = [
+        (seconds, Fraction(weight), Fraction(bound))
+        for seconds, weight, bound in result.stats.history
+        if bound < sys.float_info.max
+    ]
+    if not moments:
+        return []
+    end = max(result.stats.seconds, moments[-1][0])
+    return [*moments, (end, Fraction(result.weight), Fraction(result.upper_bound))]
+
+
+def draw_history(ax: "Axes", moments: list[Moment]) -> None:
+    seconds, weights, bounds = map(list, zip(*moments, strict=True))
+    _, low, high = _first_in_view(moments)
+    y = Scale([high])
+    # Far outside the view a bound may not fit a float.
+    tops = y(min(bound, 1000 * (high or 1)) for bound in bounds)
+    ax.fill_between(seconds, y(weights), tops, step="post", color=BOUND, alpha=0.1, linewidth=0)
+    for values, colour, name in ((tops, BOUND, "Upper bound"), (y(weights), ANSWER, "Best weight")):
+        ax.step(seconds, values, where="post", color=colour, marker="o", markevery=[-1], label=name)
+    bottom, top = y([low, high])
+    margin = 0.12 * (top - bottom) if top - bottom > 1e-9 * top else 0.05 * top or 1
+    ax.set_ylim(max(bottom - margin, -0.2 * margin), top + margin)
+    # In a long run, most of the change comes in the first moments.
+    first = next((time for time in seconds if time > 0), 0)
+    if first and seconds[-1] > 200 * first:
+        ax.set_xscale("log")
+    dress(ax, "Seconds", y.title("Weight"))
+    legend(ax, reverse=True)
+
+
+def _first_in_view(moments: list[Moment]) -> Moment:
+    apart = [moment for moment in moments if moment[1] < moment[2]]
+    close = (moment for moment in apart if moment[1] >= moment[2] * (1 - _GAP_IN_VIEW))
+    return next(close, apart[-1] if apart else moments[-1])

@@ -1,0 +1,34 @@
+"""The Lagrangian curve and its lowest point."""
+
+from typing import TYPE_CHECKING
+
+from ..._result import Result
+from ..curve import Curve
+from ..words import rounded
+from .axes import ANSWER, BOUND, INK, Scale, dress, legend
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def draw_lagrangian(ax: "Axes", curve: Curve, result: Result) -> None:
+    multipliers, bounds = zip(*curve.corners(), strict=True)
+    x, y = Scale(multipliers), Scale(bounds)
+    if curve.optimal:
+        ax.plot(x(multipliers), y(bounds), color=BOUND, linewidth=2, label="Bound z(λ)")
+    else:
+        ax.plot(x(multipliers), y(bounds), ":", color=BOUND)
+        tried = x(t.multiplier for t in curve.tangents), y(map(curve.height, curve.tangents))
+        ax.plot(*tried, "o", color=BOUND, markersize=4, label="Bound z(λ)")
+    ax.axhline(y.one(result.weight), color=ANSWER, linewidth=1.2, label="Answer")
+    best = curve.best.multiplier
+    ax.plot(
+        x([best]),
+        y([curve.height(curve.best)]),
+        "o",
+        color=INK,
+        markersize=6,
+        label=f"{'Optimal' if curve.optimal else 'Best tried'} λ ≈ {rounded(best)}",
+    )
+    dress(ax, x.title("Multiplier λ"), y.title("Weight"))
+    legend(ax)

@@ -1,0 +1,14 @@
+"""The one optional dependency of plots and reports."""
+
+from importlib import import_module
+
+
+def require_matplotlib() -> None:
+    try:
+        import_module("matplotlib")
+    except ImportError as error:
+        raise ImportError(
+            "plots and reports need matplotlib: install budgetmatch's `plot` extra, "
+            "or run `pip install matplotlib`",
+            name="matplotlib",
+        ) from error

@@ -1,0 +1,1 @@
+"""The HTML page for each kind of source."""

@@ -1,0 +1,47 @@
+"""The frame around every page."""
+
+from importlib.resources import files
+
+from ..._result import Result
+from ..._version import __version__
+from ..sources import Subject
+from ..sweep_table import Sweep
+from .frontier import frontier_body
+from .markup import tag
+from .result import result_body
+from .sweep import sweep_body
+
+SIGNATURE = '<meta name="generator" content="budgetmatch">'
+# The browser then refuses scripts and requests, whatever a label holds.
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+
+
+def page(subject: Subject, name: str) -> str:
+    if isinstance(subject, Result):
+        title, body = "Matching within a budget", result_body(subject)
+    elif isinstance(subject, Sweep):
+        title, body = "Sweep", sweep_body(subject)
+    else:
+        title, body = "What each budget buys", frontier_body(subject)
+    lines = [
+        "<!DOCTYPE html>",
+        '<html lang="en">',
+        "<head>",
+        '<meta charset="utf-8">',
+        SIGNATURE,
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
+        '<link rel="icon" href="data:,">',
+        tag("title", f"{title}: {name}"),
+        f"<style>\n{files(__package__).joinpath('style.css').read_text('utf-8')}</style>",
+        "</head>",
+        "<body>",
+        tag("header", tag("h1", title), tag("p", name)),
+        "<main>",
+        *body,
+        "</main>",
+        tag("footer", f"Written by budgetmatch {__version__}"),
+        "</body>",
+        "</html>\n",
+    ]
+    return "\n".join(lines)

@@ -1,0 +1,66 @@
+"""The page of a frontier."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..._io.summary import percent
+from ..._result import Result
+from ..charts.frontier import draw_frontier, stopped_early
+from ..words import amount, counted
+from .figures import figure
+from .markup import Html, card, note, table, tiles, verdict
+from .result import STOPS
+
+_MOST_ROWS = 300
+
+
+def frontier_body(points: Sequence[Result]) -> list[Html]:
+    last, gap = points[-1], max(point.gap for point in points)
+    exact = all(point.status == "optimal" for point in points)
+    quality = "optimal" if exact else f"within {percent(gap)} of the optimum"
+    if stopped := stopped_early(points):
+        claim = (
+            f"Each matching is {quality} for the budgets from its cost to the one listed with it. "
+            "Nothing is proven for other budgets."
+        )
+    else:
+        claim = (
+            f"For every budget up to {amount(last.budget)}, the heaviest of these matchings that "
+            f"fits is {quality}."
+        )
+    title = "The frontier"
+    return [
+        verdict(STOPS.get(last.stop_reason, ""), claim, met=not stopped),
+        tiles(
+            ("Matchings", f"{len(points):,}", "by rising cost"),
+            ("Heaviest", amount(last.weight), f"in {counted(len(last.edges), 'pair')}"),
+            ("Its cost", amount(last.cost), f"the cheapest costs {amount(points[0].cost)}"),
+            ("Largest proven gap", percent(gap), f"asked for {percent(last.epsilon)}"),
+        ),
+        card(
+            title,
+            note("Each step is a matching, and begins at its cost."),
+            figure(title, lambda ax: draw_frontier(ax, points), height=4.4),
+        ),
+        _steps(points),
+    ]
+
+
+def _steps(points: Sequence[Result]) -> Html:
+    positions = np.linspace(0, len(points) - 1, min(len(points), _MOST_ROWS)).round().astype(int)
+    shown = [points[at] for at in positions]
+    rows = (
+        [amount(p.cost), amount(p.budget), amount(p.weight), _gain(before, p), f"{len(p.edges):,}"]
+        for before, p in zip([None, *shown], shown, strict=False)
+    )
+    remark = "The gain is the extra weight over the row before."
+    if len(shown) < len(points):
+        remark = f"{len(shown)} of the {len(points):,} matchings, evenly picked. {remark}"
+    return card(
+        "The steps", note(remark), table(["Cost", "Proven up to", "Weight", "Gain", "Pairs"], rows)
+    )
+
+
+def _gain(before: Result | None, point: Result) -> str:
+    return "" if before is None else amount(point.weight - before.weight)

@@ -1,0 +1,101 @@
+"""The page of a sweep."""
+
+from functools import partial
+from statistics import median
+
+from ..._io.summary import percent
+from ..charts.sweep import draw_sweep
+from ..sweep_table import TABLE_NAME, Run, Sweep
+from ..words import counted, duration, label_text, rounded
+from .figures import figure
+from .markup import Html, card, code, note, table, tiles, verdict
+
+_MOST_ROWS = 300
+_CHARTS = {
+    "seconds": ("Time against epsilon", "Lines are medians, and each faint dot is a run."),
+    "gap": ("Gap against epsilon", "Runs on or below the dashed line met their guarantee."),
+    "guesses_solved": ("Work against epsilon", "The guesses that each run had to solve."),
+}
+
+
+def sweep_body(sweep: Sweep) -> list[Html]:
+    runs = sweep.runs
+    if not runs:
+        return [verdict("No run of this sweep has ended yet.", met=False)]
+    failed = [run for run in runs if run.failed]
+    answered = [run for run in runs if not run.failed]
+    met = sum(run.cells["status"] in ("optimal", "approximate") for run in runs)
+    short, waiting = len(answered) - met, max(0, sweep.planned - len(runs))
+    instances = {(run.cells["instance"], run.cells.get("seed")) for run in runs}
+    body = [
+        verdict(
+            f"{met:,} of the {counted(len(runs), 'run')} met the guarantee asked for.",
+            f"{short:,} stopped before that." if short else "",
+            f"{len(failed):,} failed." if failed else "",
+            f"The grid has {waiting:,} more to go." if waiting else "",
+            met=met == len(runs) and not waiting,
+        ),
+        tiles(
+            ("Runs", f"{len(runs):,}", f"on {counted(len(instances), 'instance')}"),
+            (
+                "Optimal",
+                f"{sum(run.cells['status'] == 'optimal' for run in runs):,}",
+                "with no gap",
+            ),
+            ("Failed", f"{len(failed):,}", "with no answer"),
+            ("Time", duration(sum(run.measures["seconds"] for run in answered)), "over all runs"),
+        ),
+    ]
+    if answered:
+        for measure, (title, remark) in _CHARTS.items():
+            chart = figure(title, partial(draw_sweep, sweep=sweep, measure=measure))
+            body.append(card(title, note(remark), chart))
+        body += [_medians(sweep), _listing("The runs", answered)]
+    if failed:
+        body.append(_listing("Failed runs", failed))
+    return body
+
+
+def _medians(sweep: Sweep) -> Html:
+    rows = (
+        [
+            label_text(strategy, 20),
+            rounded(epsilon),
+            f"{len(runs):,}",
+            rounded(median(run.measures["seconds"] for run in runs)),
+            percent(max(run.measures["gap"] for run in runs)),
+        ]
+        for strategy, group in sweep.groups().items()
+        for epsilon, runs in group.items()
+    )
+    header = ["Strategy", "Epsilon", "Runs", "Median seconds", "Largest gap"]
+    return card("By strategy and epsilon", table(header, rows, text_columns=1))
+
+
+def _listing(title: str, runs: list[Run]) -> Html:
+    """Runs that all failed, or that all gave an answer."""
+    outcome = ["error"] if runs[0].failed else ["status"]
+    numbers = ["seed", "budget", "budget_share", "epsilon", "weight", "upper_bound", "gap"]
+    numbers += ["seconds", "guesses_solved", "guesses_possible"]
+    shown = runs[:_MOST_ROWS]
+    columns = ["instance", "strategy", *outcome]
+    columns += [name for name in numbers if any(run.cells.get(name) for run in shown)]
+    some = f"The first {len(shown)} of {len(runs):,}. All are in "
+    return card(
+        title,
+        *([note(some, code(TABLE_NAME), ".")] if len(shown) < len(runs) else []),
+        table(
+            [name.replace("_", " ").capitalize() for name in columns],
+            ([_cell(run, name) for name in columns] for run in shown),
+            text_columns=3,
+        ),
+        wide=True,
+    )
+
+
+def _cell(run: Run, column: str) -> str:
+    if column == "gap" and not run.failed:
+        return percent(run.measures["gap"])
+    if column == "seconds" and not run.failed:
+        return rounded(run.measures["seconds"])
+    return label_text(run.cells.get(column, ""), 400 if column == "error" else 60)

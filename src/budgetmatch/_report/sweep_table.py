@@ -1,0 +1,75 @@
+"""The rows of a sweep's results.csv."""
+
+import csv
+import io
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from .._errors import InputError
+from .._read.source import Source
+from .._settings import STRATEGIES
+
+TABLE_NAME = "results.csv"
+MEASURES = ("seconds", "gap", "guesses_solved")
+_NEEDED = ("instance", "epsilon", "strategy", "status", "stop_reason", *MEASURES)
+
+
+class Run(NamedTuple):
+    cells: dict[str, str]
+    strategy: str
+    epsilon: float
+    measures: dict[str, float]  # empty if the run failed
+
+    @property
+    def failed(self) -> bool:
+        return not self.measures
+
+    @property
+    def stopped_early(self) -> bool:
+        return not self.failed and self.cells["stop_reason"] != "finished"
+
+
+@dataclass(frozen=True)
+class Sweep:
+    runs: list[Run]
+    planned: int = 0  # the cells of the grid, where that is known
+
+    def groups(self) -> dict[str, dict[float, list[Run]]]:
+        """The runs that gave an answer, by strategy and then by rising epsilon."""
+        groups: dict[str, dict[float, list[Run]]] = {name: {} for name in STRATEGIES}
+        for run in sorted(self.runs, key=lambda run: run.epsilon):
+            if not run.failed:
+                groups.setdefault(run.strategy, {}).setdefault(run.epsilon, []).append(run)
+        return {name: group for name, group in groups.items() if group}
+
+
+def is_sweep_table(source: Source) -> bool:
+    beginning = source.content[:2000].removeprefix(b"\xef\xbb\xbf").partition(b"\n")[0]
+    return {b"instance", b"epsilon", b"strategy"} <= set(beginning.strip().split(b","))
+
+
+def read_sweep(source: Source) -> Sweep:
+    rows = csv.DictReader(io.StringIO(source.text(None)[0]), restval="")
+    try:
+        for column in _NEEDED:
+            if column not in (rows.fieldnames or ()):
+                raise InputError(f"{source.name} is not a sweep's table: it has no {column!r}")
+        return Sweep([_run(cells, f"{source.name}, line {rows.line_num}") for cells in rows])
+    except csv.Error as error:
+        raise InputError(f"{source.name}, line {rows.line_num}: {error}") from None
+
+
+def _run(cells: dict[str, str], place: str) -> Run:
+    def number(column: str) -> float:
+        top, _, bottom = cells[column].partition("/")
+        try:
+            value = float(top) / float(bottom or 1)
+        except (ValueError, ZeroDivisionError):
+            value = math.nan
+        if not 0 <= value <= (1 if column in ("epsilon", "gap") else 1e18):
+            raise InputError(f"{place}: {cells[column][:40]!r} is not valid as {column}")
+        return value
+
+    measures = {} if cells["status"] == "failed" else {name: number(name) for name in MEASURES}
+    return Run(cells, cells["strategy"], number("epsilon"), measures)

@@ -1,0 +1,150 @@
+"""The charts of `budgetmatch report`, for your own matplotlib figures.
+
+Each function draws on `ax`, or on a new pyplot figure, and returns the Axes. They need the `plot`
+extra, and raise ImportError without it. A source that cannot be drawn raises `InputError`.
+"""
+
+import os
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, Literal
+
+from ._api import as_instance
+from ._errors import InputError
+from ._instance import Instance
+from ._numbers import shown
+from ._report import sources
+from ._report.charts.edges import draw_edges
+from ._report.charts.frontier import draw_frontier
+from ._report.charts.graph import draw_graph
+from ._report.charts.history import draw_history, moments_of
+from ._report.charts.lagrangian import draw_lagrangian
+from ._report.charts.sweep import draw_sweep
+from ._report.curve import curve_of
+from ._report.extra import require_matplotlib
+from ._report.layout import layout_of
+from ._report.saved_results import has_graph, with_graph
+from ._report.sweep_table import MEASURES, Sweep
+from ._result import Result
+
+if TYPE_CHECKING:
+    import networkx as nx
+    from matplotlib.axes import Axes
+
+__all__ = ["frontier", "history", "lagrangian", "matching", "sweep"]
+
+_Path = str | os.PathLike[str]
+
+
+def matching(
+    result: Result | _Path,
+    ax: "Axes | None" = None,
+    *,
+    graph: "Instance | nx.Graph[Any] | None" = None,
+) -> "Axes":
+    """Draw the matching on its graph, or a large graph's edges by cost and weight.
+
+    Args:
+        result: A `Result`, a checkpoint's folder or a result's JSON file.
+        graph: What was solved. Only a JSON file needs it.
+    """
+    answer = _result(result, graph)
+    if not has_graph(answer):
+        raise InputError("a result's JSON does not hold the graph; pass graph=bm.read(FILE)")
+    layout = layout_of(answer)
+    ax = _axes(ax)
+    if layout is None:
+        draw_edges(ax, answer)
+    else:
+        draw_graph(ax, layout)
+    return ax
+
+
+def history(result: Result | _Path, ax: "Axes | None" = None) -> "Axes":
+    """Draw the best weight and the upper bound over the time of the search."""
+    moments = moments_of(_result(result, None))
+    if not moments:
+        raise InputError("this result holds no history that can be drawn")
+    ax = _axes(ax)
+    draw_history(ax, moments)
+    return ax
+
+
+def lagrangian(
+    result: Result | _Path,
+    ax: "Axes | None" = None,
+    *,
+    graph: "Instance | nx.Graph[Any] | None" = None,
+) -> "Axes":
+    """Draw the bound z(λ) = max weight + λ (budget - cost), and mark the optimal multiplier λ.
+
+    For a JSON file without `graph`, only the multipliers that the search tried are drawn.
+    """
+    answer = _result(result, graph)
+    curve = curve_of(answer)
+    if curve is None:
+        raise InputError("this result holds no points of the curve; pass graph=bm.read(FILE)")
+    ax = _axes(ax)
+    draw_lagrangian(ax, curve, answer)
+    return ax
+
+
+def frontier(points: Sequence[Result] | _Path, ax: "Axes | None" = None) -> "Axes":
+    """Draw weight against budget, from the list that `bm.frontier` returns or from its JSON."""
+    found = _opened(points)
+    if not (isinstance(found, Sequence) and found and all(isinstance(p, Result) for p in found)):
+        raise _not_a("a frontier", points, found)
+    ax = _axes(ax)
+    draw_frontier(ax, sorted(found, key=lambda point: point.cost))
+    return ax
+
+
+def sweep(
+    folder: _Path,
+    ax: "Axes | None" = None,
+    *,
+    y: Literal["seconds", "gap", "guesses_solved"] = "seconds",
+) -> "Axes":
+    """Draw a column of a sweep's results against epsilon, with a line for each strategy.
+
+    Args:
+        folder: The sweep's folder, or its results.csv.
+        y: The column.
+    """
+    if y not in MEASURES:
+        raise InputError(f"y must be one of {', '.join(MEASURES)}, got {shown(y)}")
+    found = _opened(folder)
+    if not isinstance(found, Sweep):
+        raise _not_a("a sweep", folder, found)
+    if not found.groups():
+        raise InputError(f"no run in {folder} has an answer")
+    ax = _axes(ax)
+    draw_sweep(ax, found, y)
+    return ax
+
+
+def _opened(source: object) -> Any:
+    require_matplotlib()
+    return sources.open_subject(source) if isinstance(source, str | os.PathLike) else source
+
+
+def _not_a(wanted: str, source: object, found: Any) -> InputError:
+    if found is source:
+        return InputError(f"expected {wanted} or its path, got {type(source).__name__}")
+    return InputError(f"{source} holds {sources.kind_of(found)}, not {wanted}")
+
+
+def _result(source: object, graph: object) -> Result:
+    found = _opened(source)
+    if not isinstance(found, Result):
+        raise _not_a("a result", source, found)
+    if graph is None:
+        return found
+    return with_graph(found, as_instance(graph, "weight", "cost"), "graph")
+
+
+def _axes(ax: "Axes | None") -> "Axes":
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    return pyplot.figure(layout="constrained").add_subplot()
