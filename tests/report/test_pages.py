@@ -113,6 +113,16 @@ def test_a_sweep(report, sweep_folder):
     assert {"<b>a", "cannot read <gone.csv>", "1.2e345"} <= set(page.texts)
 
 
+def test_an_unfinished_sweep_says_what_is_left(report, tmp_path):
+    grid, folder = tmp_path / "grid.toml", tmp_path / "out"
+    grid.write_text('budgets = [1, 9999]\n[[instances]]\nfamilies = ["sparse-uniform-10"]\n')
+    assert main(["sweep", str(grid), "--out", str(folder), "--workers", "1"]) == 0
+    table = folder / "results.csv"
+    table.write_text("\n".join(table.read_text().splitlines()[:-1]))
+    page = report(folder)
+    assert "The grid has 1 more to go." in page.text and "sparse-uniform-10" in page.texts
+
+
 def test_a_sweep_in_which_every_run_failed(report, sweep_folder):
     table = sweep_folder / "results.csv"
     header, *_, failed = table.read_text().splitlines()

@@ -48,24 +48,12 @@ def dress(ax: "Axes", x_title: str, y_title: str) -> None:
     ax.set(xlabel=x_title, ylabel=y_title, axisbelow=True)
     ax.grid(color=FAINT, alpha=0.5, linewidth=0.6)
     ax.spines[["top", "right"]].set_visible(False)
-    for name, axis in (("x", ax.xaxis), ("y", ax.yaxis)):
+    for name, axis, steps in (("x", ax.xaxis, 5), ("y", ax.yaxis, 6)):
         if axis.get_scale() == "linear":
-            ax.locator_params(name, nbins=5)  # type: ignore[arg-type]
+            ax.locator_params(name, nbins=steps)  # type: ignore[arg-type]
         axis.set_major_formatter(lambda value, _: rounded(float(value), 12))
     ax.minorticks_off()
 
 
 def legend(ax: "Axes", **options: Any) -> None:
-    """Above the plot, where it hides no data."""
-    ax.legend(
-        loc="lower left",
-        bbox_to_anchor=(0, 1),
-        frameon=False,
-        fontsize="small",
-        borderaxespad=0.2,
-        borderpad=0,
-        columnspacing=1.2,
-        handlelength=1.6,
-        handletextpad=0.5,
-        **{"ncols": 3} | options,
-    )
+    ax.legend(loc="best", fontsize="small", **options)

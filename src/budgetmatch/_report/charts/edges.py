@@ -39,7 +39,7 @@ def draw_edges(ax: "Axes", result: Result) -> None:
             rasterized=len(edges) > 200,
         )
     dress(ax, x.title("Cost of an edge"), y.title("Weight of an edge"))
-    legend(ax, ncols=1, markerscale=2, reverse=True)
+    legend(ax, markerscale=2, reverse=True)
 
 
 def _sample(name: str, edges: Array, most: int) -> tuple[str, Array]:

@@ -40,7 +40,10 @@ def draw_sweep(ax: "Axes", sweep: Sweep, measure: str) -> None:
         dots = [run.epsilon for run in stopped], [run.measures[measure] for run in stopped]
         ax.plot(*dots, "x", color=INK, markersize=5, label="stopped early", rasterized=many)
     if measure == "gap":
-        ax.plot(epsilons, epsilons, "--", color=MUTED, linewidth=1, zorder=1, label="gap = ε")
+        ax.plot(epsilons, epsilons, "_--", color=MUTED, linewidth=1, zorder=1, label="gap = ε")
+    if ax.get_yscale() == "linear":
+        top = max(values) or 1
+        ax.set_ylim(-0.04 * top, 1.08 * top)
     dress(ax, "Epsilon, the gap asked for", _TITLES[measure])
     ax.set_xticks(_well_apart(ax, epsilons))
     ax.xaxis.set_major_formatter(lambda value, _: rounded(float(value)))

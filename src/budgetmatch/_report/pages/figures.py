@@ -15,6 +15,7 @@ from .markup import Html, escaped
 _STYLE: dict[str, Any] = {
     "font.size": 11,
     "axes.edgecolor": "#8a94a3",
+    "axes.labelpad": 7,
     "axes.labelcolor": "#414b5a",
     "xtick.color": "#5d6878",
     "ytick.color": "#5d6878",
@@ -39,9 +40,32 @@ def figure(
     with matplotlib.style.context(style, after_reset=True), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         chart = Figure((width, height), layout="constrained")
-        draw(chart.add_subplot())
+        ax = chart.add_subplot()
+        draw(ax)
+        _lift_legend(ax)
         chart.savefig(file, format="svg", dpi=150, metadata=_NO_METADATA, transparent=True)
     svg = file.getvalue()
     inside = _UNWANTED.sub("", svg[svg.index(">", svg.index("<svg")) + 1 :])
     box = f"0 0 {72 * width:g} {72 * height:g}"
     return Html(f'<svg viewBox="{box}" role="img" aria-label="{escaped(description)}">{inside}')
+
+
+def _lift_legend(ax: Axes) -> None:
+    """A page's charts have no title, so the legend can go above them, where it hides no data."""
+    if (inside := ax.get_legend()) is None:
+        return
+    names = [text.get_text() for text in inside.get_texts()]
+    ax.legend(
+        [handle for handle in inside.legend_handles if handle],
+        names,
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        ncols=3 if max(map(len, names)) < 26 else 1,
+        frameon=False,
+        fontsize="small",
+        borderaxespad=0.2,
+        borderpad=0,
+        columnspacing=1.2,
+        handlelength=1.6,
+        handletextpad=0.5,
+    )
