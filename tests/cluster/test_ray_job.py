@@ -59,6 +59,7 @@ def test_the_entrypoint_of_the_kuberay_job_solves(ray_head, tmp_path):
         ("--no-wait resume /run", "usage"),
         ("solve edges.csv --budget 1 --checkpoint run", "absolute path"),
         ("solve edges.csv --budget 1 --checkpoint=run", "absolute path"),
+        ("sweep /grid.toml --out run", "--out needs an absolute path"),
         ("resume /run --address auto", "put it first"),
     ],
 )
