@@ -40,6 +40,7 @@ public:
     }
 
     int vertices() const { return static_cast<int>(start_.size()) - 2; }
+    long long arcs() const { return static_cast<long long>(arcs_.size()); }
     Range operator[](int v) const { return {arcs_.data() + start_[v], arcs_.data() + start_[v + 1]}; }
 
 private:

@@ -88,14 +88,21 @@ Optimum<Number> read_optimum(const Adjacency<Number>& graph, Blossoms<Number>& s
     return optimum;
 }
 
+constexpr Int64 kWarmStepsPerArc = 16;
+
 // O(nm log n). Weights must be even and positive.
 template <class Number>
 Optimum<Number> max_weight_matching(const Adjacency<Number>& graph, std::optional<Start<Number>> earlier,
                                     Interrupt& interrupt) {
     Blossoms<Number> state(earlier ? warm_start(graph, std::move(*earlier)) : cold_start(graph));
     TreeSearch<Number> search(graph, state, interrupt);
-    for (int v = 0; v < graph.vertices(); ++v)
+    const Int64 patience = interrupt.steps() + kWarmStepsPerArc * graph.arcs();
+    for (int v = 0; v < graph.vertices(); ++v) {
         if (state.vertex(v).mate == kNone && state.level(v) > 0) search.run(v);
+        // Where weights nearly tie, old duals can be far worse than none.
+        if (earlier && interrupt.steps() > patience && v < graph.vertices() / 4 * 3)
+            return max_weight_matching<Number>(graph, std::nullopt, interrupt);
+    }
     return read_optimum(graph, state);
 }
 

@@ -144,3 +144,13 @@ def test_known_optima(name, optimum):
     for epsilon in (0, 1e-5, 1e-3):
         result = bm.solve(case.instance, case.budget, epsilon=epsilon, workers=1)
         assert_guarantee(case, result, epsilon, optimum)
+
+
+@pytest.mark.parametrize("share", [0.6, 0.9, 0.99])
+def test_tied_perfect_matchings_close_at_the_root(share):
+    case = family_case("sparse-strong-200")
+    budget = int(share * bm.solve(case.instance, 10**9, workers=1).cost)
+    result = bm.solve(case.instance, budget, workers=1, time_limit=60)
+    assert (result.stop_reason, result.stats.guesses_solved) == ("finished", 1)
+    # Each of the 100 pairs weighs its cost plus 1,000.
+    assert result.cost <= budget and result.weight <= result.upper_bound == budget + 100_000

@@ -10,7 +10,7 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
-from .._arrays import toggled
+from .._arrays import Array, toggled
 from .relaxation import Relaxation
 
 # Losses are floats; this is far more than their error.
@@ -72,6 +72,14 @@ class CoreSearch:
                 return
             reach *= 8 if last.all_choices else 2
             last = self._round(reach, _QUICK)
+
+    def start_again_from(self, elements: Array | None) -> None:
+        """Climb from this solution, though it may be lighter than the best one known."""
+        relaxation, reduced = self.relaxation, self.relaxation.reduced
+        if elements is not None:
+            reduced.offer(elements)
+            relaxation.recentre(reduced.restate(relaxation.response, elements))
+            self.quickly()
 
     def _widen(self, effort: Effort) -> None:
         """Go on until the relaxation or the node is settled, or a round runs out of work."""

@@ -5,6 +5,7 @@ from .cardinality import split_by_cardinality
 from .core import CoreSearch
 from .guess import ReducedInstance
 from .relaxation import Relaxation
+from .ties import is_far_from_the_budget, near_the_budget
 
 
 def tighten(reduced: ReducedInstance, bracket: Bracket) -> Relaxation:
@@ -25,6 +26,9 @@ def tighten(reduced: ReducedInstance, bracket: Bracket) -> Relaxation:
         sides += map(CoreSearch, split_by_cardinality(reduced, bracket))
         take_bounds()
     plain.gamble()
+    if plain.swamped and at_root and is_far_from_the_budget(reduced, bracket.latest):
+        plain.start_again_from(near_the_budget(reduced, bracket.latest))
+        take_bounds()
     if plain.swamped and bracket.light.duals:
         # The light solution's higher multiplier breaks the ties, in favour of cheap elements.
         whole.append(CoreSearch(Relaxation(reduced, bracket.light)))
