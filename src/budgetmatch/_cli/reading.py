@@ -16,6 +16,10 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="edges as CSV, xlsx, Parquet, GraphML, GML or JSON; - is standard input",
     )
+    add_reading_options(parser)
+
+
+def add_reading_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading the file, where it leaves doubt").add_argument
     either = argparse.BooleanOptionalAction
     add("--u", metavar="COLUMN", help="the first end's column, by name or number")

@@ -2,7 +2,6 @@
 
 import argparse
 from dataclasses import fields
-from types import SimpleNamespace
 from typing import Any
 
 from .._atomic import write_atomically
@@ -10,7 +9,7 @@ from .._errors import InputError, SolverError
 from .._read.options import ReadOptions
 from .._result import Result
 from .exit_status import SUCCESS
-from .reading import add_input_options, read_from
+from .reading import add_reading_options, read_from
 
 
 def register(commands: Any) -> None:
@@ -27,12 +26,8 @@ def register(commands: Any) -> None:
         help="a result's or frontier's JSON, or a checkpoint's or sweep's folder",
     )
     parser.add_argument("--output", metavar="PAGE", help="(default: SOURCE's name with .html)")
-    # The file that other commands take first is an option here.
-    as_option: Any = SimpleNamespace(
-        add_argument=lambda name, **how: parser.add_argument("--input", dest=name, **how),
-        add_argument_group=parser.add_argument_group,
-    )
-    add_input_options(as_option)
+    parser.add_argument("--input", dest="file", metavar="FILE", help="the edges that were solved")
+    add_reading_options(parser)
 
 
 def _report(options: argparse.Namespace) -> int:
