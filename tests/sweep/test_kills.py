@@ -38,16 +38,17 @@ def running(sweep, *options, **pipes):
 def test_a_thousand_cells_killed_five_times_end_with_the_undisturbed_rows(tmp_path):
     killed, whole = (Sweep(tmp_path, THOUSAND_CELLS, out) for out in ("killed", "whole"))
     r, counts = random.Random(0), []
-    for _ in range(5):
-        goal = killed.logged() + r.randint(50, 140)
-        with running(killed, f"--workers={WORKERS}") as process:
-            commands.wait_until(lambda goal=goal: killed.logged() >= goal)
-            time.sleep(r.uniform(0, 0.02))
-        assert process.returncode == -signal.SIGKILL
-        counts.append(killed.logged())
-    assert counts[-1] < 1000
-    assert commands.run(*killed.command, f"--workers={WORKERS}").returncode == 0
-    assert whole.run() == 0
+    with running(whole, "--workers=1") as undisturbed:
+        for _ in range(5):
+            goal = killed.logged() + r.randint(50, 140)
+            with running(killed, f"--workers={WORKERS}") as process:
+                commands.wait_until(lambda goal=goal: killed.logged() >= goal)
+                time.sleep(r.uniform(0, 0.02))
+            assert process.returncode == -signal.SIGKILL
+            counts.append(killed.logged())
+        assert counts[-1] < 1000
+        assert commands.run(*killed.command, f"--workers={WORKERS}").returncode == 0
+        assert undisturbed.wait() == 0
     assert killed.answers() == whole.answers()
     assert len(killed.rows()) == killed.logged() == 1000
     print("killed after", counts, "rows")

@@ -15,7 +15,7 @@ from .._io.result_json import to_json
 from .._result import Result
 from .cell import settings_part
 from .plan import Plan, read_plan, write_plan
-from .row_log import append_row, drop_torn_line, read_rows
+from .row_log import append_row, drop_torn_line, read_rows, sync_rows
 from .rows import COLUMNS, Row, as_csv
 
 _LOG_NAME = "sweep-rows.log"
@@ -78,6 +78,7 @@ class SweepFolder:
     def _publish(self) -> None:
         started = time.monotonic()
         self._publish_at = started + _PUBLISH_SECONDS
+        sync_rows(self.path / _LOG_NAME)
         write_atomically(self.results_path, as_csv(self.current_rows()))
         self._published = len(self.recorded)
         self._publish_at += (time.monotonic() - started) / _PUBLISH_SHARE
@@ -99,7 +100,9 @@ class SweepFolder:
                 warnings.warn(message, RuntimeWarning, stacklevel=2)
 
     def _drop_checkpoint_if_finished(self, cell: str) -> None:
-        if cell in self.rows and self.rows[cell]["stop_reason"] == "finished":
+        finished = cell in self.rows and self.rows[cell]["stop_reason"] == "finished"
+        if finished and self.checkpoint(cell).exists():
+            sync_rows(self.path / _LOG_NAME)
             shutil.rmtree(self.checkpoint(cell), ignore_errors=True)
 
     def _tidy(self) -> None:

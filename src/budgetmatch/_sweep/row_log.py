@@ -43,7 +43,11 @@ def append_row(path: Path, row: Row) -> None:
     body = json.dumps(row, separators=(",", ":")).encode()
     with path.open("ab") as file:
         file.write(b"%s %s\n" % (_checksum(body), body))
-        file.flush()
+
+
+def sync_rows(path: Path) -> None:
+    """Until then a row survives a kill, but perhaps not a power cut."""
+    with path.open("ab") as file:
         os.fsync(file.fileno())
 
 
