@@ -14,12 +14,13 @@ import psutil
 import budgetmatch as bm
 from budgetmatch._families import make_case
 from budgetmatch._run import make_task
-from budgetmatch._runtime import coordinator
+from budgetmatch._runtime import coordinator, pool_choice
 from budgetmatch._runtime.journal import Journal
+from budgetmatch._runtime.pool import ShardJob
 from budgetmatch._runtime.ray_process import RayProcess
 from budgetmatch._runtime.reducer import Reducer
 from budgetmatch._runtime.stopping import Stopper
-from budgetmatch._runtime.worker import Report, Shard
+from budgetmatch._runtime.worker import Report
 from budgetmatch._search.task import Task
 from budgetmatch._settings import Goal, Resources
 
@@ -29,16 +30,16 @@ SHORT_SLICE_SECONDS = 0.004
 class Crowd:
     """A local Ray that claims to have `claimed` workers."""
 
-    def __init__(self, task: Task, claimed: int) -> None:
-        self._ray = RayProcess(task, coordinator.usable_cores(), None)
+    def __init__(self, data_bytes: int, claimed: int) -> None:
+        self._ray = RayProcess(pool_choice.usable_cores(), None, data_bytes)
         self._claimed = claimed
 
     @property
     def workers(self) -> int:
         return self._claimed if self._ray.workers else 0
 
-    def submit(self, shard: Shard) -> None:
-        self._ray.submit(shard._replace(seconds=SHORT_SLICE_SECONDS))
+    def submit(self, job: ShardJob, task: Task) -> None:
+        self._ray.submit(ShardJob(job.shard._replace(seconds=SHORT_SLICE_SECONDS)), task)
 
     def collect(self, timeout: float) -> list[Report]:
         return self._ray.collect(timeout)
@@ -77,7 +78,7 @@ def measure(reducer: Reducer, workers: int, shards: int) -> Reading:
             )
             stopper.interrupt()
 
-    coordinator._open_ray = lambda reducer, resources: Crowd(reducer.task, workers)
+    pool_choice._open_ray = lambda resources, data_bytes: Crowd(data_bytes, workers)
     coordinator.Coordinator(reducer, Resources(max(2, workers)), stopper, [observe]).run()
     if len(readings) < 2:
         raise SystemExit("the search ended too soon; choose a harder case")

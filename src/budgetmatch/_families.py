@@ -131,7 +131,7 @@ _VALUES: dict[str, _Family] = {
 NAME_FORMAT = f"{{{','.join(_GRAPHS)}}}-{{{','.join(_VALUES)}}}-VERTICES or rides-geo-VERTICES"
 
 
-def _parse(name: str) -> tuple[str, str, int]:
+def parse_name(name: str) -> tuple[str, str, int]:
     graph, _, rest = name.partition("-")
     values, _, size = rest.partition("-")
     known = (graph, values) == ("rides", "geo") or (graph in _GRAPHS and values in _VALUES)
@@ -147,7 +147,7 @@ def _parse(name: str) -> tuple[str, str, int]:
 
 def make_case(name: str, seed: int = 0) -> Case:
     """Build the named case, with a budget that binds."""
-    graph, values, n = _parse(name)
+    graph, values, n = parse_name(name)
     if seed < 0:
         raise InputError(f"seed must not be negative, got {seed}")
     rng = np.random.default_rng(seed)

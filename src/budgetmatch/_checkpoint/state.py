@@ -82,7 +82,7 @@ def encode_state(reducer: Reducer, journal: Journal, instance_checksum: str, eve
         "shards": reducer.shards,
         "work": vars(reducer.work),
         "history": [[t, format_number(w), format_number(b)] for t, w, b in journal.history],
-        "tangents": [list(map(format_number, tangent)) for tangent in reducer.trace.tangents],
+        "tangents": [list(map(format_number, (x, w, c))) for x, w, c in reducer.trace.tangents],
         "incumbent": reducer.incumbent.elements.tolist(),
         "scopes": [[scope.fixed.tolist(), scope.free.tolist()] for scope in scopes.values()],
         "queued": [_encode_node(node, numbers) for node in queued],

@@ -71,7 +71,8 @@ class Descent:
 
     def proven_below(self) -> list[Point]:
         """Corners of the hull that a stop left uncovered, each for its own cost alone."""
-        reduced, points = self._reduced, []
+        reduced = self._reduced
+        points: list[Point] = []
         lightest = self.points[-1].solution.weight if self.points else math.inf
         for corner in reversed(self._hull.points):
             solution = self.task.evaluate(reduced.free[corner.elements])

@@ -112,6 +112,5 @@ class Hull:
 
 def _is_within(chord: Chord, budget: int, precision: Fraction) -> bool:
     # A precision of 0 asks for the hull's own edge, even at one of its corners.
-    return chord.tight or chord.ceiling(budget) - chord.height(budget) < precision * max(
-        1, chord.height(budget)
-    )
+    height = chord.height(budget)
+    return chord.tight or chord.ceiling(budget) - height < precision * max(height, Fraction(1))

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .._errors import InputError
-from .._families import _parse as check_family
+from .._families import parse_name
 from .._numbers import exact_option, shown
 from .._read.options import ReadOptions
 from .._settings import DEFAULT_EPSILON, STRATEGIES, epsilon_option, seconds_option
@@ -187,7 +187,7 @@ def _strategy(value: object) -> str:
 
 def _family(value: object) -> str:
     name = _text(value)
-    check_family(name)
+    parse_name(name)
     return name
 
 
