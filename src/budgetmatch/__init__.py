@@ -2,13 +2,14 @@
 
 from importlib import import_module as _import_module
 
-from ._api import frontier, read, resume, solve, verify
-from ._errors import InputError, SolverError, VerificationError
+from ._api import frontier, read, resume, solve, solve_intersection, verify
+from ._errors import InfeasibleError, InputError, SolverError, VerificationError
 from ._instance import Instance
 from ._result import Result
 from ._version import __version__
 
 __all__ = [
+    "InfeasibleError",
     "InputError",
     "Instance",
     "Result",
@@ -19,12 +20,13 @@ __all__ = [
     "read",
     "resume",
     "solve",
+    "solve_intersection",
     "verify",
 ]
 
 
 def __getattr__(name: str) -> object:
     # Loaded on first use, to keep the package quick to import.
-    if name == "plots":
+    if name in ("matroids", "plots"):
         return _import_module(f"{__name__}.{name}")
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,15 +1,16 @@
 """The library's entry points."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from ._certificate import certifying
+from ._certificate import certifying, require_certifiable
 from ._errors import InputError
 from ._instance import Instance
 from ._io.output import checked_destination
 from ._io.result_json import as_document
 from ._numbers import Number, exact_option
+from ._posing import Capacity, posed, posed_intersection
 from ._read.formats import read_input
 from ._read.options import ReadOptions
 from ._result import Result
@@ -29,13 +30,19 @@ from ._verify import Verification, check_answer
 if TYPE_CHECKING:
     import networkx as nx
 
+    from .matroids import _Matroid
+
 
 def solve(
     graph: "Instance | nx.Graph[Any]",
     budget: Number,
     *,
     epsilon: Number = DEFAULT_EPSILON,
+    problem: str = "matching",
+    minimize: bool = False,
+    capacity: Capacity | None = None,
     strategy: str = "adaptive",
+    multiplier_search: str = "newton",
     weight: str = "weight",
     cost: str = "cost",
     workers: int | None = None,
@@ -56,7 +63,12 @@ def solve(
         graph: An `Instance` or any networkx graph. A directed edge counts as a pair.
         budget: The most that the chosen edges may cost together.
         epsilon: The gap to prove, in [0, 1). 0 asks for the optimum.
+        problem: Or `forest`, `branching`, `assignment` or `tree`, in place of `matching`.
+        minimize: For a tree: seek the least weight, and prove it within (1 + epsilon).
+        capacity: For an assignment: how many edges a vertex may have. A number, a mapping from
+            labels (others have 1), or a pair of these for the first and the second ends.
         strategy: `adaptive`, `heaviest` or `exhaustive`.
+        multiplier_search: `newton`, or the much slower `megiddo`.
         weight: The networkx edge attribute that holds the weight.
         cost: The one that holds the cost.
         workers: 1 stays in this process, and N uses N Ray workers for what the root leaves
@@ -71,6 +83,7 @@ def solve(
 
     Raises:
         InputError: The data or an option is not valid.
+        InfeasibleError: No spanning tree fits the budget.
         SolverError: Ray could not be used, or a shard kept failing.
 
     >>> path = Instance.from_arrays(list("abc"), list("bcd"), weight=[4, 7, 4], cost=[2, 3, 2])
@@ -79,16 +92,56 @@ def solve(
     >>> solve(path, budget=4).edges
     [('a', 'b'), ('c', 'd')]
     """
-    goal = Goal.checked(budget, epsilon, strategy)
+    goal = Goal.checked(budget, epsilon, strategy, multiplier_search)
     resources = Resources.checked(workers, address, time_limit, progress)
     saving = Saving.checked(checkpoint, checkpoint_every)
     stopper = Stopper(resources.time_limit)
-    instance = as_instance(graph, weight, cost)
+    instance = posed(as_instance(graph, weight, cost), problem, minimize, capacity)
     path = None if certificate is None else checked_destination("certificate", certificate)
     with (
         stopper.catching(ALL_STOP_SIGNALS if saving.folder else CTRL_C),
         certifying(instance, goal, path, stopper),
     ):
+        return run(instance, goal, resources, stopper, saving)
+
+
+def solve_intersection(
+    first: "_Matroid",
+    second: "_Matroid",
+    weight: Iterable[Number],
+    cost: Iterable[Number],
+    *,
+    budget: Number,
+    epsilon: Number = DEFAULT_EPSILON,
+    strategy: str = "adaptive",
+    multiplier_search: str = "newton",
+    workers: int | None = None,
+    address: str | None = None,
+    time_limit: float | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint_every: float | None = None,
+    progress: bool | None = None,
+) -> Result:
+    """Find a set within the budget, independent in two matroids, and within (1 - epsilon).
+
+    The matroids come from `budgetmatch.matroids`. Their elements are 0..m-1, and the chosen ones
+    are the result's `indices`. The options are those of `solve`.
+
+    Raises:
+        InputError: Also when an oracle raises, or is caught breaking the axioms of a matroid.
+
+    >>> from budgetmatch.matroids import GraphicMatroid, PartitionMatroid
+    >>> triangle = GraphicMatroid([("a", "b"), ("b", "c"), ("c", "a")])
+    >>> colours = PartitionMatroid(["red", "red", "blue"])
+    >>> solve_intersection(triangle, colours, [5, 4, 3], [3, 1, 1], budget=3).indices
+    [1, 2]
+    """
+    goal = Goal.checked(budget, epsilon, strategy, multiplier_search)
+    resources = Resources.checked(workers, address, time_limit, progress)
+    saving = Saving.checked(checkpoint, checkpoint_every)
+    stopper = Stopper(resources.time_limit)
+    instance = posed_intersection(first, second, weight, cost)
+    with stopper.catching(ALL_STOP_SIGNALS if saving.folder else CTRL_C):
         return run(instance, goal, resources, stopper, saving)
 
 
@@ -190,20 +243,26 @@ def verify(
     certificate: Mapping[str, Any] | str | os.PathLike[str] | None = None,
     *,
     budget: Number | None = None,
+    capacity: Capacity | None = None,
     weight: str = "weight",
     cost: str = "cost",
 ) -> Verification:
-    """Check, exactly and without the solver, that a result is a matching within its budget.
+    """Check, exactly and without the solver, that a result is a solution within its budget.
 
     `result` and `certificate` may be JSON files. With a certificate, an upper bound is derived
-    too. `budget` insists that the result is for that budget.
+    too. `budget` insists that the result is for that budget. An assignment needs its `capacity`.
 
     Raises:
         VerificationError: The result or the certificate does not hold.
     """
+    answer = vars(result) if isinstance(result, Result) else as_document(result)
+    problem, minimize = answer.get("problem", "matching"), answer.get("minimize", False)
+    instance = posed(as_instance(graph, weight, cost), problem, minimize, capacity)
+    if certificate is not None:
+        require_certifiable(instance)
     return check_answer(
-        as_instance(graph, weight, cost),
-        vars(result) if isinstance(result, Result) else as_document(result),
+        instance,
+        answer,
         None if certificate is None else as_document(certificate),
         None if budget is None else exact_option("budget", budget),
     )

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ._atomic import write_atomically
+from ._errors import InputError
 from ._instance import Instance
 from ._lagrangian import search_multiplier
 from ._numbers import format_number
@@ -24,6 +25,8 @@ def certifying(
     instance: Instance, goal: Goal, path: Path | None, stopper: Stopper
 ) -> Iterator[None]:
     """Write a certificate after the search inside; a failed write must not cost its answer."""
+    if path:
+        require_certifiable(instance)
     content = path and make_certificate(instance, goal, lambda: stopper.reason)
     yield
     if path and content:
@@ -31,6 +34,11 @@ def certifying(
             write_atomically(path, content)
         except OSError as error:
             warnings.warn(f"cannot write {path}: {error.strerror}", RuntimeWarning, stacklevel=2)
+
+
+def require_certifiable(instance: Instance) -> None:
+    if instance._rules.problem != "matching":
+        raise InputError("a certificate is for the problem matching alone")
 
 
 def make_certificate(instance: Instance, goal: Goal, should_stop: Callable[[], object]) -> bytes:

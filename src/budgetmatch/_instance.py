@@ -1,8 +1,8 @@
 """A graph with a weight and a cost on each edge."""
 
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any, Self
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
@@ -10,6 +10,18 @@ from ._arrays import Array
 from ._column import Column, make_column, require_non_negative
 from ._errors import InputError
 from ._numbers import shown
+
+if TYPE_CHECKING:
+    from ._matroids.interface import Matroid
+
+
+class Rules(NamedTuple):
+    """Which sets of edges are solutions, and which is best."""
+
+    problem: str = "matching"
+    minimize: bool = False
+    capacities: Array | None = None  # of each vertex
+    matroids: "tuple[Matroid, Matroid] | None" = None  # their elements have no ends or labels
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -22,6 +34,8 @@ class Instance:
     _labels: Sequence[Hashable]
     _weight: Column
     _cost: Column
+    _rules: Rules = Rules()  # noqa: RUF009
+    _oriented: bool = True  # the order of an edge's ends is the user's
 
     @classmethod
     def from_arrays(
@@ -102,7 +116,7 @@ class Instance:
                 u, v = next((u, v) for u, v, data in edges if name not in data)
                 raise InputError(f"edge ({u!r}, {v!r}) has no attribute {name!r}") from None
         u, v = (np.array([position[edge[end]] for edge in edges], np.int64) for end in (0, 1))
-        return cls._from_numbered(u, v, labels, *columns)
+        return replace(cls._from_numbered(u, v, labels, *columns), _oriented=graph.is_directed())
 
     @classmethod
     def _from_numbered(
@@ -117,6 +131,8 @@ class Instance:
         return cls(u, v, labels, weights, costs)
 
     def _pairs(self, edges: Array) -> list[tuple[Any, Any]]:
+        if self._rules.problem == "intersection":
+            return []
         ends: list[Any] = [self._u[edges].tolist(), self._v[edges].tolist()]
         if not isinstance(self._labels, range):
             ends = [map(self._labels.__getitem__, numbers) for numbers in ends]
@@ -124,7 +140,7 @@ class Instance:
 
     def __len__(self) -> int:
         """The number of edges."""
-        return len(self._u)
+        return len(self._weight)
 
     def __repr__(self) -> str:
         return f"<Instance: {len(self._labels):,} vertices, {len(self):,} edges>"

@@ -1,4 +1,4 @@
-"""Maximum-weight matching on general graphs, in exact integers. The source is in src/kernel."""
+"""Matchings, assignments and forests, in exact integers. The source is in src/kernel."""
 
 from collections.abc import Callable
 
@@ -33,6 +33,8 @@ class Graph:
         `start` may be the solution for other weights or other edges on the same vertices.
         Signal handlers and `poll` run every 50 ms, and may raise to abandon the call.
         """
+    def heaviest_assignment(self, capacity: Array, poll: Callable[[], None]) -> Array:
+        """The heaviest edges that the vertices' capacities allow. No `u` may also be a `v`."""
     def alternating_walks(self, difference: Array) -> tuple[Array, Array]:
         """Order the edges of disjoint paths and cycles; also return where each walk starts."""
 
@@ -70,6 +72,20 @@ class Neighbourhood:
         merge_work: int,
         poll: Callable[[], None] | None,
     ) -> tuple[list[int], list[int], Array, Array, float] | None: ...
+
+def components(vertices: int, u: Array, v: Array) -> Array:
+    """For each vertex, the least one that it is connected to."""
+
+def edges_apart(vertices: int, u: Array, v: Array, joins: Array) -> Array:
+    """The edges whose ends are not yet connected by those before them that `joins` marks."""
+
+def fundamental_cycles(
+    vertices: int, u: Array, v: Array, forest: int, most: int
+) -> tuple[Array, Array] | None:
+    """Pairs of one of the first `forest` edges and a later edge whose cycle holds it.
+
+    None if there are more than `most`.
+    """
 
 def decimal_sum(values: Array) -> dict[int, int]:
     """Sum the floats' shortest spellings, as {power of ten: multiple}."""

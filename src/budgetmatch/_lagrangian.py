@@ -11,12 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._arrays import NO_EDGES, log_ratios
+from ._arrays import log_ratios
 from ._problems.interface import Prices, Problem, Response
 
 Oracle = Callable[[Prices], Response]
 
-_NOTHING = Response(NO_EDGES, 0, 0, Prices(1, 0), None)
 _MOST_GUESSES = 6
 _SAMPLE = 8192
 
@@ -39,8 +38,11 @@ def search_multiplier(
     A few guesses enclose the multiplier. Then each step of the discrete Newton method tries the
     point where the two current lines meet, until no solution lies above it.
     """
-    light, heavy = _NOTHING, None
-    guesser = _Guesser(problem, budget) if hint is None else None
+    cheapest = problem.cheapest()
+    assert cheapest and cheapest.cost <= budget
+    light, heavy = cheapest, None
+    # The guesser takes a solution to shrink to nothing as the multiplier grows.
+    guesser = _Guesser(problem, budget) if hint is None and not len(light.elements) else None
     multiplier = guesser.multiplier() if guesser else Fraction(hint or 0)
     guesses = 0
     while True:
@@ -57,7 +59,7 @@ def search_multiplier(
         light, heavy = (latest, heavy) if latest.cost < budget else (light, latest)
         yield Bracket(light, heavy, latest, bound, False)
         guesses += 1
-        enclosed = heavy and (light is not _NOTHING or not heavy.prices.per_cost)
+        enclosed = heavy and (light is not cheapest or not heavy.prices.per_cost)
         if not enclosed and guesses < _MOST_GUESSES:
             if guesser:
                 guesser.learn(latest.cost)

@@ -67,6 +67,13 @@ def exact_option(name: str, value: object) -> Fraction:
     return exact
 
 
+def count_option(name: str, value: object) -> int:
+    count = exact_option(name, value)
+    if count.denominator != 1:
+        raise InputError(f"{name} must be a whole number, got {shown(value)}")
+    return int(count)
+
+
 def as_decimal(value: int | Fraction) -> Decimal | None:
     """The value exactly, or None if its decimals never end."""
     twos = (value.denominator & -value.denominator).bit_length() - 1

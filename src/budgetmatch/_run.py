@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 from ._checkpoint.folder import Folder, saved_state
 from ._checkpoint.instance_file import decode_instance
@@ -11,21 +12,28 @@ from ._checkpoint.keeper import Keeper, begin_or_continue, take_up
 from ._errors import InputError
 from ._instance import Instance
 from ._numbers import as_float, user_number
+from ._problems.interface import Structure
 from ._problems.matching import Matchings
-from ._result import Result, Stats, StopReason, relative_gap, status_of
+from ._result import Result, Stats, StopReason
 from ._runtime.coordinator import Coordinator
 from ._runtime.journal import Journal
 from ._runtime.progress import ProgressBar, announce_guesses, wants_bar
 from ._runtime.reducer import Reducer
 from ._runtime.stopping import Stopper
-from ._search.task import Task
+from ._search.task import Candidate, Task
 from ._search.trace import best_multiplier
 from ._settings import Goal, Resources, Saving
 
 
 def make_task(instance: Instance, goal: Goal) -> Task:
-    structure = Matchings(len(instance._labels), instance._u, instance._v)
-    return Task(structure, instance._weight, instance._cost, goal)
+    structure: Structure
+    if instance._rules.problem == "matching":
+        structure = Matchings(len(instance._labels), instance._u, instance._v)
+    else:
+        from ._problems.catalogue import matroid_structure
+
+        structure = matroid_structure(instance)
+    return Task(structure, instance._weight, instance._cost, goal, instance._rules.minimize)
 
 
 def run(
@@ -103,43 +111,59 @@ def _progress(reducer: Reducer, wanted: bool | None, stack: ExitStack) -> list[C
 
 
 def result_of(instance: Instance, reducer: Reducer, reason: StopReason, journal: Journal) -> Result:
-    task, best, bound = reducer.task, reducer.incumbent, reducer.bound()
+    task, best = reducer.task, reducer.incumbent
     multiplier = best_multiplier(reducer.trace.tangents, task.budget) if len(task.usable) else 0
     return Result(
         edges=instance._pairs(best.elements),
         indices=best.elements.tolist(),
-        weight=user_number(best.weight, task.weight.denominator),
-        cost=user_number(best.cost, task.cost.denominator),
-        upper_bound=user_number(bound, task.weight.denominator),
-        gap=relative_gap(best.weight, bound),
-        status=status_of(best.weight, bound, task.cutoff(best.weight)),
         stop_reason=reason,
         budget=user_number(*task.goal.budget.as_integer_ratio()),
-        epsilon=float(task.goal.epsilon),
-        multiplier=None if multiplier is None else user_multiplier(task, multiplier),
         stats=_stats(reducer, journal),
-        _instance=instance,
+        **verdict(instance, task, best, reducer.bound(), multiplier),
     )
+
+
+def verdict(
+    instance: Instance, task: Task, best: Candidate, bound: int, multiplier: int | Fraction | None
+) -> dict[str, Any]:
+    """The fields of a result that state the answer's totals and its guarantee."""
+    weight, proven = map(task.objective.weight, (best.weight, bound))
+    status = "approximate" if bound <= task.cutoff(best.weight) else "feasible"
+    return {
+        "weight": weight,
+        "cost": user_number(best.cost, task.cost.denominator),
+        "upper_bound": max(weight, proven),
+        "lower_bound": min(weight, proven),
+        "gap": task.objective.gap(best.weight, bound),
+        "status": "optimal" if weight == proven else status,
+        "epsilon": float(task.goal.epsilon),
+        "problem": instance._rules.problem,
+        "minimize": instance._rules.minimize,
+        "multiplier": None if multiplier is None else _user_multiplier(task, multiplier),
+        "_instance": instance,
+    }
 
 
 def _stats(reducer: Reducer, journal: Journal) -> Stats:
     task = reducer.task
 
-    def weight(units: int) -> float:
-        return as_float(Fraction(units, task.weight.denominator))
+    def weight(total: int) -> float:
+        return as_float(task.objective.weight(total))
 
     return Stats(
         seconds=journal.seconds,
         shards=reducer.shards,
         workers=journal.workers,
-        history=[(seconds, weight(low), weight(high)) for seconds, low, high in journal.history],
+        history=[
+            (seconds, weight(best), weight(bound)) for seconds, best, bound in journal.history
+        ],
         lagrangian=[
-            (user_multiplier(task, x), weight(w), as_float(Fraction(c, task.cost.denominator)))
+            (_user_multiplier(task, x), weight(w), as_float(Fraction(c, task.cost.denominator)))
             for x, w, c in reducer.trace.tangents
         ],
         **vars(reducer.work),
     )
 
 
-def user_multiplier(task: Task, multiplier: int | Fraction) -> float:
+def _user_multiplier(task: Task, multiplier: int | Fraction) -> float:
     return as_float(multiplier * Fraction(task.cost.denominator, task.weight.denominator))

@@ -12,6 +12,7 @@ from ._errors import InputError
 from ._numbers import Exact, exact_option, shown
 
 STRATEGIES = ("adaptive", "heaviest", "exhaustive")
+MULTIPLIER_SEARCHES = ("newton", "megiddo")
 DEFAULT_EPSILON = 0.001
 DEFAULT_CHECKPOINT_SECONDS = 30
 
@@ -23,14 +24,18 @@ class Goal:
     budget: Fraction
     epsilon: Fraction
     strategy: str
+    multiplier_search: str = "newton"
 
     @classmethod
-    def checked(cls, budget: object, epsilon: object, strategy: str) -> "Goal":
-        if strategy not in STRATEGIES:
-            raise InputError(
-                f"strategy must be one of {', '.join(STRATEGIES)}, got {shown(strategy)}"
-            )
-        return cls(exact_option("budget", budget), epsilon_option(epsilon), strategy)
+    def checked(
+        cls, budget: object, epsilon: object, strategy: str, multiplier_search: str = "newton"
+    ) -> "Goal":
+        return cls(
+            exact_option("budget", budget),
+            epsilon_option(epsilon),
+            choice_option("strategy", strategy, STRATEGIES),
+            choice_option("multiplier_search", multiplier_search, MULTIPLIER_SEARCHES),
+        )
 
 
 @dataclass(frozen=True)
@@ -67,6 +72,12 @@ class Saving:
             None if folder is None else folder_option(folder),
             None if every is None else seconds_option("checkpoint_every", every),
         )
+
+
+def choice_option(name: str, value: str, choices: tuple[str, ...]) -> str:
+    if value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, got {shown(value)}")
+    return value
 
 
 def epsilon_option(value: object) -> Fraction:

@@ -15,19 +15,20 @@ from typing import Any
 from ._errors import VerificationError
 from ._instance import Instance
 from ._numbers import Exact, format_number
+from ._verify_shape import flaw_in
 
 _NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]{1,4})?")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Verification:
-    """What was checked: the answer is a matching within `budget`, with these totals."""
+    """What was checked: the answer is a solution within `budget`, with these totals."""
 
     weight: Fraction
     cost: Fraction
     budget: Fraction
     claimed_bound: Fraction
-    """The result's `upper_bound`. Where it is below `proven_bound`, it rests on the search."""
+    """The result's `upper_bound`, or `lower_bound` when minimising. It rests on the search."""
     proven_bound: Fraction | None
     """Derived from the certificate alone; None without one."""
     proven_gap: float | None
@@ -39,15 +40,14 @@ def check_answer(
     certificate: Mapping[str, Any] | None,
     budget: Fraction | None,
 ) -> Verification:
-    stated = {
-        key: _number(result, key)
-        for key in ("weight", "cost", "budget", "upper_bound", "gap", "epsilon")
-    }
+    stated = {key: _number(result, key) for key in ("weight", "cost", "budget", "gap", "epsilon")}
+    minimize = instance._rules.minimize
+    stated["bound"] = _number(result, "lower_bound" if minimize else "upper_bound")
     _require(budget in (None, stated["budget"]), f"it is for a budget of {Exact(stated['budget'])}")
     weights, weight_unit = _integers(instance._weight.values.tolist(), instance._weight.denominator)
     costs, cost_unit = _integers(instance._cost.values.tolist(), instance._cost.denominator)
     ends = list(zip(instance._u.tolist(), instance._v.tolist(), strict=True))
-    chosen = _check_matching(instance, ends, result)
+    chosen = _check_edges(instance, ends, result)
     weight = sum(weights[e] for e in chosen) * weight_unit
     cost = sum(costs[e] for e in chosen) * cost_unit
     for name, total in (("weight", weight), ("cost", cost)):
@@ -55,7 +55,7 @@ def check_answer(
             total == stated[name], f"its edges' {name} is {Exact(total)}, not {Exact(stated[name])}"
         )
     _require(cost <= stated["budget"], f"its cost of {Exact(cost)} exceeds the budget")
-    _check_claims(stated, result.get("status"))
+    _check_claims(stated, minimize, result.get("status"))
     proven = None
     if certificate is not None:
         room = math.floor(stated["budget"] / cost_unit)
@@ -64,7 +64,7 @@ def check_answer(
         weight=Exact(weight),
         cost=Exact(cost),
         budget=Exact(stated["budget"]),
-        claimed_bound=Exact(stated["upper_bound"]),
+        claimed_bound=Exact(stated["bound"]),
         proven_bound=None if proven is None else Exact(proven),
         proven_gap=None if proven is None else float(1 - weight / proven) if proven else 0.0,
     )
@@ -95,7 +95,7 @@ def _integers(values: list[Any], denominator: int) -> tuple[list[int], Fraction]
     return [value // common for value in values], Fraction(common, denominator)
 
 
-def _check_matching(
+def _check_edges(
     instance: Instance, ends: list[tuple[int, int]], result: Mapping[str, Any]
 ) -> list[int]:
     def spelled(pair: Any) -> str:
@@ -106,22 +106,22 @@ def _check_matching(
         raise VerificationError(
             "the result is rejected: edges and indices must be lists of one length"
         )
-    used: set[int] = set()
     for edge, pair in zip(chosen, pairs, strict=True):
         _require(type(edge) is int and 0 <= edge < len(ends), f"the input has no edge {edge}")
         labels = [instance._labels[end] for end in ends[edge]]
         same = spelled(labels) == spelled(pair) or spelled(list(map(str, labels))) == spelled(pair)
         _require(same, f"edge {edge} is {spelled(labels)}, not {spelled(pair)}")
-        for end in ends[edge]:
-            _require(end not in used, f"{instance._labels[end]!r} is matched twice")
-            used.add(end)
+    flaw = flaw_in(instance, [ends[edge] for edge in chosen])
+    _require(not flaw, str(flaw))
+    _require(len(set(chosen)) == len(chosen), "it lists an edge twice")
     return chosen
 
 
-def _check_claims(stated: dict[str, Fraction], status: object) -> None:
-    weight, bound = stated["weight"], stated["upper_bound"]
-    _require(weight <= bound, "its upper_bound is below its weight")
-    gap = 1 - weight / bound if bound else Fraction(0)
+def _check_claims(stated: dict[str, Fraction], minimize: bool, status: object) -> None:
+    low, high = (stated[key] for key in (("bound", "weight") if minimize else ("weight", "bound")))
+    side = "lower_bound is above" if minimize else "upper_bound is below"
+    _require(low <= high, f"its {side} its weight")
+    gap = 1 - low / high if high else Fraction(0)
     # The gap and epsilon are floats, and so may be off in their last digits.
     _require(
         abs(gap - stated["gap"]) <= gap / 10**12 + Fraction(1, 10**300),

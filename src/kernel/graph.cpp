@@ -1,5 +1,7 @@
 #include "graph.hpp"
 
+#include "assignment.hpp"
+
 namespace budgetmatch {
 namespace {
 
@@ -26,17 +28,30 @@ std::optional<Start<Number>> rescaled(const Optimum<Old>& old, const BigInt& old
 }
 
 template <class Number>
+std::vector<Edge<Number>> positive_edges(const Graph& graph, const Prices<BigInt>& prices, Interrupt& interrupt) {
+    std::vector<Edge<Number>> positive;
+    positive.reserve(graph.edges());
+    for_each_priced_edge<Number>(graph, prices, interrupt, [&](int e, const Number& weight) {
+        if (weight > 0) positive.push_back({graph.u[e], graph.v[e], e, weight});
+    });
+    return positive;
+}
+
+template <class Number>
+std::vector<int> assign_as(const Graph& graph, const std::vector<Int64>& capacity, Interrupt& interrupt) {
+    auto edges = positive_edges<Number>(graph, {1, 0, 0}, interrupt);
+    WithoutGil<Number> unlocked;
+    return Assignment<Number>(std::move(edges), capacity, interrupt).taken();
+}
+
+template <class Number>
 Solution solve_as(const Graph& graph, const Prices<BigInt>& prices, const Solution* start, Interrupt& interrupt) {
     std::optional<Start<Number>> earlier;
     if (start) {
         const auto rescale = [&](const auto& old) { return rescaled<Number>(old, start->prices.scale, prices.scale); };
         earlier = std::visit(rescale, start->optimum);
     }
-    std::vector<Edge<Number>> positive;
-    positive.reserve(graph.edges());
-    for_each_priced_edge<Number>(graph, prices, interrupt, [&](int e, const Number& weight) {
-        if (weight > 0) positive.push_back({graph.u[e], graph.v[e], e, weight});
-    });
+    std::vector<Edge<Number>> positive = positive_edges<Number>(graph, prices, interrupt);
     Optimum<Number> optimum;
     {
         WithoutGil<Number> unlocked;
@@ -56,6 +71,13 @@ Solution heaviest_matching(const Graph& graph, const Prices<BigInt>& prices, con
     if (bits <= kInt64WeightBits) return solve_as<Int64>(graph, prices, start, interrupt);
     if (bits <= kInt128WeightBits) return solve_as<Int128>(graph, prices, start, interrupt);
     return solve_as<BigInt>(graph, prices, start, interrupt);
+}
+
+std::vector<int> heaviest_assignment(const Graph& graph, const std::vector<Int64>& capacity, Interrupt& interrupt) {
+    const int bits = graph.largest_weight.bit_length();
+    if (bits <= kInt64WeightBits) return assign_as<Int64>(graph, capacity, interrupt);
+    if (bits <= kInt128WeightBits) return assign_as<Int128>(graph, capacity, interrupt);
+    return assign_as<BigInt>(graph, capacity, interrupt);
 }
 
 }  // namespace budgetmatch

@@ -67,4 +67,7 @@ void for_each_priced_edge(const Graph& graph, const Prices<BigInt>& prices, Inte
 Solution heaviest_matching(const Graph& graph, const Prices<BigInt>& prices, const Solution* start,
                            Interrupt& interrupt);
 
+// The heaviest edges that the vertices' capacities allow, ascending. Each `u` is on one side, each `v` on the other.
+std::vector<int> heaviest_assignment(const Graph& graph, const std::vector<Int64>& capacity, Interrupt& interrupt);
+
 }  // namespace budgetmatch

@@ -8,6 +8,7 @@
 #include "core/core.hpp"
 #include "decimal_sum.hpp"
 #include "edge_text.hpp"
+#include "forests.hpp"
 #include "walks.hpp"
 
 namespace budgetmatch {
@@ -111,6 +112,15 @@ void bind_graph(nb::module_& module) {
                 return heaviest_matching(graph, {BigInt(scale), BigInt(per_cost), BigInt(per_edge)}, start, interrupt);
             },
             "scale"_a = 1, "per_cost"_a = 0, "per_edge"_a = 0, "start"_a = nb::none(), "poll"_a = nb::none())
+        .def("heaviest_assignment",
+             [](const Graph& graph, Input<Int64> capacity, nb::callable poll) {
+                 require(capacity.size() == static_cast<std::size_t>(graph.vertices), "lengths differ");
+                 std::vector<char> left(graph.vertices);
+                 for (int u : graph.u) left[u] = true;
+                 for (int v : graph.v) require(!left[v], "a vertex is on both sides");
+                 Interrupt interrupt(poll);
+                 return to_array(heaviest_assignment(graph, to_values(capacity), interrupt));
+             })
         .def("alternating_walks", [](const Graph& graph, Input<Int64> difference) {
             const Walks walks = alternating_walks(graph, to_indices(difference, graph.edges()));
             return nb::make_tuple(to_array(walks.edges), to_array(walks.starts));
@@ -171,6 +181,34 @@ void bind_neighbourhood(nb::module_& module) {
             "reach"_a, "room"_a, "span"_a, "piece_work"_a, "merge_work"_a, "poll"_a.none());
 }
 
+void bind_forests(nb::module_& module) {
+    const auto ends = [](int vertices, const Input<Int64>& u, const Input<Int64>& v) {
+        require(vertices >= 0 && u.size() == v.size(), "lengths differ");
+        return std::pair(to_indices(u, vertices), to_indices(v, vertices));
+    };
+    module.def("components", [=](int vertices, Input<Int64> first, Input<Int64> second) {
+        const auto [u, v] = ends(vertices, first, second);
+        Components components(vertices);
+        for (std::size_t e = 0; e < u.size(); ++e) components.join(u[e], v[e]);
+        std::vector<int> roots(vertices);
+        for (int at = 0; at < vertices; ++at) roots[at] = components.find(at);
+        return to_array(roots);
+    });
+    module.def("edges_apart", [=](int vertices, Input<Int64> first, Input<Int64> second, Input<bool> joins) {
+        const auto [u, v] = ends(vertices, first, second);
+        require(joins.size() == u.size(), "lengths differ");
+        return to_array(edges_apart(vertices, u, v, joins.data()));
+    });
+    module.def("fundamental_cycles",
+               [=](int vertices, Input<Int64> first, Input<Int64> second, int forest, std::size_t most) -> nb::object {
+                   const auto [u, v] = ends(vertices, first, second);
+                   require(forest >= 0 && static_cast<std::size_t>(forest) <= u.size(), "index out of range");
+                   const auto cycles = fundamental_cycles(vertices, u, v, forest, most);
+                   if (!cycles) return nb::none();
+                   return nb::make_tuple(to_array(cycles->inside), to_array(cycles->outside));
+               });
+}
+
 void bind_text(nb::module_& module) {
     const auto to_str = [](std::string_view text) { return nb::str(text.data(), text.size()); };
     module.def("scan_edges", [=](std::string_view text, char delimiter, int first_row, std::size_t width,
@@ -208,6 +246,7 @@ NB_MODULE(_kernel, module) {
     bind_solution(module);
     bind_graph(module);
     bind_neighbourhood(module);
+    bind_forests(module);
     bind_text(module);
     module.def("decimal_sum", [](Input<double> values) {
         nb::dict sums;

@@ -7,14 +7,16 @@ from typing import Any
 import numpy as np
 
 from .._column import Column
-from .._instance import Instance
+from .._instance import Instance, Rules
 from .labels import decode_label, encode_label
+from .rules import decode_rules, encode_rules
 
 
 def encode_instance(instance: Instance) -> bytes:
     labels = instance._labels
     numbered = labels == range(len(labels))
     facts: dict[str, Any] = {"labels": len(labels) if numbered else list(map(encode_label, labels))}
+    facts |= encode_rules(instance._rules)
     arrays: dict[str, Any] = {"u": instance._u, "v": instance._v}
     for name, column in (("weight", instance._weight), ("cost", instance._cost)):
         facts[f"{name}_denominator"] = hex(column.denominator)
@@ -27,7 +29,8 @@ def encode_instance(instance: Instance) -> bytes:
     return archive.getvalue()
 
 
-def decode_instance(body: bytes) -> Instance:
+def decode_instance(body: bytes, given: Rules | None = None) -> Instance:
+    """`given` supplies the oracles, which are never stored."""
     with np.load(io.BytesIO(body), allow_pickle=False) as archive:
         facts = json.loads(archive["facts"].tobytes())
 
@@ -41,7 +44,8 @@ def decode_instance(body: bytes) -> Instance:
 
         stored = facts["labels"]
         labels = range(stored) if isinstance(stored, int) else list(map(decode_label, stored))
-        return Instance(archive["u"], archive["v"], labels, column("weight"), column("cost"))
+        columns = column("weight"), column("cost")
+        return Instance(archive["u"], archive["v"], labels, *columns, decode_rules(facts, given))
 
 
 def same_edges(first: Instance, second: Instance) -> bool:

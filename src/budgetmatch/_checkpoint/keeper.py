@@ -19,6 +19,7 @@ from .envelope import checksum
 from .folder import Folder, saved_state
 from .instance_file import decode_instance, encode_instance, same_edges
 from .lock import locked
+from .rules import same_rules
 from .state import State, encode_state
 
 
@@ -70,9 +71,11 @@ def begin_or_continue(
     with locked(path):
         stored = folder.read_instance()
         if stored and stored != body:
-            given, instance = instance, decode_instance(stored)
+            given, instance = instance, decode_instance(stored, instance._rules)
             if not same_edges(given, instance):
                 raise InputError(f"{path} is the checkpoint of a different instance")
+            if not same_rules(given, instance):
+                raise InputError(f"{path} is the checkpoint of a different problem on this data")
         keeper = Keeper(folder, stored or body, stored is not None, every)
         if keeper.state and keeper.state.goal.budget != goal.budget:
             saved, asked = format_number(keeper.state.goal.budget), format_number(goal.budget)

@@ -16,6 +16,7 @@ from .._runtime.reducer import Reducer
 from .._search.frontier import Frontier
 from .._search.ledger import Work
 from .._search.node import Node, Scope
+from .._search.objective import Objective
 from .._search.task import Task
 from .._search.trace import Moment, Tangent, Trace
 from .._search.tree import prunes
@@ -25,12 +26,12 @@ from .._version import __version__
 
 @dataclass(frozen=True)
 class State:
-    """Weights and bounds count units of 1 / denominator."""
+    """Weights and bounds are the search's own totals."""
 
     instance_checksum: str
     goal: Goal
     checkpoint_every: float
-    denominator: int
+    objective: Objective
     incumbent: Array
     weight: int
     bound: int
@@ -64,7 +65,7 @@ def encode_state(reducer: Reducer, journal: Journal, instance_checksum: str, eve
     stacked += [node for nodes in reducer.in_flight.values() for node in nodes]
     scopes = {id(node.scope): node.scope for node in queued + stacked if node.scope}
     numbers = {key: number for number, key in enumerate(scopes)}
-    goal = reducer.task.goal
+    goal, ceiling = reducer.task.goal, reducer.task.objective.ceiling
     state = {
         "written_by": __version__,
         "saved_at": time.time(),
@@ -72,8 +73,10 @@ def encode_state(reducer: Reducer, journal: Journal, instance_checksum: str, eve
         "budget": format_number(goal.budget),
         "epsilon": format_number(goal.epsilon),
         "strategy": goal.strategy,
+        "multiplier_search": goal.multiplier_search,
         "checkpoint_every": min(every, 1e18),
         "denominator": format_number(reducer.task.weight.denominator),
+        "ceiling": None if ceiling is None else format_number(ceiling),
         "weight": format_number(reducer.incumbent.weight),
         "bound": format_number(reducer.bound()),
         "closed_bound": format_number(reducer.closed_bound),
@@ -82,7 +85,10 @@ def encode_state(reducer: Reducer, journal: Journal, instance_checksum: str, eve
         "shards": reducer.shards,
         "work": vars(reducer.work),
         "history": [[t, format_number(w), format_number(b)] for t, w, b in journal.history],
-        "tangents": [list(map(format_number, (x, w, c))) for x, w, c in reducer.trace.tangents],
+        "tangents": [
+            [format_number(x), format_number(w), format_number(c)]
+            for x, w, c in reducer.trace.tangents
+        ],
         "incumbent": reducer.incumbent.elements.tolist(),
         "scopes": [[scope.fixed.tolist(), scope.free.tolist()] for scope in scopes.values()],
         "queued": [_encode_node(node, numbers) for node in queued],
@@ -95,11 +101,13 @@ def decode_state(body: bytes) -> State:
     state = json.loads(body)
     scopes = [Scope(*(np.array(part, np.int64) for part in scope)) for scope in state["scopes"]]
     history = [Moment(t, _integer(w), _integer(b)) for t, w, b in state["history"]]
+    budget, epsilon = _fraction(state["budget"]), _fraction(state["epsilon"])
+    ceiling = state.get("ceiling")
     return State(
         instance_checksum=state["instance"],
-        goal=Goal(_fraction(state["budget"]), _fraction(state["epsilon"]), state["strategy"]),
+        goal=Goal(budget, epsilon, state["strategy"], state.get("multiplier_search", "newton")),
         checkpoint_every=state["checkpoint_every"],
-        denominator=_integer(state["denominator"]),
+        objective=Objective(_integer(state["denominator"]), ceiling and _integer(ceiling)),
         incumbent=np.array(state["incumbent"], np.int64),
         weight=_integer(state["weight"]),
         bound=_integer(state["bound"]),

@@ -10,8 +10,8 @@ from .._checkpoint.folder import SWEEP_MARKER, Folder, saved_state
 from .._checkpoint.lock import is_locked
 from .._io.result_json import to_json
 from .._io.summary import percent
-from .._numbers import format_number, user_number
-from .._result import Stats, relative_gap
+from .._numbers import format_number
+from .._result import Stats
 from .._settings import folder_option
 from .exit_status import SUCCESS
 
@@ -42,11 +42,13 @@ def _facts(folder: Folder) -> dict[str, Any]:
     state = saved_state(folder)
     open_nodes = len(state.queued) + len(state.stacked)
     seconds, workers = state.journal.earlier_seconds, state.journal.workers
+    weight, bound = map(state.objective.weight, (state.weight, state.bound))
     return {
         "state": "finished" if not open_nodes else "running" if running else "stopped",
-        "weight": user_number(state.weight, state.denominator),
-        "upper_bound": user_number(state.bound, state.denominator),
-        "gap": relative_gap(state.weight, state.bound),
+        "weight": weight,
+        "lower_bound": min(weight, bound),
+        "upper_bound": max(weight, bound),
+        "gap": state.objective.gap(state.weight, state.bound),
         "budget": state.goal.budget,
         "epsilon": float(state.goal.epsilon),
         "strategy": state.goal.strategy,
@@ -58,12 +60,14 @@ def _facts(folder: Folder) -> dict[str, Any]:
 
 def _in_words(facts: dict[str, Any]) -> str:
     stats = facts["stats"]
+    minimising = facts["lower_bound"] < facts["weight"]
+    bound = facts["lower_bound" if minimising else "upper_bound"]
     age = timedelta(seconds=max(0, round(time.time() - facts["saved_at"])))
     return "\n".join(
         [
             f"State    {facts['state']}, saved {age} ago",
             f"Weight   {format_number(facts['weight'])}",
-            f"Bound    {format_number(facts['upper_bound'])}",
+            f"Bound    {format_number(bound)}",
             f"Gap      {percent(facts['gap'])} (asked for {percent(facts['epsilon'])})",
             f"Work     {stats.guesses_solved:,} guesses solved, {stats.guesses_pruned:,} pruned, "
             f"{facts['open_nodes']:,} subtrees open",

@@ -4,10 +4,11 @@ import argparse
 from typing import Any
 
 from .._api import verify
-from .._io.result_json import to_json
-from .._io.summary import percent
+from .._io.result_json import as_document, to_json
+from .._io.summary import percent, solution_name
 from .._verify import Verification
 from .exit_status import SUCCESS
+from .posing import add_capacity_options, capacity_from
 from .reading import add_input_options, budget_from, read_from
 
 
@@ -20,24 +21,32 @@ def register(commands: Any) -> None:
     add("--certificate", metavar="FILE", help="from solve --certificate; proves a bound")
     add("--budget", metavar="B", help="insist that the result is for this budget")
     add("--json", action="store_true", help="print what was checked as JSON")
+    add_capacity_options(parser)
 
 
 def _verify(options: argparse.Namespace) -> int:
     reading = read_from(options)
     budget = None if options.budget is None else budget_from(options, reading)
-    checked = verify(reading.instance, options.result, options.certificate, budget=budget)
-    print(to_json(checked) if options.json else _in_words(checked))
+    result, capacity = as_document(options.result), capacity_from(options, reading.instance)
+    checked = verify(
+        reading.instance, result, options.certificate, budget=budget, capacity=capacity
+    )
+    print(
+        to_json(checked) if options.json else _in_words(checked, result.get("problem", "matching"))
+    )
     return SUCCESS
 
 
-def _in_words(checked: Verification) -> str:
+def _in_words(checked: Verification, problem: str) -> str:
+    name = f"{'an' if problem == 'assignment' else 'a'} {solution_name(problem)}"
     lines = [
-        f"Verified    a matching of weight {checked.weight}, at a cost of {checked.cost} within "
+        f"Verified    {name} of weight {checked.weight}, at a cost of {checked.cost} within "
         f"the budget of {checked.budget}"
     ]
     claim = f"the solver's bound of {checked.claimed_bound}"
     if checked.proven_bound is None or checked.proven_gap is None:
-        lines.append(f"Not proved  any gap: {claim} is unchecked without --certificate")
+        remedy = " without --certificate" if problem == "matching" else ""
+        lines.append(f"Not proved  any gap: {claim} is unchecked{remedy}")
     elif checked.proven_bound == checked.weight:
         lines.append("Proved      it is optimal")
     else:

@@ -15,6 +15,7 @@ from .._atomic import write_atomically
 from .._errors import InputError
 from .._numbers import format_number
 from .._read.reading import Reading
+from .._read.roles import Roles
 from .._read.spelling import is_number
 from .._result import Result
 from .result_json import to_json
@@ -67,16 +68,16 @@ def write_output(path: Path, result: Result, reading: Reading | None) -> None:
         write_atomically(path, f"{to_json(result)}\n".encode())
         return
     exact = result._rows()
-    reading = reading or Reading(result._instance, "")
+    reading = reading or Reading(result._instance, "", result._columns, Roles(0, 1, -2, -1))
     rows = (
         reading.original_rows(result.indices) if reading.original_rows else list(map(list, exact))
     )
     if suffix == ".xlsx":
-        for row, (_, _, weight, cost) in zip(rows, exact, strict=True):
+        for row, (*_, weight, cost) in zip(rows, exact, strict=True):
             row[reading.roles.weight], row[reading.roles.cost] = Fraction(weight), Fraction(cost)
     # A file of semicolons belongs to a locale in which a spreadsheet expects them.
     delimiter = ";" if reading.delimiter == ";" else ","
-    write_table(path, [list(reading.header), *rows], "matching", delimiter)
+    write_table(path, [list(reading.header), *rows], result.problem, delimiter)
 
 
 def write_table(path: Path, rows: list[list[Any]], sheet: str, delimiter: str = ",") -> None:

@@ -4,7 +4,6 @@ import math
 import unicodedata
 from collections.abc import Sequence
 from decimal import Decimal
-from fractions import Fraction
 
 import numpy as np
 
@@ -13,6 +12,12 @@ from .._read.reading import Reading
 from .._result import Result
 
 _PAIRS_SHOWN = 20
+_PARTS = {
+    "matching": "Pairs",
+    "assignment": "Pairs",
+    "branching": "Arcs",
+    "intersection": "Elements",
+}
 STOPS = {"time_limit": "Stopped at the time limit.", "interrupted": "Interrupted."}
 
 
@@ -22,11 +27,18 @@ def percent(share: float) -> str:
     return f"{exact.quantize(Decimal(1).scaleb(exact.adjusted() - 1), 'ROUND_UP').normalize():f}%"
 
 
+def solution_name(problem: str) -> str:
+    return {"tree": "spanning tree", "intersection": "common independent set"}.get(problem, problem)
+
+
 def guarantee(result: Result) -> str:
     if result.status == "optimal":
-        return "optimal: no matching within the budget is heavier"
-    bound = format_number(result.upper_bound)
-    words = f"within {percent(result.gap)} of the optimum, which is at most {bound}"
+        better = "lighter" if result.minimize else "heavier"
+        return f"optimal: no {solution_name(result.problem)} within the budget is {better}"
+    side, bound = ("least", result.lower_bound) if result.minimize else ("most", result.upper_bound)
+    words = (
+        f"within {percent(result.gap)} of the optimum, which is at {side} {format_number(bound)}"
+    )
     return (
         words
         if result.status == "approximate"
@@ -34,12 +46,12 @@ def guarantee(result: Result) -> str:
     )
 
 
-def _what_was_read(reading: Reading, budget: int | Fraction) -> list[str]:
-    instance = reading.instance
+def _what_was_read(reading: Reading, result: Result) -> list[str]:
+    instance, budget = reading.instance, result.budget
     cost = instance._cost
     reasons = {
         "joining a vertex to itself": instance._u == instance._v,
-        "with a weight of 0 or less": instance._weight.values <= 0,
+        "with a weight of 0 or less": (instance._weight.values <= 0) & (result.problem != "tree"),
         "costing more than the budget": ~cost.at_most(math.floor(budget * cost.denominator)),
     }
     counted, parts = np.zeros(len(instance), bool), []
@@ -72,26 +84,26 @@ def _lookalikes(labels: Sequence[object]) -> tuple[str, str] | None:
 def _budget_value(result: Result) -> list[str]:
     if result.multiplier is None:
         return []
-    worth = (
-        f"about {Decimal(f'{result.multiplier:.3g}'):,f}"
-        if 1e-6 < result.multiplier < 1e15
-        else f"about {result.multiplier:.3g}"
-    )
-    return [f"Multiplier one more unit of budget buys {worth} in weight"]
+    worth = f"{result.multiplier:.3g}"
+    if 1e-6 < result.multiplier < 1e15:
+        worth = f"{Decimal(worth):f}"
+    verb = "saves" if result.minimize else "buys"
+    return [f"Multiplier one more unit of budget {verb} about {worth} in weight"]
 
 
 def summary(result: Result, reading: Reading | None = None) -> str:
+    joint = " -> " if result.problem == "branching" else " - "
     lines = [
-        *(_what_was_read(reading, result.budget) if reading else ()),
+        *(_what_was_read(reading, result) if reading else ()),
         f"Weight     {format_number(result.weight)}",
         f"Cost       {format_number(result.cost)} of a budget of {format_number(result.budget)}",
         f"Guarantee  {guarantee(result)}",
         *_budget_value(result),
-        f"Pairs      {len(result.edges):,}",
-        *(f"  {u} - {v}" for u, v in result.edges[:_PAIRS_SHOWN]),
+        f"{_PARTS.get(result.problem, 'Edges'):<10} {len(result.indices):,}",
+        *(f"  {joint.join(map(str, row[:-2]))}" for row in result._rows(_PAIRS_SHOWN)),
     ]
-    if len(result.edges) > _PAIRS_SHOWN:
-        lines.append(f"  ... and {len(result.edges) - _PAIRS_SHOWN:,} more")
+    if len(result.indices) > _PAIRS_SHOWN:
+        lines.append(f"  ... and {len(result.indices) - _PAIRS_SHOWN:,} more")
         lines[-1] += "; --output writes them all" if reading else ""
     if result.stop_reason in STOPS:
         lines.insert(0, STOPS[result.stop_reason])
@@ -104,9 +116,9 @@ def summary_html(result: Result) -> str:
     facts = "<br>".join(
         html.escape(line) for line in summary(result).splitlines() if line[0] != " "
     )
-    rows = [("u", "v", "weight", "cost"), *result._rows(_PAIRS_SHOWN)]
-    if len(result.edges) > _PAIRS_SHOWN:
-        rows.append(("...",) * 4)
+    rows = [result._columns, *result._rows(_PAIRS_SHOWN)]
+    if len(result.indices) > _PAIRS_SHOWN:
+        rows.append(("...",) * len(result._columns))
     table = "".join(
         "<tr>" + "".join(f"<{tag}>{html.escape(str(cell))}</{tag}>" for cell in row) + "</tr>"
         for tag, row in zip(["th", *["td"] * len(rows)], rows, strict=False)

@@ -134,7 +134,9 @@ class Descent:
             if chord is None:
                 self._remember_local(hull.points[-1].elements)
             elif slack >= 1:
-                self._remember_local(reduced.problem.combine(chord.light, chord.heavy, budget))
+                self._remember_local(
+                    reduced.problem.combine(chord.light, chord.heavy, budget, self._poll)
+                )
             elif chord.light.weight * reduced.weight_step >= self._needed:
                 self._remember_local(chord.light.elements)
             if self._serving():

@@ -76,7 +76,7 @@ class Hull:
     def budget_for(self, weight: Fraction, precision: Fraction) -> int:
         """About the least at which the hull reaches this weight."""
         while True:
-            at = bisect_right(self.points, weight, key=lambda point: point.weight)
+            at = bisect_right(self.points, weight // 1, key=lambda point: point.weight)
             if at in (0, len(self.points)):
                 return self.points[max(at - 1, 0)].cost
             chord = Chord(self.points[at - 1], self.points[at])

@@ -10,8 +10,8 @@ import numpy as np
 from .._errors import SolverError
 from .._instance import Instance
 from .._numbers import user_number
-from .._result import Result, Stats, StopReason, relative_gap, status_of
-from .._run import make_task, user_multiplier
+from .._result import Result, Stats, StopReason
+from .._run import make_task, verdict
 from .._runtime.progress import wants_bar
 from .._runtime.stopping import Stopper
 from .._runtime.worker import Interrupted
@@ -61,24 +61,17 @@ def _as_results(
     indices[used] = edges = np.flatnonzero(used)
     pairs[used] = np.fromiter(instance._pairs(edges), object, len(edges))
     results = []
-    for (weight, cost, elements), budget, bound in points:
-        if not task.structure.is_independent(elements):
+    for solution, budget, bound in points:
+        if not task.structure.is_solution(solution.elements):
             raise SolverError("a point of the frontier is infeasible")
         results.append(
             Result(
-                edges=pairs[elements].tolist(),
-                indices=indices[elements].tolist(),
-                weight=user_number(weight, task.weight.denominator),
-                cost=user_number(cost, task.cost.denominator),
-                upper_bound=user_number(bound, task.weight.denominator),
-                gap=relative_gap(weight, bound),
-                status=status_of(weight, bound, task.cutoff(weight)),
+                edges=pairs[solution.elements].tolist(),
+                indices=indices[solution.elements].tolist(),
                 stop_reason=reason,
                 budget=user_number(budget, task.cost.denominator),
-                epsilon=float(task.goal.epsilon),
-                multiplier=user_multiplier(task, descent.multiplier(cost)),
                 stats=stats,
-                _instance=instance,
+                **verdict(instance, task, solution, bound, descent.multiplier(solution.cost)),
             )
         )
     return results

@@ -4,7 +4,9 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple, Protocol
 
-from .._arrays import Array
+import numpy as np
+
+from .._arrays import NO_EDGES, Array
 
 # Called often during long steps; it raises to abandon them.
 Poll = Callable[[], None]
@@ -24,6 +26,14 @@ class Prices(NamedTuple):
     def value(self, weight: int, cost: int, count: int) -> int:
         return self.scale * weight - self.per_cost * cost - self.per_element * count
 
+    def values(self, weight: Array, cost: Array, spare: int = 0) -> Array:
+        """Of each element, as integers wide enough for any sum of them, plus `spare`."""
+        heaviest, dearest = (int(column.max(initial=1)) for column in (weight, cost))
+        largest = self.scale * heaviest + abs(self.per_cost) * dearest + abs(self.per_element)
+        if (largest * 2 * (len(weight) + 1) + spare) >> 62:
+            weight, cost = weight.astype(object), cost.astype(object)
+        return np.asarray(self.scale * weight - self.per_cost * cost - self.per_element)
+
 
 class Response(NamedTuple):
     """A solution of maximum Lagrangian weight under `prices`."""
@@ -34,8 +44,18 @@ class Response(NamedTuple):
     prices: Prices
     duals: Any  # the problem's own, for warm starts and reductions
 
+    @classmethod
+    def of(
+        cls, elements: Array, problem: "Problem", prices: Prices, duals: Any = None
+    ) -> "Response":
+        weight, cost = int(problem.weight[elements].sum()), int(problem.cost[elements].sum())
+        return cls(elements, weight, cost, prices, duals)
+
     def value(self, prices: Prices) -> int:
         return prices.value(self.weight, self.cost, len(self.elements))
+
+
+NOTHING = Response(NO_EDGES, 0, 0, Prices(1, 0), None)
 
 
 class Patch(NamedTuple):
@@ -61,9 +81,6 @@ class Neighbourhood(Protocol):
 
     def first_reach(self) -> float:
         """A loss within which there are only a few exchanges."""
-
-    def probe(self, limit: float, poll: Poll) -> Array:
-        """The elements that a solution within `limit` may flip, ascending."""
 
     def solve_core(
         self,
@@ -95,30 +112,47 @@ class Neighbourhood(Protocol):
 
 
 class Problem(Protocol):
-    """Elements 0..m-1 with positive weights and non-negative costs, whose sums do not overflow."""
+    """Elements 0..m-1 with non-negative weights and costs, whose sums do not overflow."""
 
     weight: Array
     cost: Array
 
+    def cheapest(self) -> Response | None:
+        """A solution of least cost; None if there is no solution at all."""
+
     def respond(self, prices: Prices, start: Response | None, poll: Poll) -> Response:
         """The oracle. `start` is an earlier response, as a warm start."""
 
-    def patch(self, light: Response, heavy: Response, prices: Prices, budget: int) -> Patch:
+    def respond_symbolically(self, values: Array, poll: Poll) -> Array:
+        """A heaviest solution, by a method that only adds, halves and compares the values."""
+
+    def patch(
+        self, light: Response, heavy: Response, prices: Prices, budget: int, poll: Poll
+    ) -> Patch:
         """Join two solutions that are both optimal under `prices`, with the budget between."""
 
-    def combine(self, light: Response, heavy: Response, budget: int) -> Array:
+    def combine(self, light: Response, heavy: Response, budget: int, poll: Poll) -> Array:
         """A solution within the budget and no lighter than `light`; no optimality is assumed."""
+
+    def polish(self, response: Response, budget: int, poll: Poll) -> Array:
+        """By local search from a response within the budget, for problems without a core search."""
 
     def neighbourhood(self, response: Response, loss: int, poll: Poll) -> Neighbourhood | None:
         """For losses up to `loss / scale`. None if the problem cannot search it."""
 
+    def probe(self, response: Response, loss: int, poll: Poll) -> Array | None:
+        """The elements that a solution within that loss may flip, ascending. None if unknown."""
+
 
 class Structure(Protocol):
-    """Which sets of elements are independent, that is, can be chosen together."""
+    """Which sets of elements are solutions."""
 
     patch_loss: int
+    spanning: bool  # only the largest independent sets are solutions, and not all of them
 
-    def is_independent(self, elements: Array) -> bool: ...
+    def is_solution(self, elements: Array) -> bool: ...
+
+    def cheapest(self, cost: Array) -> Array: ...
 
     def extends(self, chosen: Array, candidates: Array) -> Array:
         """For each candidate, whether it is outside `chosen` and independent with it."""

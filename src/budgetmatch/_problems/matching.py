@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import _kernel
-from .._arrays import Array, toggled
-from .interface import Neighbourhood, Patch, Poll, Prices, Response
+from .._arrays import NO_EDGES, Array, toggled
+from .interface import NOTHING, Patch, Poll, Prices, Response
 from .patching import Walks, augmentation_phase, best_exchanges, exchange_phase
 
 # The kernel adds up cores in 128 bits, and turns priced values into floats.
@@ -22,9 +22,13 @@ class Matchings:
     u: Array
     v: Array
     patch_loss: int = 2
+    spanning: bool = False
 
-    def is_independent(self, elements: Array) -> bool:
+    def is_solution(self, elements: Array) -> bool:
         return int(np.count_nonzero(self._covered(elements))) == 2 * len(elements)
+
+    def cheapest(self, cost: Array) -> Array:
+        return NO_EDGES
 
     def extends(self, chosen: Array, candidates: Array) -> Array:
         u, v = self.u[candidates], self.v[candidates]
@@ -54,26 +58,49 @@ class MatchingProblem:
         else:
             self.graph = _kernel.Graph(vertices, u, v, weight, cost)
 
+    def cheapest(self) -> Response:
+        return NOTHING
+
     def respond(self, prices: Prices, start: Response | None, poll: Poll) -> Response:
         duals = self.graph.heaviest_matching(*prices, start.duals if start else None, poll)
-        edges = duals.edges()
-        weight, cost = int(self.weight[edges].sum()), int(self.cost[edges].sum())
-        return Response(edges, weight, cost, prices, duals)
+        return Response.of(duals.edges(), self, prices, duals)
 
-    def patch(self, light: Response, heavy: Response, prices: Prices, budget: int) -> Patch:
+    def respond_symbolically(self, values: Array, poll: Poll) -> Array:
+        import networkx as nx
+
+        graph: nx.Graph[int] = nx.Graph()
+        for edge in np.flatnonzero(values > 0).tolist():
+            ends = int(self.u[edge]), int(self.v[edge])
+            if not graph.has_edge(*ends) or graph.edges[ends]["weight"] < values[edge]:
+                graph.add_edge(*ends, weight=values[edge], edge=edge)
+        pairs = nx.max_weight_matching(graph)
+        return np.array(sorted(graph.edges[ends]["edge"] for ends in pairs), np.int64)
+
+    def patch(
+        self, light: Response, heavy: Response, prices: Prices, budget: int, poll: Poll
+    ) -> Patch:
         walks = self._walks(light, heavy)
         matching, walk, room = exchange_phase(light.elements, walks, budget - light.cost)
         return Patch(augmentation_phase(matching, walk, prices, room), walk.edges, matching)
 
-    def combine(self, light: Response, heavy: Response, budget: int) -> Array:
+    def combine(self, light: Response, heavy: Response, budget: int, poll: Poll) -> Array:
         return best_exchanges(light.elements, self._walks(light, heavy), budget - light.cost)
 
-    def neighbourhood(self, response: Response, loss: int, poll: Poll) -> Neighbourhood | None:
+    def polish(self, response: Response, budget: int, poll: Poll) -> Array:
+        return response.elements
+
+    def neighbourhood(
+        self, response: Response, loss: int, poll: Poll
+    ) -> _kernel.Neighbourhood | None:
         if self.weight.dtype == object and (self.weight.sum() + self.cost.sum()) >> _CORE_BITS:
             return None
         if max(map(abs, response.prices)) >> _PRICE_BITS:
             return None
         return _kernel.Neighbourhood(self.graph, response.duals, response.elements, loss, poll)
+
+    def probe(self, response: Response, loss: int, poll: Poll) -> Array | None:
+        near = self.neighbourhood(response, loss, poll)
+        return None if near is None else near.probe(loss / response.prices.scale, poll)
 
     def _walks(self, light: Response, heavy: Response) -> Walks:
         edges, starts = self.graph.alternating_walks(toggled(light.elements, heavy.elements))

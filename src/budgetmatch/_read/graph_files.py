@@ -40,9 +40,13 @@ def read_graph_file(source: Source, kind: str, options: ReadOptions) -> Reading:
         return [edge[at] if at < 2 else edge[2].get(attributes[at - 2]) for edge in edges]
 
     header = ["source", "target", *attributes]
-    return read_named_columns(
+    reading = read_named_columns(
         source.name, header, column, replace(options, u=1, v=2, bipartite=False), "edge"
     )
+    # Vertices without edges count too, since a spanning tree would have to reach them.
+    labels = [*reading.instance._labels, *(node for node, degree in graph.degree if not degree)]
+    instance = replace(reading.instance, _labels=labels, _oriented=graph.is_directed())
+    return replace(reading, instance=instance)
 
 
 def _graphml(source: Source, options: ReadOptions) -> Any:

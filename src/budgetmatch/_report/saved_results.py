@@ -8,6 +8,7 @@ from typing import Any, get_args
 from .._errors import InputError, VerificationError
 from .._instance import Instance
 from .._numbers import as_float, as_ratio, user_number
+from .._posing import PROBLEMS
 from .._result import Result, Stats, Status, StopReason
 from .._verify import check_answer
 
@@ -47,6 +48,11 @@ def restore(document: Any, name: str) -> Result:
         weight=read("weight", _exact),
         cost=read("cost", _exact),
         upper_bound=read("upper_bound", _exact),
+        lower_bound=read("lower_bound" if "lower_bound" in document else "weight", _exact),
+        problem=read("problem", {name: name for name in (*PROBLEMS, "intersection")}.__getitem__)
+        if "problem" in document
+        else "matching",
+        minimize=document.get("minimize") is True,
         gap=read("gap", _share),
         status=read("status", _one_of(Status)),
         stop_reason=read("stop_reason", _one_of(StopReason)),

@@ -46,7 +46,13 @@ class Coordinator:
                 if reason := self._stopper.reason:
                     return reason
                 pool = pools.choose(worth_sharing=reducer.shards > 0)
-                self._dispatch(pool)
+                try:
+                    self._dispatch(pool)
+                except SolverError as error:
+                    # The task cannot be sent, as when an oracle holds a lock.
+                    reducer.recall()
+                    pools.give_up_ray(error)
+                    continue
                 for outcome in pools.collect(pool, TICK_SECONDS):
                     if not isinstance(outcome, Failure):
                         reducer.absorb(outcome)

@@ -39,11 +39,15 @@ class PoolChoice:
             # Nobody asked for Ray, so the search goes on here while it starts, or if it cannot.
             self._ray.collect(0)
         except SolverError as error:
-            if self._asked_for:
-                raise
-            warnings.warn(f"continuing in one process: {error}", RuntimeWarning, stacklevel=2)
-            self.close()
+            self.give_up_ray(error)
         return self.local
+
+    def give_up_ray(self, error: SolverError) -> None:
+        """Go on in this process, unless Ray was asked for."""
+        if self._asked_for:
+            raise error
+        warnings.warn(f"continuing in one process: {error}", RuntimeWarning, stacklevel=2)
+        self.close()
 
     def collect(self, pool: Pool, timeout: float) -> list[Any]:
         try:

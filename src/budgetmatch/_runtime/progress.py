@@ -2,10 +2,9 @@
 
 import sys
 import time
-from decimal import Decimal
 from typing import Any
 
-from .._result import relative_gap
+from .._numbers import as_float
 from .._search.exhaustive import log10_guesses
 from .reducer import Reducer
 
@@ -36,13 +35,11 @@ class ProgressBar:
 
             layout = "{n:,} guesses{postfix} [{elapsed}]"
             self._bar = tqdm(initial=reducer.work.guesses_solved, bar_format=layout, leave=False)
-        weight, bound = reducer.incumbent.weight, reducer.bound()
-        unit = 1 / Decimal(reducer.task.weight.denominator)
-        gap = relative_gap(weight, bound)
+        objective, totals = reducer.task.objective, (reducer.incumbent.weight, reducer.bound())
+        weight, bound = (as_float(objective.weight(total)) for total in totals)
         self._bar.n = reducer.work.guesses_solved
-        self._bar.set_postfix_str(
-            f"best {weight * unit:.12g}, bound {bound * unit:.12g}, gap {gap:.2e}"
-        )
+        gap = objective.gap(*totals)
+        self._bar.set_postfix_str(f"best {weight:.12g}, bound {bound:.12g}, gap {gap:.2e}")
 
     def close(self) -> None:
         if self._bar is not None:

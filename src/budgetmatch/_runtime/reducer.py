@@ -27,7 +27,7 @@ class Reducer:
 
     @classmethod
     def at_root(cls, task: Task) -> "Reducer":
-        return cls(task, Frontier([Node(task.total_weight())]))
+        return cls(task, Frontier([Node(task.total_weight())]), task.cheapest)
 
     @property
     def finished(self) -> bool:
@@ -68,7 +68,7 @@ class Reducer:
         if (
             candidate[:2] != claimed[:2]
             or candidate.cost > self.task.budget
-            or not self.task.structure.is_independent(candidate.elements)
+            or not self.task.structure.is_solution(candidate.elements)
         ):
             raise SolverError("a reported solution is infeasible or has the wrong totals")
         if candidate.beats(self.incumbent):

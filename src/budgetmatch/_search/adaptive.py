@@ -25,6 +25,9 @@ def expand_adaptive(ledger: Ledger, node: Node) -> list[Node]:
     if node.excluded:
         undecided = undecided[~np.isin(undecided, node.excluded)]
     reduced = ReducedInstance(ledger, node, chosen_elements(node), undecided)
+    if not reduced.has_solutions:
+        ledger.work.guesses_pruned += 1
+        return []
     bracket, walk = reduced.solve(stop_early=True)
     children = [] if reduced.closed else _branch(reduced, bracket, walk)
     if reduced.closed:
@@ -50,7 +53,7 @@ def _branch(reduced: ReducedInstance, bracket: Bracket, walk: Array) -> list[Nod
             return []
     if reduced.settled:
         return [node._replace(exact=True)]
-    element = int(reduced.free[walk[np.argmax(reduced.problem.weight[walk])]])
+    element = int(reduced.free[walk[np.argmax(task.heft[reduced.free[walk]])]])
     if not _is_undecided(task, node, element):
         return [node]
     taken = node._replace(guessed=(*node.guessed, element))

@@ -54,6 +54,9 @@ def _solve_guess(ledger: Ledger, node: Node) -> list[Node]:
         reduced = ReducedInstance(
             ledger, node._replace(exact=exact), chosen_elements(node), lighter
         )
+        if not reduced.has_solutions:
+            ledger.work.guesses_solved += 1
+            return []
         bracket, _ = reduced.solve(stop_early=False)
         found = reduced.found
         if found and (not complete or reduced.bound <= task.cutoff(found.weight)):

@@ -1,11 +1,13 @@
 """The paper's step: reduce the instance by a guess, find the multiplier, patch."""
 
+from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
 
 from .._arrays import NO_EDGES, Array
 from .._lagrangian import Bracket, search_multiplier
+from .._megiddo import search_parametrically
 from .._problems.interface import Prices, Response
 from .ledger import Ledger
 from .node import Node
@@ -52,6 +54,8 @@ class ReducedInstance:
         self.bound = node.bound  # in the task's units, with the chosen elements
         self.found: Candidate | None = None  # the best solution seen here
         self._found_weight = -1  # the most that one claimed, which rounding may have inflated
+        cheapest = self.problem.cheapest()
+        self.has_solutions = cheapest is not None and cheapest.cost <= self.budget
         self.responses: list[Response] = []  # without their duals, which are large
         self._latest: Response | None = None
 
@@ -122,10 +126,8 @@ class ReducedInstance:
 
         With `stop_early`, the search ends as soon as the node closes.
         """
-        hint = self.node.multiplier
-        if hint is not None:
-            hint = hint * self.cost_step / self.weight_step
-        for bracket in search_multiplier(self.problem, self.oracle, self.budget, hint):
+        poll = self.ledger.poll
+        for bracket in self._search():
             self.tighten(bracket.bound)
             if self._is_root:
                 self.ledger.trace.tangents.append(self._tangent(bracket.latest))
@@ -136,14 +138,23 @@ class ReducedInstance:
         if bracket.heavy is None:
             self.offer(bracket.light.elements)
             return bracket, NO_EDGES
-        patch = self.problem.patch(bracket.light, bracket.heavy, bracket.latest.prices, self.budget)
+        patch = self.problem.patch(
+            bracket.light, bracket.heavy, bracket.latest.prices, self.budget, poll
+        )
         self.offer(patch.elements)
         return bracket._replace(latest=self.restate(bracket.latest, patch.base)), patch.walk
 
     def restate(self, response: Response, elements: Array) -> Response:
         """The same prices and duals with another solution."""
-        weight, cost = self.problem.weight[elements].sum(), self.problem.cost[elements].sum()
-        return response._replace(elements=elements, weight=int(weight), cost=int(cost))
+        return Response.of(elements, self.problem, response.prices, response.duals)
+
+    def _search(self) -> Iterator[Bracket]:
+        if self.ledger.task.goal.multiplier_search == "megiddo":
+            return search_parametrically(self.problem, self.oracle, self.budget, self.ledger.poll)
+        hint = self.node.multiplier
+        if hint is not None:
+            hint = hint * self.cost_step / self.weight_step
+        return search_multiplier(self.problem, self.oracle, self.budget, hint)
 
     def _note(self) -> None:
         if self._is_root:
@@ -156,7 +167,8 @@ class ReducedInstance:
     def _multiplier_is_rough(self, bracket: Bracket) -> bool:
         return not bracket.optimal and (
             len(self.free) < _EXACT_MULTIPLIER_SIZE
-            or self.ledger.best.weight < self.bound * (1 - _MULTIPLIER_GAP)
+            or self.bound
+            > self.ledger.task.objective.cutoff(self.ledger.best.weight, _MULTIPLIER_GAP)
             # The budget may not bind at all.
             or (bracket.heavy is None and 100 * bracket.light.cost < 99 * self.budget)
         )
@@ -168,7 +180,7 @@ class ReducedInstance:
         worth_combining = bracket.optimal or len(self.free) >= _EARLY_COMBINE_SIZE
         wanted = not self.closed or (self._is_root and self._multiplier_is_rough(bracket))
         if heavy and worth_combining and wanted:
-            self.offer(self.problem.combine(light, heavy, self.budget))
+            self.offer(self.problem.combine(light, heavy, self.budget, self.ledger.poll))
 
 
 def chosen_elements(node: Node) -> Array:

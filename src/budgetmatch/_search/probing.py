@@ -15,11 +15,9 @@ from .relaxation import Relaxation
 def reduce_by_probing(relaxation: Relaxation) -> Scope | None:
     """What is left of the node. The relaxation must cover all its solutions above the cutoff."""
     reduced = relaxation.reduced
-    if relaxation.neighbourhood is None:
-        return None
     ledger, earlier = reduced.ledger, reduced.node.scope
-    flippable = relaxation.neighbourhood.probe(relaxation.allowance(reduced.cutoff), ledger.poll)
-    if len(flippable) == len(reduced.free):
+    flippable = reduced.problem.probe(relaxation.response, relaxation.most_loss, ledger.poll)
+    if flippable is None or len(flippable) == len(reduced.free):
         return None
     ledger.discard(ledger.cutoff)
     fixed = reduced.free[np.setdiff1d(relaxation.response.elements, flippable, assume_unique=True)]

@@ -32,9 +32,13 @@ class Relaxation:
             self.response = response
             del self.neighbourhood
 
+    @property
+    def most_loss(self) -> int:
+        """Of a solution above the cutoff, times the prices' scale."""
+        return max(0, self._scaled - (self.reduced.cutoff + 1) * self.response.prices.scale)
+
     @cached_property
     def neighbourhood(self) -> Neighbourhood | None:
         """Holds every solution above the cutoff, which only rises."""
         reduced = self.reduced
-        loss = self._scaled - (reduced.cutoff + 1) * self.response.prices.scale
-        return reduced.problem.neighbourhood(self.response, max(0, loss), reduced.ledger.poll)
+        return reduced.problem.neighbourhood(self.response, self.most_loss, reduced.ledger.poll)

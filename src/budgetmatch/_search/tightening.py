@@ -7,6 +7,9 @@ from .guess import ReducedInstance
 from .relaxation import Relaxation
 from .ties import is_far_from_the_budget, near_the_budget
 
+# On fewer elements, a node of the tree costs no more than a local search.
+_POLISH_SIZE = 100
+
 
 def tighten(reduced: ReducedInstance, bracket: Bracket) -> Relaxation:
     """Returns the tightest relaxation that covers every solution above the cutoff."""
@@ -20,6 +23,8 @@ def tighten(reduced: ReducedInstance, bracket: Bracket) -> Relaxation:
         if sides:
             reduced.tighten(max(side.relaxation.bound for side in sides))
 
+    if bracket.heavy and (at_root or len(reduced.free) >= _POLISH_SIZE):
+        reduced.offer(reduced.problem.polish(bracket.latest, reduced.budget, reduced.ledger.poll))
     plain.quickly()
     take_bounds()
     if not reduced.settled and (at_root or reduced.node.counted):

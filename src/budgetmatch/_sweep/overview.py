@@ -12,7 +12,6 @@ from .._checkpoint.lock import is_locked
 from .._errors import InputError
 from .._io.summary import percent
 from .._numbers import as_ratio
-from .._result import relative_gap
 from .._settings import STRATEGIES
 from .folder import SweepFolder
 from .plan import read_plan
@@ -67,7 +66,7 @@ def _begun(folder: SweepFolder, cell: str) -> dict[str, Any] | None:
     if state is None:
         return None
     return _name(folder, cell) | {
-        "gap": relative_gap(state.weight, state.bound),
+        "gap": state.objective.gap(state.weight, state.bound),
         "guesses_solved": state.work.guesses_solved,
         "seconds": state.journal.earlier_seconds,
     }

@@ -5,7 +5,6 @@ from collections.abc import Collection
 
 from tqdm import tqdm
 
-from .._result import relative_gap
 from .cell_run import CellRun
 from .rows import Row
 
@@ -26,7 +25,7 @@ class SweepBar:
         self._failed += sum(row["status"] == "failed" for row in new)
         notes = [f"{self._failed:,} failed"] if self._failed else []
         if long := [run.reducer for run in running if run.is_long]:
-            gap = max(relative_gap(each.incumbent.weight, each.bound()) for each in long)
+            gap = max(each.task.objective.gap(each.incumbent.weight, each.bound()) for each in long)
             notes.append(f"{len(long):,} long, gap {gap:.2e}")
         if new:
             self._bar.update(len(new))

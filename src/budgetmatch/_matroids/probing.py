@@ -1,0 +1,95 @@
+"""Which elements a set that loses little against the heaviest one can flip.
+
+Every common independent set differs from the heaviest by disjoint cycles of its exchange graph,
+in which a hub stands for adding and removing. No cycle has a negative length, so flipping an
+element loses at least the shortest cycle through it.
+"""
+
+import numpy as np
+
+from .._arrays import Array
+from .._problems.interface import Poll
+from .exchange_graph import ExchangeGraph, shortest_paths
+from .graphic import Graphic
+from .interface import Matroid, TooLarge
+from .partition import Partition
+
+_MOST_ARCS = 4_000_000
+_MOST_NODES_FOR_ALL_PAIRS = 400
+
+
+def flippable(
+    first: Matroid, second: Matroid, values: Array, best: Array, loss: int, poll: Poll
+) -> Array | None:
+    """Ascending. None if the exchange graph is too large."""
+    outside = np.setdiff1d(np.flatnonzero(values >= -loss), best, assume_unique=True)
+    try:
+        for one, other in ((first, second), (second, first)):
+            if isinstance(other, Partition) and other.rank_limit == other.size:
+                swapped, spanned = _swappable(one, values, best, outside, loss, poll)
+                alone = [best[values[best] <= loss], np.setdiff1d(outside, spanned)]
+                return np.union1d(swapped, np.concatenate(alone))
+        graph = ExchangeGraph.of(first, second, best, outside, poll, _MOST_ARCS)
+    except TooLarge:
+        return None
+    return _on_short_cycles(graph, values, best, loss, poll)
+
+
+def flippable_in_base(
+    matroid: Matroid, values: Array, best: Array, loss: int, poll: Poll
+) -> Array | None:
+    outside = np.setdiff1d(np.arange(len(values)), best, assume_unique=True)
+    try:
+        return _swappable(matroid, values, best, outside, loss, poll)[0]
+    except TooLarge:
+        return None
+
+
+def _swappable(
+    matroid: Matroid, values: Array, best: Array, outside: Array, loss: int, poll: Poll
+) -> tuple[Array, Array]:
+    """In one matroid the shortest cycles are swaps. Also returns the elements that need one."""
+    near = outside
+    if isinstance(matroid, Graphic):
+        # An edge is out of reach if edges that beat it by more than the loss join its ends.
+        edges = np.concatenate([outside, best])
+        order = np.argsort(-np.concatenate([values[outside] + loss, values[best]]), kind="stable")
+        near = np.setdiff1d(matroid.unspanned(edges[order], order >= len(outside)), best)
+    x, y = matroid.circuits(best, near, _MOST_ARCS, poll)
+    cheap = values[x] - values[y] <= loss
+    return np.union1d(x[cheap], y[cheap]), np.union1d(y, np.setdiff1d(outside, near))
+
+
+def _on_short_cycles(
+    graph: ExchangeGraph, values: Array, best: Array, loss: int, poll: Poll
+) -> Array:
+    hub = len(values)
+    length = np.append(-values, 0)
+    length[best] = values[best]
+    leaving, entered = np.concatenate([best, graph.sinks]), np.concatenate([best, graph.sources])
+    tails = np.concatenate([graph.tails, leaving, np.full(len(entered), hub)])
+    heads = np.concatenate([graph.heads, np.full(len(leaving), hub), entered])
+    potential = shortest_paths(tails, heads, length, np.array([hub]), poll)
+    slack = potential.distance[tails] + length[heads] - potential.distance[heads]
+    live = slack <= loss
+    # As shares of the loss, and understated by far more than the error of their sums.
+    share = (slack[live] / max(loss, 1)).astype(float) * (1 - 1e-9)
+    tails, heads = tails[live], heads[live]
+    while True:
+        poll()
+        cheapest = np.full((2, hub + 1), np.inf)
+        np.minimum.at(cheapest[0], tails, share)
+        np.minimum.at(cheapest[1], heads, share)
+        on_cycle = cheapest.sum(axis=0) <= 1
+        live = on_cycle[tails] & on_cycle[heads]
+        if live.all():
+            break
+        tails, heads, share = tails[live], heads[live], share[live]
+    nodes = np.flatnonzero(on_cycle)
+    if len(nodes) <= _MOST_NODES_FOR_ALL_PAIRS:
+        distance = np.full((len(nodes), len(nodes)), np.inf)
+        distance[np.searchsorted(nodes, tails), np.searchsorted(nodes, heads)] = share
+        for via in range(len(nodes)):
+            np.minimum(distance, distance[:, via, None] + distance[via], out=distance)
+        nodes = nodes[distance.diagonal() <= 1]
+    return np.asarray(nodes[nodes < hub])

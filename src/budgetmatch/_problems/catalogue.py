@@ -1,0 +1,56 @@
+"""The structure behind each ready-made problem."""
+
+import numpy as np
+
+from .. import _kernel
+from .._arrays import Array
+from .._errors import InputError
+from .._instance import Instance
+from .._matroids.graphic import Graphic
+from .._matroids.partition import Partition
+from .interface import Structure
+from .intersection import CommonSets
+from .trees import SpanningTrees
+
+
+def matroid_structure(instance: Instance) -> Structure:
+    rules, vertices = instance._rules, len(instance._labels)
+    if rules.matroids:
+        return CommonSets(*rules.matroids)
+    graph = Graphic(vertices, instance._u, instance._v)
+    if rules.problem == "forest":
+        return CommonSets(graph, Partition.uniform(graph.size, graph.size))
+    if rules.problem == "branching":
+        return CommonSets(graph, Partition(instance._v, np.ones(vertices, np.int64)))
+    if rules.problem == "tree":
+        _require_connected(instance)
+        return SpanningTrees(graph)
+    assert rules.capacities is not None
+    # A loop lies in an extra block, which has no room.
+    capacities = np.append(rules.capacities, 0)
+    left, right = (np.where(graph.loops(), vertices, side) for side in _left_and_right(instance))
+    return CommonSets(Partition(left, capacities), Partition(right, capacities))
+
+
+def _require_connected(instance: Instance) -> None:
+    labels = instance._labels
+    parts = _kernel.components(len(labels), instance._u, instance._v)
+    if len(apart := np.flatnonzero(parts != parts[:1])):
+        raise InputError(
+            f"there is no spanning tree: no path joins {labels[0]!r} and {labels[apart[0]]!r}; "
+            "the problem forest does not need one"
+        )
+
+
+def _left_and_right(instance: Instance) -> tuple[Array, Array]:
+    """Each edge's ends by side. In the graph's double cover, each edge changes copies."""
+    u, v, count = instance._u, instance._v, len(instance._labels)
+    a, b = u[u != v], v[u != v]
+    parts = _kernel.components(2 * count, np.r_[a, b], np.r_[b, a] + count)
+    if len(odd := np.flatnonzero(parts[:count] == parts[count:])):
+        raise InputError(
+            f"an assignment needs two sides, but {instance._labels[odd[0]]!r} is joined to an odd "
+            "cycle; if the two columns name different things, read them as bipartite"
+        )
+    as_given = parts[u] < parts[u + count]
+    return np.where(as_given, u, v), np.where(as_given, v, u)

@@ -1,0 +1,143 @@
+"""Matroids on the elements 0..m-1, for `solve_intersection`."""
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ._errors import InputError
+from ._instance import as_sequence, number_vertices
+from ._matroids.graphic import Graphic
+from ._matroids.interface import Matroid
+from ._matroids.linear import Linear
+from ._matroids.oracle import Judge, Oracle
+from ._matroids.partition import Partition
+from ._numbers import as_ratio, count_option, shown
+
+__all__ = ["GraphicMatroid", "LinearMatroid", "OracleMatroid", "PartitionMatroid", "UniformMatroid"]
+
+
+class _Matroid:
+    _core: Matroid
+
+    @property
+    def size(self) -> int:
+        """The number of elements."""
+        return self._core.size
+
+    def is_independent(self, elements: Iterable[int]) -> bool:
+        """Whether this set of elements may be chosen together."""
+        distinct = sorted({count_option("an element", element) for element in elements})
+        if distinct and distinct[-1] >= self.size:
+            raise InputError(f"there is no element {distinct[-1]} among {self.size}")
+        return self._core.is_independent(np.array(distinct, np.int64))
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self.size:,} elements>"
+
+
+class UniformMatroid(_Matroid):
+    """Any `rank` of `size` elements.
+
+    >>> UniformMatroid(5, 2).is_independent({0, 3, 4})
+    False
+    """
+
+    def __init__(self, size: int, rank: int) -> None:
+        self._core = Partition.uniform(count_option("size", size), count_option("rank", rank))
+
+
+class PartitionMatroid(_Matroid):
+    """Element i lies in the block labelled `blocks[i]`, and each block has a capacity.
+
+    `capacities` is one number for all, a mapping from labels, or a sequence for labels 0, 1, ...
+
+    >>> PartitionMatroid(["day", "day", "night"], {"day": 2, "night": 0}).is_independent({0, 1})
+    True
+    """
+
+    def __init__(
+        self,
+        blocks: Iterable[Hashable],
+        capacities: int | Mapping[Any, int] | Iterable[int] = 1,
+    ) -> None:
+        given, position = as_sequence("blocks", blocks), dict[Hashable, int]()
+        try:
+            numbers = [position.setdefault(label, len(position)) for label in given]
+        except TypeError:
+            raise InputError("blocks must give one hashable label for each element") from None
+        table: Mapping[Any, Any]
+        if isinstance(capacities, Mapping):
+            table = capacities
+        elif isinstance(capacities, Iterable):
+            table = dict(enumerate(capacities))
+        else:
+            table = dict.fromkeys(position, count_option("capacities", capacities))
+        limits = []
+        for label in position:
+            if label not in table:
+                raise InputError(f"block {shown(label)} has no capacity")
+            limits.append(count_option(f"the capacity of block {shown(label)}", table[label]))
+        capped = [min(limit, len(numbers)) for limit in limits]
+        self._core = Partition(np.array(numbers, np.int64), np.array(capped, np.int64))
+
+
+class GraphicMatroid(_Matroid):
+    """Element i is `edges[i]`, a pair of labels; independent sets have no cycle.
+
+    >>> GraphicMatroid([("a", "b"), ("b", "c"), ("c", "a")]).is_independent({0, 1, 2})
+    False
+    """
+
+    def __init__(self, edges: Iterable[tuple[Hashable, Hashable]]) -> None:
+        try:
+            pairs = [
+                (u, v) for u, v in (edges.tolist() if isinstance(edges, np.ndarray) else edges)
+            ]
+        except (TypeError, ValueError):
+            raise InputError("edges must be pairs of vertex labels") from None
+        u, v, labels = number_vertices([u for u, _ in pairs], [v for _, v in pairs])
+        self._core = Graphic(len(labels), u, v)
+
+
+class LinearMatroid(_Matroid):
+    """Element i is column i of `matrix`; independence is linear, over the rationals, and exact.
+
+    A float means its shortest decimal spelling.
+
+    >>> LinearMatroid([[1, 0.1, 0], [3, 0.3, 1]]).is_independent({0, 1})
+    False
+    """
+
+    def __init__(self, matrix: Any) -> None:
+        cells = np.asarray(matrix) if hasattr(matrix, "__array__") else np.array(matrix, object)
+        if cells.ndim != 2:
+            raise InputError("matrix must have rows of equal length, and a column for each element")
+        integers = np.empty(cells.shape, object)
+        for column in range(cells.shape[1]):
+            ratios = [_entry(cells, row, column) for row in range(len(cells))]
+            scale = math.lcm(*(bottom for _, bottom in ratios))
+            integers[:, column] = [top * (scale // bottom) for top, bottom in ratios]
+        self._core = Linear(integers)
+
+
+class OracleMatroid(_Matroid):
+    """`is_independent` takes a frozenset of elements and returns True or False.
+
+    >>> OracleMatroid(4, lambda chosen: len(chosen) <= 2).is_independent({1, 3})
+    True
+    """
+
+    def __init__(self, size: int, is_independent: Callable[[frozenset[int]], bool]) -> None:
+        if not callable(is_independent):
+            raise InputError(f"is_independent must be callable, got {shown(is_independent)}")
+        self._core = Oracle(Judge(is_independent), np.arange(count_option("size", size)))
+
+
+def _entry(cells: Any, row: int, column: int) -> tuple[int, int]:
+    try:
+        return as_ratio(cells[row, column])
+    except ValueError as error:
+        got = shown(cells[row, column])
+        raise InputError(f"the entry in row {row}, column {column} {error}, got {got}") from None
