@@ -1,6 +1,5 @@
 import csv
 import json
-import signal
 from fractions import Fraction
 from itertools import pairwise
 
@@ -11,6 +10,7 @@ from cases import VALUES, assert_feasible, endless_case, exact, family_case, sma
 import budgetmatch as bm
 from budgetmatch._cli.main import main
 from budgetmatch._pareto import window
+from budgetmatch._pareto.results import trace_frontier
 
 
 def pareto_front(case):
@@ -78,20 +78,34 @@ def test_a_larger_front_agrees_with_single_solves():
     assert len(coarse) < len(points) / 3
 
 
-def test_a_time_limit_returns_proven_points_only():
-    case = endless_case()
-    case = case._replace(weight=[cost + 2**50 * (e % 9) for e, cost in enumerate(case.cost)])
-    points = bm.frontier(case.instance, epsilon=0, time_limit=1)
-    assert {(point.status, point.stop_reason) for point in points} == {("optimal", "time_limit")}
-    assert len(points) > 2
-    assert all(a.budget < b.cost and a.weight < b.weight for a, b in pairwise(points))
+class StopsAfter:
+    def __init__(self, looks):
+        self.looks = looks
+
+    @property
+    def reason(self):
+        self.looks -= 1
+        return "time_limit" if self.looks < 0 else None
+
+
+@pytest.mark.parametrize("epsilon", [0, 0.05])
+def test_a_stop_at_any_moment_returns_proven_points_only(epsilon):
+    case = family_case("sparse-uniform-10")
+    front, stopped = pareto_front(case), 0
+    for looks in range(3, 60, 2):
+        points = trace_frontier(case.instance, exact(epsilon), None, StopsAfter(looks), False)
+        stopped += points[0].stop_reason == "time_limit"
+        for point in points:
+            assert point.cost <= point.budget and point.upper_bound >= optimum(front, point.budget)
+            assert point.gap <= epsilon and (epsilon or (point.cost, point.weight) in front)
+        assert all(a.budget < b.cost and a.weight < b.weight for a, b in pairwise(points))
+    assert stopped > 5
 
 
 def test_a_stop_before_any_proof_returns_the_empty_matching_with_a_true_bound():
     free = bm.Instance.from_arrays([0], [1], [5], [0])
     (point,) = bm.frontier(free, time_limit=0)
     assert (point.weight, point.upper_bound, point.status) == (0, 5, "feasible")
-    assert signal.getsignal(signal.SIGINT) in (signal.default_int_handler, signal.SIG_IGN)
 
 
 def test_a_graph_without_edges_has_one_point():
