@@ -12,6 +12,7 @@ from ._api import as_instance
 from ._errors import InputError
 from ._instance import Instance
 from ._numbers import shown
+from ._posing import Capacity
 from ._report import sources
 from ._report.charts.edges import draw_edges
 from ._report.charts.frontier import draw_frontier
@@ -21,8 +22,9 @@ from ._report.charts.lagrangian import draw_lagrangian
 from ._report.charts.sweep import draw_sweep
 from ._report.curve import curve_of
 from ._report.extra import require_matplotlib
+from ._report.fitting import with_graph
 from ._report.layout import layout_of
-from ._report.saved_results import has_graph, with_graph
+from ._report.saved_results import has_graph
 from ._report.sweep_table import MEASURES, Sweep
 from ._result import Result
 
@@ -40,16 +42,20 @@ def matching(
     ax: "Axes | None" = None,
     *,
     graph: "Instance | nx.Graph[Any] | None" = None,
+    capacity: Capacity | None = None,
 ) -> "Axes":
-    """Draw the matching on its graph, or a large graph's edges by cost and weight.
+    """Draw the answer to any problem on its graph.
+
+    A large graph's edges, and an intersection's elements, are drawn by cost and weight.
 
     Args:
         result: A `Result`, a checkpoint's folder or a result's JSON file.
         graph: What was solved. Only a JSON file needs it.
+        capacity: With `graph`, the capacities that an assignment was solved with.
     """
-    answer = _result(result, graph)
+    answer = _result(result, graph, capacity)
     if not has_graph(answer):
-        raise InputError("a result's JSON does not hold the graph; pass graph=bm.read(FILE)")
+        raise InputError(f"a result's JSON does not hold what was solved; {_remedy(answer)}")
     layout = layout_of(answer)
     ax = _axes(ax)
     if layout is None:
@@ -60,12 +66,13 @@ def matching(
 
 
 def history(result: Result | _Path, ax: "Axes | None" = None) -> "Axes":
-    """Draw the best weight and the upper bound over the time of the search."""
-    moments = moments_of(_result(result, None))
+    """Draw the best weight and the proven bound over the time of the search."""
+    answer = _result(result, None, None)
+    moments = moments_of(answer)
     if not moments:
         raise InputError("this result holds no history that can be drawn")
     ax = _axes(ax)
-    draw_history(ax, moments)
+    draw_history(ax, moments, answer.minimize)
     return ax
 
 
@@ -74,15 +81,17 @@ def lagrangian(
     ax: "Axes | None" = None,
     *,
     graph: "Instance | nx.Graph[Any] | None" = None,
+    capacity: Capacity | None = None,
 ) -> "Axes":
     """Draw the bound z(λ) = max weight + λ (budget - cost), and mark the optimal multiplier λ.
 
-    For a JSON file without `graph`, only the multipliers that the search tried are drawn.
+    When minimising, it is the lower bound min weight + λ (cost - budget). For a JSON file without
+    `graph`, only the multipliers that the search tried are drawn.
     """
-    answer = _result(result, graph)
+    answer = _result(result, graph, capacity)
     curve = curve_of(answer)
     if curve is None:
-        raise InputError("this result holds no points of the curve; pass graph=bm.read(FILE)")
+        raise InputError(f"this result holds no points of the curve; {_remedy(answer)}")
     ax = _axes(ax)
     draw_lagrangian(ax, curve, answer)
     return ax
@@ -93,6 +102,7 @@ def frontier(points: Sequence[Result] | _Path, ax: "Axes | None" = None) -> "Axe
     found = _opened(points)
     if not (isinstance(found, Sequence) and found and all(isinstance(p, Result) for p in found)):
         raise _not_a("a frontier", points, found)
+    sources.require_matchings(found)
     ax = _axes(ax)
     draw_frontier(ax, sorted(found, key=lambda point: point.cost))
     return ax
@@ -133,13 +143,21 @@ def _not_a(wanted: str, source: object, found: Any) -> InputError:
     return InputError(f"{source} holds {sources.kind_of(found)}, not {wanted}")
 
 
-def _result(source: object, graph: object) -> Result:
+def _remedy(answer: Result) -> str:
+    if answer.problem == "intersection":
+        return "pass the Result itself"
+    return "pass graph=bm.read(FILE)"
+
+
+def _result(source: object, graph: object, capacity: Capacity | None) -> Result:
     found = _opened(source)
     if not isinstance(found, Result):
         raise _not_a("a result", source, found)
-    if graph is None:
-        return found
-    return with_graph(found, as_instance(graph, "weight", "cost"), "graph")
+    if graph is not None:
+        return with_graph(found, as_instance(graph, "weight", "cost"), capacity, "graph")
+    if capacity is not None:
+        raise InputError("capacity needs graph")
+    return found
 
 
 def _axes(ax: "Axes | None") -> "Axes":

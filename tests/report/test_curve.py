@@ -1,11 +1,13 @@
 from fractions import Fraction
-from itertools import pairwise
+from itertools import pairwise, product
 
 import pytest
 from cases import VALUES, Small, exact, family_case, small_case
+from matroids.kinds import KINDS, pair_case
+from report.brute_force import PROBLEMS, problem_case
 
 import budgetmatch as bm
-from budgetmatch._report.curve import curve_of
+from budgetmatch._report.curve import contradicts_search, curve_of
 
 
 def brute_force_curve(case):
@@ -16,20 +18,62 @@ def brute_force_curve(case):
     return lambda x: max(weight + x * (case.budget - cost) for weight, cost in lines)
 
 
+def curve_over(solutions, case, minimize=False):
+    fits = [exact(cost) <= case.budget for cost in case.cost]
+    lines = {totals for chosen, totals in solutions.items() if all(fits[e] for e in chosen)}
+    if minimize:
+        return lambda x: min(weight + x * (cost - case.budget) for weight, cost in lines)
+    return lambda x: max(weight + x * (case.budget - cost) for weight, cost in lines)
+
+
+def assert_exact(result, z):
+    curve, sign = curve_of(result), -1 if result.minimize else 1
+    corners, best, step = curve.corners(), curve.best.multiplier, Fraction(1, 10**900)
+    assert curve.optimal and curve.complete
+    # A convex or concave function that meets a chord at its ends and its middle is that chord.
+    for (x0, y0), (x1, y1) in pairwise(corners):
+        assert (z(x0), z((x0 + x1) / 2), z(x1)) == (y0, (y0 + y1) / 2, y1)
+    assert corners[0][0] == 0 and corners[-1][0] > best
+    assert curve.height(curve.best) == z(best) and sign * z(best) <= sign * z(best + step)
+    assert best == 0 or sign * z(best - step) > sign * z(best)
+
+
 @pytest.mark.parametrize("kind", VALUES)
 def test_the_curve_and_its_least_multiplier_are_exact(kind):
     for seed in range(8):
         case = small_case(kind, seed, edges=12)
-        z = brute_force_curve(case)
-        curve = curve_of(bm.solve(case.instance, case.budget, workers=1))
-        corners, best, step = curve.corners(), curve.best.multiplier, Fraction(1, 10**900)
-        assert curve.optimal and curve.complete
-        # A convex function that meets a chord at its ends and its middle is that chord.
-        for (x0, y0), (x1, y1) in pairwise(corners):
-            assert (z(x0), z((x0 + x1) / 2), z(x1)) == (y0, (y0 + y1) / 2, y1)
-        assert corners[0][0] == 0 and corners[-1][0] > best
-        assert curve.height(curve.best) == z(best) <= z(best + step)
-        assert best == 0 or z(best - step) > z(best)
+        assert_exact(bm.solve(case.instance, case.budget, workers=1), brute_force_curve(case))
+
+
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_so_are_those_of_the_other_problems(name):
+    for kind, seed in product(["ties", "zero-cost", "fraction", "spread", "near-huge"], range(3)):
+        case, solutions = problem_case(name, kind, seed)
+        result = bm.solve(case.instance, case.budget, epsilon=0.9, workers=1, **PROBLEMS[name])
+        assert_exact(result, curve_over(solutions, case, result.minimize))
+        assert name != "assignment" or not contradicts_search(result)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_and_those_of_an_intersection(kind):
+    case = pair_case(kind, "partition", 0, m=8)
+    result = bm.solve_intersection(*case[:4], budget=case.budget, workers=1)
+    assert_exact(result, curve_over(case.common, case))
+
+
+@pytest.mark.parametrize("minimize", [False, True])
+@pytest.mark.parametrize("weight", [0, 4])
+def test_trees_of_one_weight_need_no_multiplier(minimize, weight):
+    graph = bm.Instance.from_arrays(list("abc"), list("bca"), [weight] * 3, [9, 9, 1])
+    result = bm.solve(graph, 11, problem="tree", minimize=minimize, workers=1)
+    assert_exact(result, lambda x: 2 * weight + (-x if minimize else x))
+
+
+def test_a_lightest_tree_is_never_rounded(monkeypatch):
+    monkeypatch.setattr("budgetmatch._report.curve._SMALL_GRAPH", 0)
+    graph = bm.Instance.from_arrays(list("aaa"), list("bbb"), [1, 4, 10**30], [5, 2, 2])
+    curve = curve_of(bm.solve(graph, 5, problem="tree", minimize=True, workers=1))
+    assert curve.height(curve.best) == 1
 
 
 @pytest.mark.parametrize("kind", ["float", "wide", "huge"])

@@ -58,7 +58,7 @@ def test_a_checkpoint_of_format_1(report, tmp_path):
 
 
 def test_a_large_graph_gives_a_small_page(report, tmp_path):
-    case = family_case("knapsack-weak-20000")
+    case = family_case("knapsack-weak-10000")
     result = checkpoint(tmp_path, case.instance, case.budget)
     page = report(tmp_path / "run")
     assert "too large to draw" in page.text and page.charts[0] == "Edges by cost and weight"
@@ -115,12 +115,15 @@ def test_a_sweep(report, sweep_folder):
 
 def test_an_unfinished_sweep_says_what_is_left(report, tmp_path):
     grid, folder = tmp_path / "grid.toml", tmp_path / "out"
-    grid.write_text('budgets = [1, 9999]\n[[instances]]\nfamilies = ["sparse-uniform-10"]\n')
+    keys = "budget_shares = [1, 0.99]\nproblem = 'tree'\nminimize = true\n"
+    grid.write_text(f"{keys}[[instances]]\nfamilies = 'dense-uniform-10'\n")
     assert main(["sweep", str(grid), "--out", str(folder), "--workers", "1"]) == 0
     table = folder / "results.csv"
     table.write_text("\n".join(table.read_text().splitlines()[:-1]))
     page = report(folder)
-    assert "The grid has 1 more to go." in page.text and "sparse-uniform-10" in page.texts
+    assert "The grid has 1 more to go." in page.text and "dense-uniform-10" in page.texts
+    assert {"Problem", "tree", "Minimize", "Lower bound"} <= set(page.texts)
+    assert not {"Capacity", "Multiplier search"} & set(page.texts)
 
 
 def test_a_sweep_in_which_every_run_failed(report, sweep_folder):

@@ -1,4 +1,3 @@
-import math
 import sys
 from dataclasses import replace
 
@@ -8,16 +7,12 @@ import numpy as np
 import pytest
 from cases import family_case
 from matplotlib import pyplot
+from report.lines import line
 
 import budgetmatch as bm
 from budgetmatch import plots
 
 PATH = bm.Instance.from_arrays(list("abc"), list("bcd"), weight=[4, 7, 4], cost=[2, 3, 2])
-
-
-def line(ax, label):
-    (found,) = (each for each in ax.lines if each.get_label().startswith(label))
-    return [(x, y) for x, y in found.get_xydata().tolist() if not math.isnan(x)]
 
 
 def drawn_pairs(ax, label):

@@ -9,7 +9,7 @@ from cases import endless_case, write_csv
 from budgetmatch._checkpoint.folder import Folder
 from budgetmatch._cli.main import main
 
-# Over a thousand guesses: longer than a slice, and the same work however it is divided.
+# Enough guesses to be sharded, and the same work however it is divided.
 LONG_CELL = """
 [[instances]]
 families = "sparse-uniform-12"

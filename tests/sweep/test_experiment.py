@@ -31,7 +31,7 @@ def test_rows_come_in_grid_order_and_agree_with_solve_and_brute_force(tmp_path):
         epsilons = [0.5, 0, 0.50]
         strategies = ["heaviest", "exhaustive", "adaptive"]
         [[instances]]
-        families = ["dense-strong-7"]
+        families = ["dense-strong-5"]
         seeds = [7, { from = 1, to = 2 }]
         """,
     )
@@ -98,6 +98,8 @@ def test_files_are_found_from_the_experiment_and_read_exactly_with_its_options(t
 def test_a_cost_matrix_is_relative_to_the_experiment_and_its_change_is_noticed(tmp_path):
     (tmp_path / "edges.csv").write_text("5,1\n1,6\n")
     sweep = Sweep(tmp_path, FILE + "cost_matrix = 'costs.csv'\nbipartite = true")
+    assert sweep.run() == 1
+    assert sweep.rows()[0]["error"].startswith("cannot read costs.csv: ")
     for costs, weight in (("1,1\n1,1\n", "11"), ("3,1\n1,3\n", "6")):
         (tmp_path / "costs.csv").write_text(costs)
         assert sweep.run() == 0
@@ -144,6 +146,14 @@ def test_the_number_of_possible_guesses(edges, epsilon, expected):
         (FAMILY + "budget_shares = 25", "25% is 0.25"),
         (FAMILY + "seeds = 1.5", "in seeds: expected whole numbers"),
         (FAMILY + "seeds = { from = 0, to = 99999999999999999999 }", "more cells than the limit"),
+        (FAMILY + "problem = 'trees'", "number 1: problem must be one of matching,"),
+        (FAMILY + "problem = ['tree']", "problem must be one of"),
+        ("minimize = true\n" + FAMILY, "minimize is for the problem tree"),
+        (FAMILY + "problem = 'tree'\nminimize = 1", "minimize must be true or false"),
+        (FAMILY + "capacity = 2", "capacity is for the problem assignment"),
+        (FAMILY + "problem = 'assignment'\ncapacity = true", "capacity must be a whole number"),
+        (FAMILY + "problem = 'assignment'\ncapacity = [1, -1]", "or a pair such as [3, 1]"),
+        (FAMILY + "multiplier_search = 'fast'", "multiplier_search must be one of newton,"),
         (FAMILY + "weight = 'w'", "weight is for files"),
         (FAMILY + "files = 'a.csv'", "either files or families"),
         (FAMILY.replace("weak", "week"), "unknown case 'dense-week-6'"),

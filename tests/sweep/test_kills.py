@@ -16,7 +16,7 @@ THOUSAND_CELLS = """
 budget_shares = [0.3, 0.6]
 epsilons = [0.7, 0.5, 0.3, 0.1, 0]
 [[instances]]
-families = ["sparse-uniform-6", "knapsack-weak-6", "rides-geo-8"]
+families = ["sparse-uniform-4", "knapsack-weak-6", "rides-geo-4"]
 seeds = { from = 1, to = 15 }
 strategies = ["adaptive", "heaviest"]
 [[instances]]

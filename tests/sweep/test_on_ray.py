@@ -1,57 +1,72 @@
-"""Two starts of Ray, and no more: each takes seconds."""
+"""One start of Ray, and no more: it takes seconds."""
 
 import json
 import signal
+import subprocess
+import sys
 
 import commands
-import psutil
 from runtime.processes import alive, descendants, searching
 from sweep.experiments import LONG_CELL, SMALL_CELLS, Sweep, endless_cell
 
+# Shards a cell sooner than usual, and tells of each start of Ray.
+EAGER = """
+import sys
 from budgetmatch._cli.main import main
-from budgetmatch._runtime import pool_choice
+from budgetmatch._runtime import coordinator, pool_choice
 from budgetmatch._sweep import cell_run
 
-MISSING_FILE = "[[instances]]\nfiles = 'missing.csv'\nbudgets = 1\n"
+cell_run.LONG_SECONDS = cell_run._STINT_SECONDS = coordinator._SLICE_SECONDS = 0.02
+open_ray = pool_choice._open_ray
+pool_choice._open_ray = lambda *a: print("Ray starts", file=sys.stderr) or open_ray(*a)
+sys.exit(main())
+"""
+OTHER_CELLS = """
+[[instances]]
+files = "missing.csv"
+budgets = 1
+[[instances]]
+families = "dense-uniform-8"
+problem = "tree"
+minimize = true
+budget_shares = 0.8
+"""
 
 
-def test_small_cells_and_a_sharded_one_share_one_ray(tmp_path, monkeypatch, capsys):
-    text = LONG_CELL + MISSING_FILE + SMALL_CELLS
-    alone, shared = (Sweep(tmp_path, text, out) for out in ("alone", "shared"))
-    monkeypatch.setattr(cell_run, "LONG_SECONDS", 0.2)
-    starts, open_ray = [], pool_choice._open_ray
-    monkeypatch.setattr(pool_choice, "_open_ray", lambda *a: starts.append(a) or open_ray(*a))
+def has_shared_a_cell(sweep):
+    """Once only the endless cell is left, so that no checkpoint vanishes while it is read."""
+    states = sweep.saved_states() if len(sweep.checkpoints()) == 1 else []
+    return any(state.journal.workers > 1 for state in states)
+
+
+def test_cells_share_one_ray_outlive_a_worker_and_are_saved_at_a_signal(tmp_path):
+    text = LONG_CELL + OTHER_CELLS + SMALL_CELLS
+    alone = Sweep(tmp_path, text, "alone")
+    shared = Sweep(tmp_path, text + endless_cell(tmp_path), "shared")
     assert alone.run() == 1
-    capsys.readouterr()
-    assert main([*shared.command, "--workers=2", "--json"]) == 1
-    facts = json.loads(capsys.readouterr().out)
-    assert (facts["done"], facts["failed"], len(starts)) == (34, 1, 1)
-
-    assert shared.answers() == alone.answers()
-    assert [row["workers"] for row in shared.rows()] == ["2", "", *["1"] * 32]
-    assert not shared.checkpoints()
-    assert not psutil.Process().children(recursive=True)
-
-
-def test_a_lost_worker_costs_nothing_and_a_signal_saves_every_cell(tmp_path):
-    endless = endless_cell(tmp_path).replace("epsilons = 0", "epsilons = [0, 1e-30]")
-    sweep = Sweep(tmp_path, endless + SMALL_CELLS)
-    with commands.start(*sweep.command, "--workers=2", "--checkpoint-every=0.1") as process:
+    # One worker more than there are long cells, for them to share.
+    options = ["--workers=3", "--checkpoint-every=0.1", "--json"]
+    command = [sys.executable, "-c", EAGER, *shared.command, *options]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, **pipes) as process:
         try:
-            commands.wait_until(lambda: descendants(process) and len(sweep.saved_states()) == 2)
+            commands.wait_until(lambda: process.poll() is not None or shared.checkpoints())
             commands.wait_until(lambda: searching(descendants(process)))[0].kill()
-            commands.wait_until(lambda: descendants(process) and sweep.logged() == 32)
+            commands.wait_until(lambda: process.poll() is not None or shared.logged() == 35)
+            commands.wait_until(lambda: descendants(process) and has_shared_a_cell(shared))
             rays = descendants(process)
             process.send_signal(signal.SIGTERM)
-            _, errors = process.communicate(timeout=60)
+            output, errors = process.communicate(timeout=60)
         finally:
             process.kill()
-    assert (process.returncode, errors) == (3, "")
+    assert (process.returncode, errors) == (3, "Ray starts\n")
     assert not alive(rays)
-    assert {row["stop_reason"] for row in sweep.rows()} == {"finished"}
-    saved = [state.work.guesses_solved for state in sweep.saved_states()]
+    facts = json.loads(output)
+    assert (facts["done"], facts["failed"], len(shared.checkpoints())) == (35, 1, 1)
+    assert shared.answers() == alone.answers()
+    assert [row["workers"] for row in shared.rows()[1:]] == ["", *["1"] * 33]
 
-    sweep.file.write_text("cell_time_limit = 0.01\n" + sweep.file.read_text())
-    assert sweep.run() == 0
-    assert sorted(int(row["guesses_solved"]) for row in sweep.rows()[:2]) == sorted(saved)
-    assert min(saved) > 0
+    saved = shared.guesses_saved()
+    shared.file.write_text("cell_time_limit = 0.01\n" + shared.file.read_text())
+    assert shared.run() == 1
+    assert int(shared.rows()[-1]["guesses_solved"]) == saved > 0

@@ -92,7 +92,8 @@ def test_an_unreadable_input_fails_only_its_cells_until_it_is_mended(sweep, stat
     rows = sweep.rows()
     assert [row["status"] == "failed" for row in rows] == [True] * 4 + [False] * 2
     assert "must not be negative" in rows[0]["error"]
-    assert "No such file" in rows[2]["error"]
+    assert rows[2]["error"].startswith("cannot read missing.csv: No such file")
+    assert str(sweep.folder) not in (sweep.out / "results.csv").read_text()
     assert sweep.logged() == 6
     assert [failure["error"] for failure in status(sweep)["failures"]] == [
         row["error"] for row in rows[:4]
@@ -144,8 +145,9 @@ def test_a_cell_at_its_limit_has_a_true_bound_and_goes_on_only_under_a_higher_on
 def test_an_endless_cell_holds_up_no_short_one(tmp_path, monkeypatch, status):
     monkeypatch.setattr(cell_run, "LONG_SECONDS", 0.1)
     short = "[[instances]]\nfamilies = 'dense-weak-6'\nbudgets = 9000"
+    monkeypatch.setattr(cell_run, "_STINT_SECONDS", 0.1)
     sweep = Sweep(tmp_path, endless_cell(tmp_path) + short)
-    assert sweep.run("--time-limit=2") == 3
+    assert sweep.run("--time-limit=1") == 3
     assert [row["instance"] for row in sweep.rows()] == ["dense-weak-6"]
     facts = status(sweep)
     assert (facts["state"], facts["done"], facts["cells"]) == ("stopped", 1, 2)
@@ -234,4 +236,7 @@ def test_a_folder_of_format_1_is_continued(tmp_path, status):
     assert int(continued["guesses_solved"]) > begun["guesses_solved"] > 0
     assert float(continued["seconds"]) > begun["seconds"]
     assert len(sweep.rows("retired.csv")) == 2
+    for row in kept + sweep.rows("retired.csv"):
+        assert (row["problem"], row["minimize"]) == ("matching", "false")
+        assert row["lower_bound"] == row["weight"]
     assert not sweep.checkpoints()

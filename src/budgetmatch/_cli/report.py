@@ -9,6 +9,7 @@ from .._errors import InputError, SolverError
 from .._read.options import ReadOptions
 from .._result import Result
 from .exit_status import SUCCESS
+from .posing import add_capacity_options, capacity_from, capacity_texts
 from .reading import add_reading_options, read_from
 
 
@@ -17,7 +18,7 @@ def register(commands: Any) -> None:
         "report",
         help="write an HTML page about a result, checkpoint, frontier or sweep",
         description="Write one HTML page that works offline. A result's JSON does not hold the "
-        "graph: add it with --input to see the matching drawn.",
+        "graph: add it with --input to see the answer drawn.",
     )
     parser.set_defaults(run=_report)
     parser.add_argument(
@@ -27,6 +28,7 @@ def register(commands: Any) -> None:
     )
     parser.add_argument("--output", metavar="PAGE", help="(default: SOURCE's name with .html)")
     parser.add_argument("--input", dest="file", metavar="FILE", help="the edges that were solved")
+    add_capacity_options(parser)
     add_reading_options(parser)
 
 
@@ -38,17 +40,22 @@ def _report(options: argparse.Namespace) -> int:
     except ImportError as error:
         raise InputError(str(error)) from None
     from .._report.destination import page_path
+    from .._report.fitting import require_graph_problem, with_graph
     from .._report.pages.document import page
-    from .._report.saved_results import has_graph, with_graph
+    from .._report.saved_results import has_graph
     from .._report.sources import name_of, open_subject
 
     _check_reading_options(options)
-    path = page_path(options.source, options.output, [options.file, options.cost_matrix])
+    inputs = [options.file, options.cost_matrix, *capacity_texts(options)]
+    path = page_path(options.source, options.output, inputs)
     subject = open_subject(options.source)
     if options.file is not None:
         if not isinstance(subject, Result) or has_graph(subject):
             raise InputError(f"{options.source} needs no --input, which is for one result's JSON")
-        subject = with_graph(subject, read_from(options).instance, f"--input {options.file}")
+        name = f"--input {options.file}"
+        require_graph_problem(subject, name)
+        instance = read_from(options).instance
+        subject = with_graph(subject, instance, capacity_from(options, instance), name)
     content = page(subject, name_of(options.source)).encode()
     try:
         write_atomically(path.resolve(), content)
@@ -61,6 +68,6 @@ def _report(options: argparse.Namespace) -> int:
 def _check_reading_options(options: argparse.Namespace) -> None:
     if options.source == options.file == "-":
         raise InputError("SOURCE and --input cannot both be standard input")
-    for field in fields(ReadOptions):
-        if options.file is None and getattr(options, field.name) is not None:
-            raise InputError(f"--{field.name.replace('_', '-')} needs --input")
+    for name in ("capacity", "u_capacity", "v_capacity", *(f.name for f in fields(ReadOptions))):
+        if options.file is None and getattr(options, name) is not None:
+            raise InputError(f"--{name.replace('_', '-')} needs --input")

@@ -25,6 +25,7 @@ An experiment, with paths relative to its file:
   [[instances]]
   families = ["sparse-uniform-200"]
   seeds = [0, 1, 2]
+  problem = "forest"              # also minimize, capacity and multiplier_search, as for solve
 
 Exit status: 0 every cell has its answer, 1 a cell failed, 2 bad input, 3 stopped early."""
 _STOPS = {"time_limit": "Stopped at the time limit", "interrupted": "Interrupted"}

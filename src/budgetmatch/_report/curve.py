@@ -1,4 +1,8 @@
-"""The Lagrangian curve z(λ) = max weight + λ (budget - cost), in the user's units."""
+"""The Lagrangian curve z(λ) = max weight + λ (budget - cost), in the user's units.
+
+When minimising it is min weight + λ (cost - budget), the mirror image of that curve for negated
+weights. Tangents then hold negated weights, so that all the work is on a convex curve.
+"""
 
 import heapq
 import sys
@@ -38,18 +42,20 @@ class Curve(NamedTuple):
     budget: Fraction
     tangents: list[Tangent]  # by rising multiplier
     best: Tangent
-    optimal: bool  # `best` minimises z, and not only among the tangents
+    optimal: bool  # `best` gives the tightest bound, and not only among the tangents
     complete: bool  # the tangents are all the pieces that there are between the ends
+    sign: int  # -1 when minimising
 
     def height(self, tangent: Tangent) -> Fraction:
-        return tangent.at(tangent.multiplier, self.budget)
+        return self.sign * tangent.at(tangent.multiplier, self.budget)
 
     def corners(self) -> list[tuple[Fraction, Fraction]]:
-        """The tangents' upper envelope, which lies on the curve or below it."""
+        """The tangents' envelope, which lies on the curve or outside its bend."""
         points = [(self.tangents[0].multiplier, self.height(self.tangents[0]))]
         for left, right in pairwise(self.tangents):
             x = _crossing(left, right)
-            points += [(x, left.at(x, self.budget)), (right.multiplier, self.height(right))]
+            y = self.sign * left.at(x, self.budget)
+            points += [(x, y), (right.multiplier, self.height(right))]
         return points
 
 
@@ -62,18 +68,32 @@ def curve_of(result: Result) -> Curve | None:
     return _computed(task_of(result)) if has_graph(result) else _recorded(result)
 
 
+def contradicts_search(result: Result) -> bool:
+    """Whether its graph gives another bound than the search did at the least multiplier tried."""
+    if (recorded := _recorded(result)) is None:
+        return False
+    tangent = recorded.tangents[0]
+    bound = recorded.height(tangent)
+    # Beyond this range, a recorded multiplier may have lost all its digits.
+    if not all(1e-100 < number < 1e100 for number in (bound, recorded.budget)):
+        return False
+    computed = _Oracle(task_of(result)).at(tangent.multiplier)
+    return abs(recorded.height(computed) - bound) > bound / 10**6
+
+
 def _recorded(result: Result) -> Curve | None:
     rows, budget = result.stats.lagrangian, Fraction(result.budget)
+    sign = -1 if result.minimize else 1
     # The largest float stands for any number beyond it.
     if not rows or max(map(max, rows)) >= sys.float_info.max:
         return None
     tangents = sorted(
-        {x: Tangent(Fraction(x), Fraction(w), Fraction(c)) for x, w, c in rows}.values()
+        {x: Tangent(Fraction(x), sign * Fraction(w), Fraction(c)) for x, w, c in rows}.values()
     )
     best = min(
         tangents, key=lambda t: (t.multiplier != result.multiplier, t.at(t.multiplier, budget))
     )
-    return Curve(budget, tangents, best, optimal=False, complete=False)
+    return Curve(budget, tangents, best, optimal=False, complete=False, sign=sign)
 
 
 class _Oracle:
@@ -83,14 +103,17 @@ class _Oracle:
         usable = task.usable
         weights, costs = task.weight_grid.counts[usable], task.cost_grid.counts[usable]
         weight_step, cost_step = task.weight_grid.step, task.cost_grid.step
-        # Wide integers are slow, so only a small graph is spared the search's rounding.
-        if task.rounded and len(usable) <= _SMALL_GRAPH:
+        ceiling = task.objective.ceiling
+        # Wide integers are slow, so only a small graph is spared the search's rounding. So is a
+        # lightest tree, whose whole weight can be less than a step of the inverted weights.
+        if task.rounded and (len(usable) <= _SMALL_GRAPH or ceiling is not None):
             weights, costs = (np.array(c.units(usable), object) for c in (task.weight, task.cost))
             weight_step = cost_step = 1
         self._problem = task.structure.restrict(NO_EDGES, usable, weights, costs)
         self._budget = task.budget // cost_step
         self._weight_unit = Fraction(weight_step, task.weight.denominator)
         self._cost_unit = Fraction(cost_step, task.cost.denominator)
+        self._ceiling = Fraction(ceiling or 0, task.weight.denominator)
         self._latest: Response | None = None
         self._tangents: dict[Fraction, Tangent] = {}
 
@@ -110,9 +133,8 @@ class _Oracle:
     def _respond(self, prices: Prices) -> Response:
         self._latest = response = self._problem.respond(prices, self._latest, lambda: None)
         multiplier = prices.multiplier * self._weight_unit / self._cost_unit
-        self._tangents[multiplier] = Tangent(
-            multiplier, response.weight * self._weight_unit, response.cost * self._cost_unit
-        )
+        weight = response.weight * self._weight_unit - self._ceiling
+        self._tangents[multiplier] = Tangent(multiplier, weight, response.cost * self._cost_unit)
         return response
 
 
@@ -120,12 +142,13 @@ def _computed(task: Task) -> Curve:
     oracle, budget = _Oracle(task), task.goal.budget
     oracle.search()
     best = _least(oracle, budget)
-    end = 2 * best.multiplier or (best.weight / best.cost if best.cost else Fraction(1))
+    end = 2 * best.multiplier or (best.cost and abs(best.weight) / best.cost) or Fraction(1)
     oracle.at(end)
     calls = _CALLS_FOR_SMALL if len(task.usable) <= _SMALL_GRAPH else _CALLS_FOR_LARGE
     complete = _refine(oracle, end, calls)
     tangents = [tangent for tangent in oracle.tangents() if tangent.multiplier <= end]
-    return Curve(budget, tangents, best, optimal=True, complete=complete)
+    sign = 1 if task.objective.ceiling is None else -1
+    return Curve(budget, tangents, best, optimal=True, complete=complete, sign=sign)
 
 
 def _least(oracle: _Oracle, budget: Fraction) -> Tangent:
@@ -137,7 +160,8 @@ def _least(oracle: _Oracle, budget: Fraction) -> Tangent:
     if (free := oracle.at(Fraction(0))).cost <= budget:
         return free
     while (last := oracle.tangents()[-1]).cost > budget:
-        oracle.at(2 * last.multiplier)
+        # Where the cheapest tree ties with the best, the search has not left 0.
+        oracle.at(2 * last.multiplier or Fraction(1))
     while True:
         heavy, light = next(pair for pair in pairwise(oracle.tangents()) if pair[1].cost <= budget)
         tangent = oracle.at(_crossing(heavy, light))

@@ -25,11 +25,14 @@ class Layout(NamedTuple):
     chosen: list[tuple[int, int]]
     labels: dict[int, str]  # empty where they would not fit
     in_columns: bool
+    directed: bool
 
 
 def layout_of(result: Result) -> Layout | None:
-    """None if the graph is too large to be legible."""
-    instance = result._instance
+    """None if there is no graph, or it is too large to be legible."""
+    if result.problem == "intersection":
+        return None
+    instance, directed = result._instance, result.problem == "branching"
     joins_two = instance._u != instance._v
     if np.count_nonzero(joins_two) > _MOST_IN_COLUMN**2:
         return None
@@ -42,13 +45,23 @@ def layout_of(result: Result) -> Layout | None:
 
     edges, chosen = ends(joins_two), ends(result.indices)
     graph: nx.Graph[int] = nx.Graph(edges)
-    sides = _two_sides(graph, edges)
+    # Columns would hide the shape of a tree.
+    pairs_up = result.problem in ("matching", "assignment") or len(graph) <= 2
+    sides = _two_sides(graph, edges) if pairs_up else None
     if sides and max(map(len, sides)) <= _MOST_IN_COLUMN:
-        return Layout(_columns(graph, *sides, chosen), edges, chosen, labels(18), True)
+        return Layout(_columns(graph, *sides, chosen), edges, chosen, labels(18), True, directed)
     if len(graph) > _MOST_VERTICES or graph.number_of_edges() > _MOST_EDGES:
         return None
     names = labels(16 if len(graph) <= 25 else 10) if len(graph) <= _MOST_LABELLED else {}
-    return Layout(_springs(graph, chosen, names), edges, chosen, names, False)
+    return Layout(_springs(graph, chosen, names), edges, chosen, names, False, directed)
+
+
+def partners_in(chosen: list[tuple[int, int]]) -> dict[int, list[int]]:
+    partners: dict[int, list[int]] = {}
+    for u, v in chosen:
+        partners.setdefault(u, []).append(v)
+        partners.setdefault(v, []).append(u)
+    return partners
 
 
 def _two_sides(
@@ -68,13 +81,13 @@ def _two_sides(
 def _columns(
     graph: "nx.Graph[int]", left: list[int], right: list[int], chosen: list[tuple[int, int]]
 ) -> dict[int, tuple[float, float]]:
-    """The left side keeps the input's order, and the right follows it so that pairs never cross."""
+    """The left side keeps the input's order, and the right follows it so that few pairs cross."""
 
     def heights(column: list[int]) -> dict[int, float]:
         return {vertex: 1 - (at + 0.5) / len(column) for at, vertex in enumerate(column)}
 
     on_left = heights(left)
-    partners = {a: [b] for pair in chosen for a, b in (pair, pair[::-1])}
+    partners = partners_in(chosen)
     pull = {v: np.mean([on_left[u] for u in partners.get(v) or graph[v]]) for v in right}
     on_right = heights(sorted(right, key=lambda vertex: -pull[vertex]))
     return {v: (x, y) for x, side in ((0.0, on_left), (1.0, on_right)) for v, y in side.items()}

@@ -1,34 +1,22 @@
 """Results, back from their JSON."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any, get_args
 
-from .._errors import InputError, VerificationError
+from .._errors import InputError
 from .._instance import Instance
 from .._numbers import as_float, as_ratio, user_number
 from .._posing import PROBLEMS
 from .._result import Result, Stats, Status, StopReason
-from .._verify import check_answer
 
 _UNKNOWN_GRAPH = Instance.from_arrays([], [], [], [])
 _COUNTS = ("guesses_solved", "guesses_pruned", "shards", "workers", "oracle_calls")
 
 
 def has_graph(result: Result) -> bool:
+    """For an intersection, whether its matroids and numbers are known."""
     return result._instance is not _UNKNOWN_GRAPH
-
-
-def with_graph(result: Result, instance: Instance, name: str) -> Result:
-    """The result on this instance, which must hold its edges with their totals."""
-    try:
-        check_answer(instance, vars(result), None, None)
-    except VerificationError as error:
-        raise InputError(
-            f"{name} does not fit the result: {str(error).split(': ', 1)[1]}"
-        ) from None
-    return replace(result, _instance=instance)
 
 
 def restore(document: Any, name: str) -> Result:

@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -30,7 +31,15 @@ def open_subject(path: str | os.PathLike[str]) -> Subject:
         return restore(document, source.name)
     if not document:
         raise InputError(f"{source.name} is an empty list, not a frontier")
-    return [restore(item, f"item {at} of {source.name}") for at, item in enumerate(document, 1)]
+    points = [restore(item, f"item {at} of {source.name}") for at, item in enumerate(document, 1)]
+    require_matchings(points)
+    return points
+
+
+def require_matchings(points: Sequence[Result]) -> None:
+    for point in points:
+        if point.problem != "matching":
+            raise InputError(f"a frontier is for the problem matching, not {point.problem}")
 
 
 def name_of(path: str) -> str:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from .._numbers import format_number
 from .inputs import Input
+from .problem import Problem
 
 
 class Budget(NamedTuple):
@@ -21,15 +22,18 @@ class Cell:
     budget: Budget
     epsilon: Fraction
     strategy: str
+    problem: Problem
+    multiplier_search: str
 
     @cached_property
     def description(self) -> str:
-        """Part of the folder's format, since ids derive from it."""
+        """Part of the folder's format, since ids derive from it. So defaults add no words."""
         kind = "share" if self.budget.is_share else "budget"
+        extras = (self.problem.description, self.multiplier_search)
         return (
             f"{self.input.identity}, {kind} {format_number(self.budget.value)}, "
             f"epsilon {format_number(self.epsilon)}, {self.strategy}"
-        )
+        ) + "".join(f", {extra}" for extra in extras if extra not in ("matching", "newton"))
 
     @cached_property
     def id(self) -> str:

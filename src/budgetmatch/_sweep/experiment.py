@@ -16,9 +16,17 @@ from .._errors import InputError
 from .._families import parse_name
 from .._numbers import exact_option, shown
 from .._read.options import ReadOptions
-from .._settings import DEFAULT_EPSILON, STRATEGIES, epsilon_option, seconds_option
+from .._settings import (
+    DEFAULT_EPSILON,
+    MULTIPLIER_SEARCHES,
+    STRATEGIES,
+    choice_option,
+    epsilon_option,
+    seconds_option,
+)
 from .cell import Budget, Cell
 from .inputs import FamilyInput, FileInput, Input
+from .problem import PROBLEM_KEYS, Problem
 from .table import Table, suggestion
 
 _MOST_CELLS = 1_000_000
@@ -26,6 +34,7 @@ _READER_KEYS = tuple(field.name for field in fields(ReadOptions))
 _READER_SWITCHES = ("bipartite", "comments", "labels")
 _READER_TEXTS = ("decimal", "delimiter", "encoding", "cost_matrix")
 _AXIS_KEYS = ("budgets", "budget_shares", "epsilons", "strategies")
+_SHARED_KEYS = (*_AXIS_KEYS, *PROBLEM_KEYS, "multiplier_search")
 _SOURCE_KEYS = ("files", "families", "seeds", *_READER_KEYS)
 
 
@@ -38,6 +47,8 @@ class _Axes(NamedTuple):
     budgets: list[Budget]
     epsilons: list[Fraction]
     strategies: list[str]
+    problem: Problem = Problem()
+    multiplier_search: str = "newton"
 
     @property
     def size(self) -> int:
@@ -45,10 +56,13 @@ class _Axes(NamedTuple):
 
     def overridden(self, table: Table) -> "_Axes":
         budgets = table.values("budgets", _amount) + table.values("budget_shares", _share)
+        search = table.get("multiplier_search", self.multiplier_search)
         return _Axes(
             budgets or self.budgets,
             table.values("epsilons", lambda value: epsilon_option(_number(value))) or self.epsilons,
             table.values("strategies", _strategy) or self.strategies,
+            self.problem.overridden(table),
+            choice_option("multiplier_search", search, MULTIPLIER_SEARCHES),
         )
 
 
@@ -68,7 +82,7 @@ def read_experiment(path: Path, out: Path) -> Experiment:
 
 def _experiment(content: dict[str, Any], base: Path, out: Path) -> Experiment:
     misplaced = dict.fromkeys(_SOURCE_KEYS, "belongs in an [[instances]] table")
-    top = Table(content, (*_AXIS_KEYS, "cell_time_limit", "instances"), misplaced)
+    top = Table(content, (*_SHARED_KEYS, "cell_time_limit", "instances"), misplaced)
     limit = seconds_option("cell_time_limit", _number(top.get("cell_time_limit")))
     if not limit:
         raise InputError("cell_time_limit must be above 0; leave it out for no limit")
@@ -81,7 +95,7 @@ def _experiment(content: dict[str, Any], base: Path, out: Path) -> Experiment:
     blocks: list[tuple[list[Input], _Axes]] = []
     for number, entry in enumerate(entries, 1):
         try:
-            table = Table(entry, (*_SOURCE_KEYS, *_AXIS_KEYS), misplaced)
+            table = Table(entry, (*_SOURCE_KEYS, *_SHARED_KEYS), misplaced)
             axes = usual.overridden(table)
             if not axes.budgets:
                 raise InputError("it needs budgets or budget_shares, here or at the top")
@@ -100,7 +114,7 @@ def _cells(blocks: list[tuple[list[Input], _Axes]]) -> Iterator[Cell]:
             if isinstance(source, FileInput) and readings[source.name] > 1:
                 source = replace(source, name=source.identity)
             for budget, epsilon, strategy in product(axes.budgets, axes.epsilons, axes.strategies):
-                yield Cell(source, budget, epsilon, strategy)
+                yield Cell(source, budget, epsilon, strategy, axes.problem, axes.multiplier_search)
 
 
 def _inputs(table: Table, base: Path, out: Path) -> list[Input]:

@@ -57,7 +57,7 @@ class SweepFolder:
         return [cell for cell in self.plan.cells if cell in names]
 
     def record(self, row: Row, result: Result | None = None) -> None:
-        """In this order, a crash leaves no row without its matching, and loses no checkpoint."""
+        """In this order, a crash leaves no row without its answer, and loses no checkpoint."""
         cell = row["cell"]
         if result:
             matching = self.path / "matchings" / f"{cell}.json"

@@ -36,6 +36,7 @@ class FileInput:
     path: Path
     options: ReadOptions
     fingerprint: str
+    spellings: tuple[tuple[str, str], ...]  # each absolute path, and how the experiment gave it
     seed: ClassVar[None] = None
 
     @classmethod
@@ -44,14 +45,23 @@ class FileInput:
         identity = " ".join([name, *(f"{key}={value}" for key, value in given)])
         # Absolute, so that a file named "-" is not taken for standard input.
         base = base.absolute()
-        if options.cost_matrix is not None:
-            options = replace(options, cost_matrix=base / options.cost_matrix)
-        return cls(name, identity, base / name, options, _fingerprint(base / name, options))
+        path, spellings = base / name, [(str(base / name), name)]
+        if (costs := options.cost_matrix) is not None:
+            spellings.append((str(base / costs), costs))
+            options = replace(options, cost_matrix=base / costs)
+        return cls(name, identity, path, options, _fingerprint(path, options), tuple(spellings))
 
     def load(self) -> Instance:
-        instance = read_input(self.path, self.options).instance
-        if _fingerprint(self.path, self.options) != self.fingerprint:
-            raise InputError(f"{self.path} changed while the sweep ran; run it again")
+        try:
+            instance = read_input(self.path, self.options).instance
+            if _fingerprint(self.path, self.options) != self.fingerprint:
+                raise InputError(f"{self.path} changed while the sweep ran; run it again")
+        except InputError as error:
+            # Rows get passed on, and their readers need not see this machine's folders.
+            message = str(error)
+            for absolute, given in self.spellings:
+                message = message.replace(absolute, given)
+            raise InputError(message) from None
         return instance
 
 

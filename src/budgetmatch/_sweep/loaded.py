@@ -46,7 +46,7 @@ class Loaded:
 
 
 def unconstrained_cost(instance: Instance, poll: Poll) -> Fraction:
-    """The least cost of a heaviest matching, so that ties cannot move a budget."""
+    """The least cost of a best solution, so that ties cannot move a budget."""
     everything = instance._cost.total(np.arange(len(instance)))
     unit = Fraction(1, instance._cost.denominator)
     task = make_task(instance, Goal(everything * unit, Fraction(0), "adaptive"))

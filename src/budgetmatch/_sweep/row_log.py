@@ -6,7 +6,7 @@ import warnings
 import zlib
 from pathlib import Path
 
-from .rows import Row
+from .rows import Row, completed
 
 
 def read_rows(path: Path) -> dict[str, Row]:
@@ -22,7 +22,7 @@ def read_rows(path: Path) -> dict[str, Row]:
         checksum, _, body = line.partition(b" ")
         if checksum == _checksum(body):
             row = json.loads(body)
-            rows[row["cell"]] = row
+            rows[row["cell"]] = completed(row)
         else:
             damaged.append(number)
     if damaged:

@@ -13,12 +13,14 @@ from .._settings import Goal
 from .._version import __version__
 from .cell import Cell
 from .loaded import Loaded
+from .problem import Problem
 
 Row = dict[str, str]
 
 COLUMNS = (
     "instance", "seed", "budget", "budget_share", "epsilon", "strategy",
-    "status", "stop_reason", "weight", "cost", "upper_bound", "gap", "pairs",
+    "problem", "minimize", "capacity", "multiplier_search",
+    "status", "stop_reason", "weight", "cost", "lower_bound", "upper_bound", "gap", "pairs",
     "seconds", "guesses_solved", "guesses_possible", "guesses_pruned", "oracle_calls", "workers",
     "time_limit", "vertices", "edges", "instance_hash", "version", "cell", "error",
 )  # fmt: skip
@@ -31,6 +33,7 @@ def solved_row(cell: Cell, time_limit: float, loaded: Loaded, task: Task, result
         "stop_reason": result.stop_reason,
         "weight": format_number(result.weight),
         "cost": format_number(result.cost),
+        "lower_bound": format_number(result.lower_bound),
         "upper_bound": format_number(result.upper_bound),
         "gap": repr(result.gap),
         "pairs": str(len(result.indices)),
@@ -51,6 +54,13 @@ def failed_row(
     goal: Goal | None = None,
 ) -> Row:
     return _settings(cell, time_limit, loaded, goal) | {"status": "failed", "error": cause}
+
+
+def completed(row: Row) -> Row:
+    """A row that names no problem is of a matching, whose weight is its lower bound."""
+    if "problem" in row:
+        return row
+    return row | _method(Problem(), "newton") | {"lower_bound": row["weight"]}
 
 
 def is_final(row: Row | None, time_limit: float) -> bool:
@@ -75,6 +85,7 @@ def _settings(cell: Cell, time_limit: float, loaded: Loaded | None, goal: Goal |
         "budget_share" if cell.budget.is_share else "budget": format_number(cell.budget.value),
         "epsilon": format_number(cell.epsilon),
         "strategy": cell.strategy,
+        **_method(cell.problem, cell.multiplier_search),
         "time_limit": repr(time_limit) if math.isfinite(time_limit) else "",
         "version": __version__,
         "cell": cell.id,
@@ -86,3 +97,12 @@ def _settings(cell: Cell, time_limit: float, loaded: Loaded | None, goal: Goal |
     if goal:
         row["budget"] = format_number(goal.budget)
     return row
+
+
+def _method(problem: Problem, multiplier_search: str) -> Row:
+    return {
+        "problem": problem.name,
+        "minimize": str(problem.minimize).lower(),
+        "capacity": problem.capacity_text,
+        "multiplier_search": multiplier_search,
+    }

@@ -23,6 +23,7 @@ from .folder import SweepFolder
 from .inputs import Input
 from .job import Done, SweepStopped, cause_of
 from .loaded import Loaded
+from .problem import Problem
 from .rows import failed_row, solved_row
 
 # Each may hold a lock file open, and a process is often allowed only 1,024 files.
@@ -53,7 +54,7 @@ class Scheduler:
         self.running: dict[str, CellRun] = {}
         self._jobs = 0  # in flight, also those of cells that have failed since
         self._shared: set[Instance] = set()
-        self._latest: tuple[Input, Loaded | str] | None = None
+        self._latest: tuple[tuple[Input, Problem], Loaded | str] | None = None
         self._last_tick = time.monotonic()
 
     def run(self) -> StopReason:
@@ -112,18 +113,19 @@ class Scheduler:
 
     def _open(self, cell: Cell) -> CellRun | None:
         """None if the cell has its row already."""
-        loaded = self._load(cell.input)
+        loaded, goal = self._load(cell), None
         if isinstance(loaded, str):
             self._folder.record(failed_row(cell, self._time_limit, loaded))
             return None
         try:
-            goal = Goal(loaded.amount(cell.budget, self._poll), cell.epsilon, cell.strategy)
+            budget = loaded.amount(cell.budget, self._poll)
+            goal = Goal(budget, cell.epsilon, cell.strategy, cell.multiplier_search)
             checkpoint = self._folder.checkpoint(cell.id)
             run = CellRun(cell, loaded, goal, self._time_limit, checkpoint, self._every)
         except SweepStopped:
             raise
         except Exception as error:
-            self._folder.record(failed_row(cell, self._time_limit, cause_of(error), loaded))
+            self._folder.record(failed_row(cell, self._time_limit, cause_of(error), loaded, goal))
             return None
         self.running[cell.id] = run
         if run.over:
@@ -131,12 +133,13 @@ class Scheduler:
             return None
         return run
 
-    def _load(self, source: Input) -> Loaded | str:
+    def _load(self, cell: Cell) -> Loaded | str:
         """The instance, or why there is none. The cells of one input come one after another."""
+        source = cell.input, cell.problem
         if self._latest is None or self._latest[0] != source:
             self._latest = None
             try:
-                self._latest = source, Loaded(source.load())
+                self._latest = source, Loaded(cell.problem.posed_on(cell.input.load()))
             except Exception as error:
                 self._latest = source, cause_of(error)
         return self._latest[1]

@@ -28,8 +28,8 @@ class Table:
     def __contains__(self, key: str) -> bool:
         return key in self._content
 
-    def get(self, key: str) -> Any:
-        return self._content.get(key)
+    def get(self, key: str, default: object = None) -> Any:
+        return self._content.get(key, default)
 
     def values(self, key: str, read: Callable[[Any], T]) -> list[T]:
         """A list without repeats. One value counts as a list, and a missing key as an empty one."""

@@ -1,4 +1,4 @@
-"""Edges by cost and weight, for graphs that are too large to draw."""
+"""Edges by cost and weight, where the graph is too large to draw or there is none."""
 
 from fractions import Fraction
 from typing import TYPE_CHECKING
@@ -9,6 +9,7 @@ from ..._arrays import Array
 from ..._column import Column
 from ..._result import Result
 from ..curve import task_of
+from ..terms import terms_of
 from .axes import ANSWER, FAINT, Scale, dress, legend
 
 if TYPE_CHECKING:
@@ -38,7 +39,8 @@ def draw_edges(ax: "Axes", result: Result) -> None:
             label=name,
             rasterized=len(edges) > 200,
         )
-    dress(ax, x.title("Cost of an edge"), y.title("Weight of an edge"))
+    item = terms_of(result).item
+    dress(ax, x.title(f"Cost of an {item}"), y.title(f"Weight of an {item}"))
     legend(ax, markerscale=2, reverse=True)
 
 

@@ -10,6 +10,7 @@ from .axes import ANSWER, BOUND, Scale, dress, legend
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+# Seconds, and the two values that enclose the optimum: the lower one first.
 Moment = tuple[float, Fraction, Fraction]
 
 # The first bounds are so loose that they would flatten all that follows.
@@ -20,24 +21,28 @@ def moments_of(result: Result) -> list[Moment]:
     """The history and then the result itself; empty if no history was recorded."""
     # The largest float stands for any number beyond it.
     moments = [
-        (seconds, Fraction(weight), Fraction(bound))
-        for seconds, weight, bound in result.stats.history
-        if bound < sys.float_info.max
+        (seconds, Fraction(min(values)), Fraction(max(values)))
+        for seconds, *values in result.stats.history
+        if max(values) < sys.float_info.max
     ]
     if not moments:
         return []
     end = max(result.stats.seconds, moments[-1][0])
-    return [*moments, (end, Fraction(result.weight), Fraction(result.upper_bound))]
+    return [*moments, (end, Fraction(result.lower_bound), Fraction(result.upper_bound))]
 
 
-def draw_history(ax: "Axes", moments: list[Moment]) -> None:
-    seconds, weights, bounds = map(list, zip(*moments, strict=True))
+def draw_history(ax: "Axes", moments: list[Moment], minimize: bool) -> None:
+    seconds, lows, highs = map(list, zip(*moments, strict=True))
     _, low, high = _first_in_view(moments)
     y = Scale([high])
-    # Far outside the view a bound may not fit a float.
-    tops = y(min(bound, 1000 * (high or 1)) for bound in bounds)
-    ax.fill_between(seconds, y(weights), tops, step="post", color=BOUND, alpha=0.1, linewidth=0)
-    for values, colour, name in ((tops, BOUND, "Upper bound"), (y(weights), ANSWER, "Best weight")):
+    # Far outside the view a value may not fit a float.
+    floors, tops = y(lows), y(min(value, 1000 * (high or 1)) for value in highs)
+    ax.fill_between(seconds, floors, tops, step="post", color=BOUND, alpha=0.1, linewidth=0)
+    bounds, weights, side = (floors, tops, "Lower") if minimize else (tops, floors, "Upper")
+    for values, colour, name in (
+        (bounds, BOUND, f"{side} bound"),
+        (weights, ANSWER, "Best weight"),
+    ):
         ax.step(seconds, values, where="post", color=colour, marker="o", markevery=[-1], label=name)
     bottom, top = y([low, high])
     margin = 0.12 * (top - bottom) if top - bottom > 1e-9 * top else 0.05 * top or 1

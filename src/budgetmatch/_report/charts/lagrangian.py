@@ -1,4 +1,4 @@
-"""The Lagrangian curve and its lowest point."""
+"""The Lagrangian curve and its tightest point."""
 
 from typing import TYPE_CHECKING
 
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 def draw_lagrangian(ax: "Axes", curve: Curve, result: Result) -> None:
     multipliers, bounds = zip(*curve.corners(), strict=True)
-    x, y = Scale(multipliers), Scale(bounds)
+    x, y = Scale(multipliers), Scale([result.weight, *map(abs, bounds)])
     if curve.optimal:
         ax.plot(x(multipliers), y(bounds), color=BOUND, linewidth=2, label="Bound z(λ)")
     else:

@@ -8,7 +8,7 @@ from ..sources import Subject
 from ..sweep_table import Sweep
 from .frontier import frontier_body
 from .markup import tag
-from .result import result_body
+from .result import result_body, result_title
 from .sweep import sweep_body
 
 SIGNATURE = '<meta name="generator" content="budgetmatch">'
@@ -18,7 +18,7 @@ _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 
 def page(subject: Subject, name: str) -> str:
     if isinstance(subject, Result):
-        title, body = "Matching within a budget", result_body(subject)
+        title, body = result_title(subject), result_body(subject)
     elif isinstance(subject, Sweep):
         title, body = "Sweep", sweep_body(subject)
     else:

@@ -1,8 +1,11 @@
 """The page of one result."""
 
 import heapq
+from fractions import Fraction
+from typing import Any
 
 from ..._io.summary import guarantee, percent
+from ..._numbers import as_float, format_number
 from ..._result import Result
 from ..charts.edges import draw_edges
 from ..charts.graph import draw_graph
@@ -11,6 +14,7 @@ from ..charts.lagrangian import draw_lagrangian
 from ..curve import Curve, curve_of
 from ..layout import layout_of
 from ..saved_results import has_graph
+from ..terms import terms_of
 from ..words import amount, counted, duration, label_text, rounded
 from .figures import figure
 from .markup import Html, card, code, note, table, tiles, verdict
@@ -19,94 +23,130 @@ STOPS = {
     "time_limit": "The search stopped at its time limit.",
     "interrupted": "The search has not finished.",
 }
-_MOST_PAIRS = 500
+_MOST_PARTS = 500
 _LABEL_WIDTH = 80
+
+
+def result_title(result: Result) -> str:
+    name = f"{'lightest ' if result.minimize else ''}{terms_of(result).solution}"
+    return f"{name.capitalize()} within a budget"
 
 
 def result_body(result: Result) -> list[Html]:
     curve = curve_of(result)
-    claim = f"This answer is {guarantee(result)}."
-    cards = [_pairs(result), _history(result), _lagrangian(result, curve)]
+    cards = [_parts(result), _history(result), _lagrangian(result, curve)]
+    if has_graph(result):
+        cards.insert(0, _drawing(result))
+    elif result.problem != "intersection":
+        cards.append(_missing_graph(result))
     return [
-        verdict(STOPS.get(result.stop_reason, ""), claim, met=result.status != "feasible"),
+        verdict(STOPS.get(result.stop_reason, ""), _claim(result), met=result.status != "feasible"),
         _totals(result, curve),
-        *([_matching(result), *cards] if has_graph(result) else [*cards, _missing_graph()]),
+        *cards,
     ]
+
+
+def _claim(result: Result) -> str:
+    if not result.minimize or result.status == "optimal":
+        return f"This answer is {guarantee(result)}."
+    if not result.lower_bound:
+        return "No lower bound above 0 is proven for the optimum."
+    # The gap is a share of the weight, which is more than the optimum here.
+    excess = percent(as_float(Fraction(result.weight) / result.lower_bound - 1))
+    asked = f" (asked for {percent(result.epsilon)})" if result.status == "feasible" else ""
+    return (
+        f"This answer is at most {excess} heavier than the optimum, "
+        f"which is at least {format_number(result.lower_bound)}{asked}."
+    )
 
 
 def _totals(result: Result, curve: Curve | None) -> Html:
+    parts = counted(len(result.indices), terms_of(result).part)
+    asked = f"asked for {percent(result.epsilon)}"
     facts = [
-        ("Weight", amount(result.weight), f"in {counted(len(result.edges), 'pair')}"),
+        ("Weight", amount(result.weight), f"in {parts}"),
         ("Cost", amount(result.cost), f"of a budget of {amount(result.budget)}"),
-        ("Proven gap", percent(result.gap), f"asked for {percent(result.epsilon)}"),
+        ("Proven gap", percent(result.gap), "of the weight" if result.minimize else asked),
     ]
     if curve:
         worth = f"≈ {rounded(curve.best.multiplier)}"
-        facts.append(("One more unit of budget", worth, "in extra weight"))
+        effect = "in weight saved" if result.minimize else "in extra weight"
+        facts.append(("One more unit of budget", worth, effect))
     return tiles(*facts)
 
 
-def _missing_graph() -> Html:
+def _how_to_add_input(result: Result) -> list[str]:
+    words = ["add ", code("--input FILE"), " with the file that was solved"]
+    if result.problem == "assignment":
+        words += [", and the same ", code("--capacity"), " options"]
+    return [*words, "."]
+
+
+def _missing_graph(result: Result) -> Html:
+    terms = terms_of(result)
     return card(
-        "The matching on its graph",
+        f"The {terms.solution} on its graph",
         note(
-            "A result's JSON does not hold the graph. To see the matching drawn, each pair's "
-            "weight and cost, and the whole Lagrangian curve, add ",
-            code("--input FILE"),
-            " with the file that was solved.",
+            f"A result's JSON does not hold the graph. To see the {terms.solution} drawn, each "
+            f"{terms.part}'s weight and cost, and the whole Lagrangian curve, ",
+            *_how_to_add_input(result),
         ),
     )
 
 
-def _matching(result: Result) -> Html:
-    title, instance = "The matching", result._instance
-    size = (
-        f"{counted(len(instance._labels), 'vertex', 'vertices')} and "
-        f"{counted(len(instance), 'edge')}"
-    )
+def _drawing(result: Result) -> Html:
+    terms, instance = terms_of(result), result._instance
+    title, items = f"The {terms.solution}", counted(len(instance), terms.item)
+    size = f"{counted(len(instance._labels), 'vertex', 'vertices')} and {items}"
     layout = layout_of(result)
     if layout is None:
+        remark = f"With {size}, the graph is too large to draw legibly. Instead, each"
+        if result.problem == "intersection":
+            remark = f"The input has {items}. Each"
+        name = f"{terms.item.capitalize()}s by cost and weight"
         return card(
             title,
-            note(
-                f"With {size}, the graph is too large to draw legibly. "
-                "Instead, each dot is an edge that could be chosen."
-            ),
-            figure("Edges by cost and weight", lambda ax: draw_edges(ax, result), height=4.4),
+            note(f"{remark} dot is an {terms.item} that could be chosen."),
+            figure(name, lambda ax: draw_edges(ax, result), height=4.4),
         )
     if not layout.edges:
-        return card(title, note("No edge joins two different vertices."))
+        return card(title, note(f"No {terms.item} joins two different vertices."))
     rows = len(layout.positions)
     if layout.in_columns:
         rows = max(sum(x == side for x, _ in layout.positions.values()) for side in (0, 1))
     height = min(0.8 + 0.3 * rows, max(4.6, 0.15 * rows) if layout.in_columns else 4.6)
+    look = "blue arrows" if layout.directed else "blue"
     crowded = "" if layout.labels else " There is no room for labels."
     return card(
         title,
-        note(f"The chosen pairs are blue, among {size}.{crowded}"),
-        figure("The matching on its graph", lambda ax: draw_graph(ax, layout), height=height),
+        note(f"The chosen {terms.part}s are {look}, among {size}.{crowded}"),
+        figure(f"{title} on its graph", lambda ax: draw_graph(ax, layout), height=height),
     )
 
 
-def _pairs(result: Result) -> Html:
-    title, count = "The pairs", len(result.edges)
+def _parts(result: Result) -> Html:
+    terms, count = terms_of(result), len(result.indices)
+    title, names = f"The {terms.part}s", len(terms.columns)
     if not count:
-        return card(title, note("No pair is chosen."))
+        return card(title, note(f"No {terms.part} is chosen."))
+    rows: list[tuple[Any, ...]]
     if has_graph(result):
-        header, order = ["One end", "Other end", "Weight", "Cost"], "heaviest"
-        rows = heapq.nlargest(_MOST_PAIRS, result._rows(), key=lambda row: row[2])
+        header, order = [*terms.columns, "Weight", "Cost"], "heaviest"
+        rows = heapq.nlargest(_MOST_PARTS, result._rows(), key=lambda row: row[-2])
         remark = [note("Heaviest first.")]
     else:
-        header, order = ["One end", "Other end"], "first"
-        rows, remark = list(result.edges[:_MOST_PAIRS]), []
-    if count > _MOST_PAIRS:
-        some = f"The {order} {_MOST_PAIRS} of {count:,}. To get them all, solve with "
-        remark = [note(some, code("--output pairs.csv"), ".")]
+        header, order, remark = [*terms.columns], "first", []
+        rows = [*result.edges[:_MOST_PARTS]] or [(x,) for x in result.indices[:_MOST_PARTS]]
+    if count > _MOST_PARTS:
+        rest = "To get them all, solve with ", code(f"--output {terms.part}s.csv")
+        if result.problem == "intersection":
+            rest = "All are in the result's ", code("indices")
+        remark = [note(f"The {order} {_MOST_PARTS} of {count:,}. ", *rest, ".")]
     cells = (
-        [label_text(u, _LABEL_WIDTH), label_text(v, _LABEL_WIDTH), *map(amount, numbers)]
-        for u, v, *numbers in rows
+        [*(label_text(name, _LABEL_WIDTH) for name in row[:names]), *map(amount, row[names:])]
+        for row in rows
     )
-    return card(title, *remark, table(header, cells, text_columns=2))
+    return card(title, *remark, table(header, cells, text_columns=names))
 
 
 def _history(result: Result) -> Html:
@@ -120,29 +160,36 @@ def _history(result: Result) -> Html:
     return card(
         title,
         note(f"The optimum lies between the two lines. {work}"),
-        figure(title, lambda ax: draw_history(ax, moments)),
+        figure(title, lambda ax: draw_history(ax, moments, result.minimize)),
     )
 
 
 def _lagrangian(result: Result, curve: Curve | None) -> Html:
     title = "The Lagrangian curve"
     if curve is None:
-        return card(
-            title, note("This result holds no points of it; add ", code("--input FILE"), ".")
-        )
+        if result.problem == "intersection":
+            return card(title, note("This result holds no points of it."))
+        return card(title, note("This result holds no points of it; ", *_how_to_add_input(result)))
     if not curve.optimal:
         detail = "The dots are the prices that the search tried."
     elif not curve.best.multiplier:
-        detail = "Here it is 0: more budget helps only by bringing dearer edges within reach."
+        items = f"{terms_of(result).item}s"
+        detail = f"Here it is 0: more budget helps only by bringing dearer {items} within reach."
     elif not curve.complete:
         detail = f"The curve is drawn from {len(curve.tangents)} of its tangents."
     else:
         detail = ""
+    if (capacities := result._instance._rules.capacities) is not None and len(capacities):
+        limits = " to ".join(f"{x:,}" for x in sorted({capacities.min(), capacities.max()}))
+        detail = f"{detail} The curve assumes capacities of {limits}.".strip()
+    side, best, verb = (
+        ("a lower", "highest", "saves") if result.minimize else ("an upper", "lowest", "buys")
+    )
     return card(
         title,
         note(
-            "Each price λ on cost gives an upper bound. The price with the lowest is about the "
-            f"weight that one more unit of budget buys. {detail}".strip()
+            f"Each price λ on cost gives {side} bound. The price with the {best} is about the "
+            f"weight that one more unit of budget {verb}. {detail}".strip()
         ),
         figure(title, lambda ax: draw_lagrangian(ax, curve, result)),
     )

@@ -11,9 +11,11 @@ from .figures import figure
 from .markup import Html, card, code, note, table, tiles, verdict
 
 _MOST_ROWS = 300
+# A setting gets a column only where some run has another value.
+_USUAL = ("", "matching", "false", "newton")
 _CHARTS = {
     "seconds": ("Time against epsilon", "Lines are medians, and each faint dot is a run."),
-    "gap": ("Gap against epsilon", "Runs on or below the dashed line met their guarantee."),
+    "gap": ("Gap against epsilon", "Runs above the dashed line missed their guarantee."),
     "guesses_solved": ("Work against epsilon", "The guesses that each run had to solve."),
 }
 
@@ -75,10 +77,16 @@ def _medians(sweep: Sweep) -> Html:
 def _listing(title: str, runs: list[Run]) -> Html:
     """Runs that all failed, or that all gave an answer."""
     outcome = ["error"] if runs[0].failed else ["status"]
-    numbers = ["seed", "budget", "budget_share", "epsilon", "weight", "upper_bound", "gap"]
-    numbers += ["seconds", "guesses_solved", "guesses_possible"]
     shown = runs[:_MOST_ROWS]
+
+    def unusual(*names: str) -> list[str]:
+        return [x for x in names if any(run.cells.get(x, "") not in _USUAL for run in shown)]
+
+    bounds = ["lower_bound", "upper_bound"] if unusual("minimize") else ["upper_bound"]
+    numbers = ["seed", "budget", "budget_share", "epsilon", "weight", *bounds, "gap"]
+    numbers += ["seconds", "guesses_solved", "guesses_possible"]
     columns = ["instance", "strategy", *outcome]
+    columns += unusual("problem", "minimize", "capacity", "multiplier_search")
     columns += [name for name in numbers if any(run.cells.get(name) for run in shown)]
     some = f"The first {len(shown)} of {len(runs):,}. All are in "
     return card(
