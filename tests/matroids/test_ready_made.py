@@ -1,6 +1,7 @@
 import json
 import random
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
 
 import networkx as nx
@@ -198,3 +199,9 @@ def test_verify_rejects_the_wrong_shape(problem, edges, message):
     forged = forged | {"indices": edges, "edges": [(u[e], v[e]) for e in edges]}
     with pytest.raises(bm.VerificationError, match=message):
         bm.verify(instance, forged)
+
+
+def test_a_minimised_trees_gap_is_stated_against_the_optimum():
+    tree = bm.solve(family_case("dense-uniform-12").instance, 25_000, problem="tree", minimize=True)
+    loose = replace(tree, weight=110, lower_bound=100, gap=1 / 11, status="approximate")
+    assert "at most 10% heavier than the optimum, which is at least 100" in str(loose)

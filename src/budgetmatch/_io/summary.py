@@ -4,10 +4,11 @@ import math
 import unicodedata
 from collections.abc import Sequence
 from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
 
-from .._numbers import format_number
+from .._numbers import as_float, format_number
 from .._read.reading import Reading
 from .._result import Result
 
@@ -35,10 +36,15 @@ def guarantee(result: Result) -> str:
     if result.status == "optimal":
         better = "lighter" if result.minimize else "heavier"
         return f"optimal: no {solution_name(result.problem)} within the budget is {better}"
-    side, bound = ("least", result.lower_bound) if result.minimize else ("most", result.upper_bound)
-    words = (
-        f"within {percent(result.gap)} of the optimum, which is at {side} {format_number(bound)}"
-    )
+    low, high = format_number(result.lower_bound), format_number(result.upper_bound)
+    if not result.minimize:
+        words = f"within {percent(result.gap)} of the optimum, which is at most {high}"
+    elif result.lower_bound:
+        # The gap is a share of the weight, which here exceeds the optimum.
+        excess = percent(as_float(Fraction(result.weight) / result.lower_bound - 1))
+        words = f"at most {excess} heavier than the optimum, which is at least {low}"
+    else:
+        words = "not yet proven near the optimum"
     return (
         words
         if result.status == "approximate"

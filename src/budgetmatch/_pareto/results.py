@@ -10,8 +10,9 @@ import numpy as np
 from .._errors import SolverError
 from .._instance import Instance
 from .._numbers import user_number
+from .._outcome import verdict
 from .._result import Result, Stats, StopReason
-from .._run import make_task, verdict
+from .._run import make_task
 from .._runtime.progress import wants_bar
 from .._runtime.stopping import Stopper
 from .._runtime.worker import Interrupted

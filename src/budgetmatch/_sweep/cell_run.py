@@ -7,8 +7,8 @@ from pathlib import Path
 
 from .._checkpoint.envelope import DamagedError
 from .._checkpoint.keeper import Keeper, begin_or_continue
+from .._outcome import result_of
 from .._result import Result, StopReason
-from .._run import result_of
 from .._runtime.coordinator import cut_shard, next_node, slice_seconds
 from .._runtime.journal import Journal
 from .._runtime.reducer import Reducer

@@ -1,11 +1,9 @@
 """The page of one result."""
 
 import heapq
-from fractions import Fraction
 from typing import Any
 
 from ..._io.summary import guarantee, percent
-from ..._numbers import as_float, format_number
 from ..._result import Result
 from ..charts.edges import draw_edges
 from ..charts.graph import draw_graph
@@ -40,24 +38,14 @@ def result_body(result: Result) -> list[Html]:
     elif result.problem != "intersection":
         cards.append(_missing_graph(result))
     return [
-        verdict(STOPS.get(result.stop_reason, ""), _claim(result), met=result.status != "feasible"),
+        verdict(
+            STOPS.get(result.stop_reason, ""),
+            f"This answer is {guarantee(result)}.",
+            met=result.status != "feasible",
+        ),
         _totals(result, curve),
         *cards,
     ]
-
-
-def _claim(result: Result) -> str:
-    if not result.minimize or result.status == "optimal":
-        return f"This answer is {guarantee(result)}."
-    if not result.lower_bound:
-        return "No lower bound above 0 is proven for the optimum."
-    # The gap is a share of the weight, which is more than the optimum here.
-    excess = percent(as_float(Fraction(result.weight) / result.lower_bound - 1))
-    asked = f" (asked for {percent(result.epsilon)})" if result.status == "feasible" else ""
-    return (
-        f"This answer is at most {excess} heavier than the optimum, "
-        f"which is at least {format_number(result.lower_bound)}{asked}."
-    )
 
 
 def _totals(result: Result, curve: Curve | None) -> Html:
