@@ -42,15 +42,15 @@ def main() -> None:
         case = make_case(options.case, options.seed)
         instance, budget = bm.Instance.from_arrays(*case[:4]), case.budget
     goal = Goal.checked(budget, options.epsilon, options.strategy)
-    rates = []
+    times = []
     for workers in (1, 2):
         seconds, reducer = search(instance, goal, workers, options.limit)
-        rates.append(reducer.work.guesses_solved / seconds)
+        times += [seconds] * reducer.finished
         guesses, weight = reducer.work.guesses_solved, reducer.incumbent.weight
-        print(
-            f"{workers} workers: {seconds:.1f} s, {guesses:,} guesses, weight {weight}", flush=True
-        )
-    print(f"two workers solve {rates[1] / rates[0]:.2f} times as many guesses a second")
+        outcome = f"{guesses:,} guesses, weight {weight}, bound {reducer.bound()}"
+        print(f"{workers} workers: {seconds:.1f} s, {outcome}", flush=True)
+    if len(times) == 2:
+        print(f"two workers are {times[0] / times[1]:.2f} times faster")
 
 
 if __name__ == "__main__":

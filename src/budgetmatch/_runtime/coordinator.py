@@ -19,6 +19,9 @@ TICK_SECONDS = 0.05
 _SLICE_SECONDS = 0.25
 # Several times what a shard costs the coordinator, so that it keeps up with any number of workers.
 _SLICE_SECONDS_PER_WORKER = 0.005
+# In a long run slices grow, since each costs Ray some CPU time and its worker a short wait.
+_LONGEST_SLICE_SECONDS = 1.0
+_SLICE_SHARE_OF_RUN = 0.1
 _MOST_NODES_PER_SHARD = 32
 _TASK_BYTES_PER_ELEMENT = 64
 
@@ -37,6 +40,7 @@ class Coordinator:
         task_bytes = _TASK_BYTES_PER_ELEMENT * len(reducer.task.weight)
         self._pools = PoolChoice(resources, stopper, self._poll, task_bytes)
         self._last_tick = time.monotonic()
+        self._shared_since: float | None = None
         self.most_workers = 1
 
     def run(self) -> StopReason:
@@ -70,9 +74,12 @@ class Coordinator:
             pool.submit(ShardJob(next_node(reducer)), reducer.task)
             return
         workers = pool.workers
+        if workers and self._shared_since is None:
+            self._shared_since = time.monotonic()
+        age = time.monotonic() - (self._shared_since or 0)
         while reducer.frontier and (idle := workers - len(reducer.in_flight)) > 0:
             self.most_workers = max(self.most_workers, workers)
-            pool.submit(ShardJob(cut_shard(reducer, workers, idle)), reducer.task)
+            pool.submit(ShardJob(cut_shard(reducer, workers, idle, age)), reducer.task)
 
     def _tick(self) -> None:
         if time.monotonic() - self._last_tick >= TICK_SECONDS:
@@ -91,14 +98,17 @@ def next_node(reducer: Reducer) -> Shard:
     return reducer.lend(1, 0)
 
 
-def cut_shard(reducer: Reducer, workers: int, idle: int) -> Shard:
-    """A share of the open nodes for one of `idle` workers, in a pool of `workers`."""
+def cut_shard(reducer: Reducer, workers: int, idle: int, age: float = 0) -> Shard:
+    """A share of the open nodes for one of `idle` workers, in a pool busy for `age` seconds."""
     open_nodes = len(reducer.frontier)
     seconds = slice_seconds(workers)
     if open_nodes < idle:
         # Workers are waiting, so these subtrees should come back soon to be split.
         seconds /= 8
-    return reducer.lend(min(max(1, open_nodes // (idle + 1)), _MOST_NODES_PER_SHARD), seconds)
+    elif open_nodes >= 2 * workers:
+        seconds = max(seconds, min(_LONGEST_SLICE_SECONDS, age * _SLICE_SHARE_OF_RUN))
+    # Small shares spread the best nodes over the workers.
+    return reducer.lend(min(max(1, open_nodes // (4 * workers)), _MOST_NODES_PER_SHARD), seconds)
 
 
 def slice_seconds(workers: int) -> float:

@@ -9,6 +9,7 @@ from .._search.ledger import Work
 from .._search.node import Node
 from .._search.task import EMPTY, Candidate, Task
 from .._search.trace import Trace
+from .._search.tree import prunes
 from .worker import Report, Shard
 
 
@@ -42,7 +43,8 @@ class Reducer:
         nodes = [self.frontier.pop() for _ in range(count)][::-1]
         self.shards += 1
         self.in_flight[self.shards] = nodes
-        return Shard(self.shards, nodes, self.incumbent, seconds)
+        rival = self.frontier.next_bound() if prunes(self.task) else None
+        return Shard(self.shards, nodes, self.incumbent, seconds, rival)
 
     def recall(self) -> None:
         """Open the shards in flight again; their reports will be ignored."""

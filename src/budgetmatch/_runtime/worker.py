@@ -4,6 +4,7 @@ import time
 from typing import NamedTuple
 
 from .._problems.interface import Poll
+from .._search.frontier import Frontier
 from .._search.ledger import Ledger, Work
 from .._search.node import Node
 from .._search.task import Candidate, Task
@@ -18,6 +19,8 @@ class Shard(NamedTuple):
     nodes: list[Node]  # the last is searched first
     incumbent: Candidate
     seconds: float  # no new node is begun after this long
+    # Of the best node left waiting: below it, the shard soon ends. None asks for depth first.
+    rival_bound: int | None
 
 
 class Report(NamedTuple):
@@ -34,19 +37,31 @@ class Interrupted(Exception):
 
 
 def search_shard(task: Task, shard: Shard, poll: Poll = lambda: None) -> Report:
-    """Search depth first, which keeps what is left undone as small as the tree is deep."""
-    deadline = time.monotonic() + shard.seconds
+    """Best bound first, like a run in one process, so that sharding adds few nodes.
+
+    Where nothing is pruned, or memory is short, it goes depth first, which leaves least undone.
+    """
+    started = time.monotonic()
     ledger = Ledger(task, shard.incumbent, poll)
-    stack = list(shard.nodes)
-    while stack:
-        node = stack.pop()
+    frontier = (
+        Frontier(stacked=shard.nodes, capacity=0)
+        if shard.rival_bound is None
+        else Frontier(shard.nodes)
+    )
+    while frontier:
+        node = frontier.pop()
         try:
-            stack += expand(ledger, node)
+            frontier.extend(expand(ledger, node))
         except Interrupted:
-            stack.append(node._replace(bound=ledger.node_bound))
+            frontier.extend([node._replace(bound=ledger.node_bound)])
             break
-        if time.monotonic() >= deadline:
+        spent = time.monotonic() - started
+        outdone = shard.rival_bound and frontier.bound() < shard.rival_bound
+        if spent >= shard.seconds or (outdone and spent >= shard.seconds / 4):
             break
+    queued, stacked = frontier.contents()
     improvement = None if ledger.best is shard.incumbent else ledger.best
     trace = ledger.trace.shifted(-time.monotonic())
-    return Report(shard.number, improvement, ledger.closed_bound, stack, ledger.work, trace)
+    return Report(
+        shard.number, improvement, ledger.closed_bound, queued + stacked, ledger.work, trace
+    )

@@ -47,6 +47,10 @@ class Frontier:
         best_queued = self._heap[0][2].bound if self._heap else 0
         return max([best_queued, *(node.bound for node in self._stack)])
 
+    def next_bound(self) -> int | None:
+        """Of the node that comes out next, or 0. None while the order is depth first."""
+        return None if self._stack else self.bound()
+
     def contents(self) -> tuple[list[Node], list[Node]]:
         """The `queued` and `stacked` that rebuild this frontier; the next node out is last."""
         return [node for _, _, node in sorted(self._heap, reverse=True)], list(self._stack)
