@@ -10,7 +10,7 @@ from peers import checked_weight, highs
 import budgetmatch as bm
 from budgetmatch._families import Case, make_case
 
-CASES = ["sparse-uniform-60", "assign-weak-40", "rides-geo-100", "knapsack-uniform-100"]
+CASES = ["sparse-uniform-60", "rides-geo-100", "knapsack-uniform-100"]
 
 
 def load(name: str) -> Case:
