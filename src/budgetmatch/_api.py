@@ -169,10 +169,10 @@ def resume(
 
 
 def frontier(
-    graph: "Instance | nx.Graph[Any]",
-    *,
+    instance: "Instance | nx.Graph[Any]",
     epsilon: Number = DEFAULT_EPSILON,
     max_budget: Number | None = None,
+    *,
     weight: str = "weight",
     cost: str = "cost",
     time_limit: float | None = None,
@@ -194,9 +194,9 @@ def frontier(
     exact_epsilon = epsilon_option(epsilon)
     top = None if max_budget is None else exact_option("max_budget", max_budget)
     stopper = Stopper(seconds_option("time_limit", time_limit))
-    instance = as_instance(graph, weight, cost)
+    edges = as_instance(instance, weight, cost)
     with stopper.catching(CTRL_C):
-        return trace_frontier(instance, exact_epsilon, top, stopper, progress)
+        return trace_frontier(edges, exact_epsilon, top, stopper, progress)
 
 
 def read(

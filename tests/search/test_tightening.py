@@ -154,3 +154,11 @@ def test_tied_perfect_matchings_close_at_the_root(share):
     assert (result.stop_reason, result.stats.guesses_solved) == ("finished", 1)
     # Each of the 100 pairs weighs its cost plus 1,000.
     assert result.cost <= budget and result.weight <= result.upper_bound == budget + 100_000
+
+
+def test_a_relaxation_can_move_twice_between_searches():
+    reduced, bracket, _ = next(open_roots("uniform", 0))
+    relaxation = Relaxation(reduced, bracket.latest)
+    for tied in (bracket.heavy, bracket.light):
+        relaxation.recentre(reduced.restate(bracket.latest, tied.elements))
+    assert relaxation.response.cost == bracket.light.cost and relaxation.neighbourhood

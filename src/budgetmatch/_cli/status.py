@@ -4,6 +4,7 @@ import argparse
 import json
 import time
 from datetime import timedelta
+from types import SimpleNamespace
 from typing import Any
 
 from .._checkpoint.folder import SWEEP_MARKER, Folder, saved_state
@@ -11,7 +12,6 @@ from .._checkpoint.lock import is_locked
 from .._io.result_json import to_json
 from .._io.summary import percent
 from .._numbers import format_number
-from .._result import Stats
 from .._settings import folder_option
 from .exit_status import SUCCESS
 
@@ -54,12 +54,17 @@ def _facts(folder: Folder) -> dict[str, Any]:
         "strategy": state.goal.strategy,
         "open_nodes": open_nodes,
         "saved_at": state.saved_at,
-        "stats": Stats(seconds=seconds, shards=state.shards, workers=workers, **vars(state.work)),
+        "stats": {
+            "seconds": seconds,
+            "shards": state.shards,
+            "workers": workers,
+            **vars(state.work),
+        },
     }
 
 
 def _in_words(facts: dict[str, Any]) -> str:
-    stats = facts["stats"]
+    stats = SimpleNamespace(**facts["stats"])
     minimising = facts["lower_bound"] < facts["weight"]
     bound = facts["lower_bound" if minimising else "upper_bound"]
     age = timedelta(seconds=max(0, round(time.time() - facts["saved_at"])))

@@ -78,8 +78,8 @@ class Coordinator:
             self._shared_since = time.monotonic()
         age = time.monotonic() - (self._shared_since or 0)
         while reducer.frontier and (idle := workers - len(reducer.in_flight)) > 0:
-            self.most_workers = max(self.most_workers, workers)
             pool.submit(ShardJob(cut_shard(reducer, workers, idle, age)), reducer.task)
+            self.most_workers = max(self.most_workers, workers)
 
     def _tick(self) -> None:
         if time.monotonic() - self._last_tick >= TICK_SECONDS:

@@ -30,7 +30,7 @@ class Relaxation:
         """Search around another solution from now on, if it is optimal at these prices too."""
         if response.value(response.prices) == self.response.value(response.prices):
             self.response = response
-            del self.neighbourhood
+            vars(self).pop("neighbourhood", None)
 
     @property
     def most_loss(self) -> int:
