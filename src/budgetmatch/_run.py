@@ -5,10 +5,9 @@ from contextlib import ExitStack
 from fractions import Fraction
 from pathlib import Path
 
-from ._checkpoint.folder import Folder, saved_state
+from ._checkpoint.folder import Folder, saved_instance, saved_state
 from ._checkpoint.instance_file import decode_instance
 from ._checkpoint.keeper import Keeper, begin_or_continue, take_up
-from ._errors import InputError
 from ._instance import Instance
 from ._outcome import result_of
 from ._problems.interface import Structure
@@ -57,10 +56,7 @@ def run_saved(
 def saved_result(path: Path) -> Result:
     """A checkpoint's result as of its last save. The folder may belong to a live run."""
     folder = Folder(path)
-    body = folder.read_instance()
-    if body is None:
-        raise InputError(f"{path} holds no checkpoint")
-    instance, state = decode_instance(body), saved_state(folder)
+    instance, state = decode_instance(saved_instance(folder)), saved_state(folder)
     reducer = state.reopen(make_task(instance, state.goal))
     reason: StopReason = "finished" if reducer.finished else "interrupted"
     return result_of(instance, reducer, reason, state.journal.paused())

@@ -83,6 +83,13 @@ class Folder:
         return sorted(((int(match[1]), path) for match, path in named if match), reverse=True)
 
 
+def saved_instance(folder: Folder) -> bytes:
+    body = folder.read_instance()
+    if body is None:
+        raise InputError(f"{folder.path} holds no checkpoint")
+    return body
+
+
 def saved_state(folder: Folder) -> State:
     state = folder.read_state()
     if state is None:

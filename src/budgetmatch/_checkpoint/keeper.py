@@ -16,7 +16,7 @@ from .._runtime.journal import Journal
 from .._runtime.reducer import Reducer
 from .._settings import DEFAULT_CHECKPOINT_SECONDS, Goal
 from .envelope import checksum
-from .folder import Folder, saved_state
+from .folder import Folder, saved_instance, saved_state
 from .instance_file import decode_instance, encode_instance, same_edges
 from .lock import locked
 from .rules import same_rules
@@ -88,9 +88,7 @@ def take_up(
     path: Path, epsilon: Fraction | None, every: float | None
 ) -> Iterator[tuple[Instance, Goal, Keeper]]:
     folder = Folder(path)
-    body = folder.read_instance()
-    if body is None:
-        raise InputError(f"{path} holds no checkpoint")
+    body = saved_instance(folder)
     with locked(path):
         keeper = Keeper(folder, body, True, every)
         goal = (keeper.state or saved_state(folder)).goal

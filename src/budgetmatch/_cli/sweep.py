@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import InputError
+from .._io.summary import STOPS
 from .._runtime.stopping import ALL_STOP_SIGNALS, Stopper
 from .._settings import DEFAULT_CHECKPOINT_SECONDS, Saving
 from .exit_status import FAILURE, STOPPED_EARLY, SUCCESS
@@ -28,7 +29,6 @@ An experiment, with paths relative to its file:
   problem = "forest"              # also minimize, capacity and multiplier_search, as for solve
 
 Exit status: 0 every cell has its answer, 1 a cell failed, 2 bad input, 3 stopped early."""
-_STOPS = {"time_limit": "Stopped at the time limit", "interrupted": "Interrupted"}
 
 
 def register(commands: Any) -> None:
@@ -71,8 +71,8 @@ def _sweep(options: argparse.Namespace) -> int:
         from .._sweep.sitting import run_sweep
 
         facts = run_sweep(options.experiment, out, resources, stopper, every)
-        stop = _STOPS.get(facts["stop_reason"])
+        stop = STOPS.get(facts["stop_reason"])
         if stop and not options.json:
-            print(f"{stop}; the same command continues.")
+            print(f"{stop.removesuffix('.')}; the same command continues.")
         print(json.dumps(facts) if options.json else in_words(facts), flush=True)
     return STOPPED_EARLY if stop else FAILURE if facts["failed"] else SUCCESS

@@ -31,12 +31,25 @@ def as_document(given: object) -> Mapping[str, Any]:
         return given
     source = load(given)
     try:
-        document = json.loads(source.text(None)[0], parse_float=Decimal, parse_int=_integer)
-    except (ValueError, RecursionError, ArithmeticError) as error:
+        text = source.text(None)[0]
+    except InputError as error:
         raise InputError(f"{source.name} is not readable as JSON: {error}") from None
+    document = from_json(text, source.name)
     if not isinstance(document, dict):
         raise InputError(f"{source.name} does not hold a JSON object")
     return document
+
+
+def from_json(text: str, name: str) -> Any:
+    """With every number exact."""
+    try:
+        try:
+            return json.loads(text, parse_float=Decimal)
+        except ValueError:
+            # Slower, but not bound by Python's limit on an integer's digits.
+            return json.loads(text, parse_float=Decimal, parse_int=_integer)
+    except (ValueError, RecursionError, ArithmeticError) as error:
+        raise InputError(f"{name} is not readable as JSON: {error}") from None
 
 
 def _integer(digits: str) -> int | Decimal:

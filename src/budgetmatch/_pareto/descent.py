@@ -55,7 +55,7 @@ class Descent:
         self._window: Window | None = None
         self._precision = task.goal.epsilon / 16
         self._known = [EMPTY]  # undominated, by rising cost
-        self._bounds_ahead: list[tuple[int, int]] = []
+        self._ahead = (-1, 0)  # a budget that the last cover searched below its own, and the bound
 
     def run(self) -> None:
         """Raises `Interrupted` when it is told to stop."""
@@ -95,15 +95,16 @@ class Descent:
         return slope * reduced.weight_step / reduced.cost_step
 
     def _cover(self) -> Candidate:
-        self._bounds_ahead = [(at, top) for at, top in self._bounds_ahead if at >= self.budget][-1:]
-        self.bound = min([self.bound, *(top for _, top in self._bounds_ahead)])
+        (searched, bound), self._ahead = self._ahead, (-1, 0)
+        if searched >= self.budget:
+            self.bound = min(self.bound, bound)
         stride_to = self._try_hull()
         if (found := self._serving()) and found.cost <= stride_to:
             return found
         if self._try_window() and (found := self._serving()):
             return found
         if stride_to < self.budget:
-            self._bounds_ahead.append((stride_to, self._search(stride_to)))
+            self._ahead = stride_to, self._search(stride_to)
             if (found := self._serving()) and found.cost <= stride_to:
                 return found
         self.bound = min(self.bound, self._search(self.budget))

@@ -1,6 +1,7 @@
 """Spanning trees, after Ravi and Goemans: the patch gives up one swap of edges."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -49,6 +50,10 @@ class TreeProblem:
     cost: Array
 
     def cheapest(self) -> Response | None:
+        return self._cheapest
+
+    @cached_property
+    def _cheapest(self) -> Response | None:
         tree = self._heaviest(-self.cost)
         return Response.of(tree, self, Prices(1, 0)) if len(tree) == self.missing else None
 

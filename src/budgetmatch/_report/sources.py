@@ -1,13 +1,12 @@
 """Tells results, checkpoints, frontiers and sweeps apart, and opens them."""
 
-import json
 import os
 from collections.abc import Sequence
-from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 from .._errors import InputError
+from .._io.result_json import from_json
 from .._read.source import Source, load
 from .._result import Result
 from .._run import saved_result
@@ -73,11 +72,4 @@ def _parse(source: Source) -> Any:
             f"{source.name} is not {_KINDS}; "
             "`budgetmatch solve FILE --budget B --output result.json` writes a result"
         )
-    try:
-        try:
-            return json.loads(text, parse_float=Decimal)
-        except ValueError:
-            # Slower, but not bound by Python's limit on an integer's digits.
-            return json.loads(text, parse_float=Decimal, parse_int=lambda n: int(Decimal(n)))
-    except (ValueError, RecursionError, ArithmeticError) as error:
-        raise InputError(f"{source.name} is not readable as JSON: {error}") from None
+    return from_json(text, source.name)

@@ -1,9 +1,9 @@
 """One sitting of a sweep, from the experiment's file to the facts about its folder."""
 
-import sys
 from pathlib import Path
 from typing import Any
 
+from .._runtime.progress import wants_bar
 from .._runtime.stopping import Stopper
 from .._settings import Resources
 from .experiment import read_experiment
@@ -25,7 +25,7 @@ def run_sweep(
     with writing(out, Plan({cell.id: cell.description for cell in cells}, time_limit)) as folder:
         waiting = [cell for cell in cells if not is_final(folder.rows.get(cell.id), time_limit)]
         bar = None
-        if resources.progress is not False and sys.stderr and sys.stderr.isatty():
+        if wants_bar(resources.progress):
             from .progress import SweepBar
 
             bar = SweepBar(len(cells), len(cells) - len(waiting))
