@@ -1,11 +1,12 @@
 """A graph with a weight and a cost on each edge."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
+from ._alignment import alignment, labels_of
 from ._arrays import Array
 from ._column import Column, make_column, require_non_negative
 from ._errors import InputError
@@ -43,6 +44,8 @@ class Instance:
     ) -> Self:
         """Edge i joins `u[i]` and `v[i]`, which may be any hashable labels.
 
+        Series are paired by their index, and the edges are in the order of the first.
+
         >>> Instance.from_arrays(["a", "b"], ["b", "c"], weight=[3, 4.5], cost=[1, 2])
         <Instance: 3 vertices, 2 edges>
         """
@@ -51,6 +54,8 @@ class Instance:
         if len({len(column) for column in columns.values()}) > 1:
             lengths = ", ".join(f"{name} has {len(items)}" for name, items in columns.items())
             raise InputError(f"u, v, weight and cost must be equally long: {lengths}")
+        for name, order in alignment({name: labels_of(x) for name, x in named.items()}).items():
+            columns[name] = columns[name][order]
         ends = number_vertices(columns["u"], columns["v"])
         return cls._from_numbered(*ends, columns["weight"], columns["cost"])
 
@@ -66,7 +71,7 @@ class Instance:
         """Cell (i, j) is an edge between row i and column j, which are different vertices.
 
         Pairs come back as (row, column), in the given labels or else as positions. A cell that
-        is None or masked in both matrices is no edge.
+        is None or masked in both matrices is no edge. Two data frames are paired by their labels.
 
         >>> Instance.from_matrices([[3, None], [2, 5]], [[1, None], [1, 4]])
         <Instance: 4 vertices, 3 edges>
@@ -75,10 +80,17 @@ class Instance:
         costs, has_cost = _as_matrix("cost", cost)
         if weights.shape != costs.shape:
             raise InputError(f"weight has shape {weights.shape} but cost has {costs.shape}")
+        for axis, (side, attribute) in enumerate((("rows", "index"), ("columns", "columns"))):
+            named = {
+                f"the {side} of {name}": labels_of(matrix, attribute)
+                for name, matrix in (("weight", weight), ("cost", cost))
+            }
+            for order in alignment(named).values():
+                costs, has_cost = costs.take(order, axis), has_cost.take(order, axis)
         height, width = weights.shape
         labels = [
-            *_side_labels("rows", getattr(weight, "index", None), rows, height),
-            *_side_labels("columns", getattr(weight, "columns", None), columns, width),
+            *_side_labels("rows", labels_of(weight), rows, height),
+            *_side_labels("columns", labels_of(weight, "columns"), columns, width),
         ]
         for i, j in np.argwhere(has_weight != has_cost)[:1]:
             missing = "cost" if has_weight[i, j] else "weight"
@@ -154,7 +166,9 @@ def as_sequence(name: str, items: Any) -> Any:
         if array.ndim != 1:
             raise InputError(f"{name} must be one-dimensional, got shape {array.shape}")
         return array
-    if isinstance(items, str | bytes) or not isinstance(items, Iterable):
+    # Iterating over a mapping would take its keys for the numbers.
+    keyed = isinstance(items, Mapping) and name in ("weight", "cost", "blocks")
+    if keyed or isinstance(items, str | bytes) or not isinstance(items, Iterable):
         raise InputError(f"{name} must be a sequence with one item an edge, got {shown(items)}")
     return list(items)
 
@@ -210,9 +224,7 @@ def _as_matrix(name: str, matrix: Any) -> tuple[Array, Array]:
 
 def _side_labels(name: str, own: Any, given: Iterable[Hashable] | None, count: int) -> list[Any]:
     """The labels given, or else a data frame's own, or else positions."""
-    labels = list(
-        given if given is not None else own if isinstance(own, Iterable) else range(count)
-    )
+    labels = list(given if given is not None else own if own is not None else range(count))
     if len(labels) != count:
         raise InputError(f"{name} has {len(labels)} labels for {count} {name}")
     return labels

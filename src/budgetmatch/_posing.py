@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ._alignment import alignment, by_label, labels_of
 from ._arrays import NO_EDGES, Array
 from ._column import make_column, require_non_negative
 from ._errors import InputError
@@ -48,23 +49,30 @@ def posed(instance: Instance, problem: str, minimize: bool, capacity: Capacity |
 def posed_intersection(first: object, second: object, weight: Any, cost: Any) -> Instance:
     from .matroids import _Matroid
 
-    cores, columns = [], []
+    matroids = []
     for name, matroid in (("first", first), ("second", second)):
         if not isinstance(matroid, _Matroid):
             kind = type(matroid).__name__
             raise InputError(f"{name} must be one of budgetmatch.matroids, got {kind}")
-        cores.append(matroid._core)
-    for name, numbers in (("weight", weight), ("cost", cost)):
-        columns.append(
-            make_column(as_sequence(name, numbers), f"the {name} of element {{}}".format)
-        )
-    require_non_negative(columns[1], "the cost of element {}".format)
-    sizes = [core.size for core in cores] + [len(column) for column in columns]
+        matroids.append(matroid)
+    cores = [matroid._core for matroid in matroids]
+    numbers = {"weight": as_sequence("weight", weight), "cost": as_sequence("cost", cost)}
+    sizes = [core.size for core in cores] + [len(column) for column in numbers.values()]
     if len(set(sizes)) > 1:
         raise InputError(
             "first, second, weight and cost must have the same elements, "
             "but have {}, {}, {} and {}".format(*sizes)
         )
+    labels = [matroid._labels for matroid in matroids] + [labels_of(weight), labels_of(cost)]
+    for name, order in alignment(
+        dict(zip(("first", "second", *numbers), labels, strict=True))
+    ).items():
+        if name == "second":
+            cores[1] = cores[1].minor(NO_EDGES, order)
+        else:
+            numbers[name] = numbers[name][order]
+    columns = [make_column(x, f"the {name} of element {{}}".format) for name, x in numbers.items()]
+    require_non_negative(columns[1], "the cost of element {}".format)
     for core in cores:
         core.check()
     rules = Rules("intersection", matroids=(cores[0], cores[1]))
@@ -96,16 +104,35 @@ def _for_vertices(instance: Instance, vertices: Array, capacity: Any) -> list[in
         return [min(most, count_option("capacity", capacity))] * len(vertices)
     limits = {
         label: min(most, count_option(f"the capacity of {label!r}", limit))
-        for label, limit in capacity.items()
+        for label, limit in by_label("capacity", capacity).items()
     }
     labels = [instance._labels[vertex] for vertex in vertices.tolist()]
     named = [label for label in labels if label in limits]
     if len(set(named)) < len(named):
         raise InputError("both sides use the same labels, so give each side its own capacities")
-    if unknown := [*limits.keys() - named]:
-        first = min(map(repr, unknown))
-        message = (
-            f"{len(unknown):,} of the capacities are for no vertex of the data, as for {first}"
-        )
-        warnings.warn(message, RuntimeWarning, stacklevel=5)
+    if unknown := sorted(limits.keys() - named, key=repr):
+        unnamed = [label for label in labels if label not in limits]
+        _check_unknown(unknown, unnamed, limits.keys().isdisjoint(instance._labels))
     return [limits.get(label, 1) for label in labels]
+
+
+def _check_unknown(unknown: list[Any], unnamed: list[Any], all_foreign: bool) -> None:
+    """A staff list may name people without edges, but labels must not miss their vertices."""
+    spellings = {_spelling(label): label for label in unnamed}
+    for label in unknown:
+        if _spelling(label) in spellings:
+            meant = spellings[_spelling(label)]
+            raise InputError(f"there is a capacity for {label!r}, but the vertex is {meant!r}")
+    if all_foreign and unnamed and len(unknown) > 1:
+        raise InputError(
+            f"the capacities are for labels such as {unknown[0]!r}, "
+            f"but the vertices have labels such as {unnamed[0]!r}"
+        )
+    message = (
+        f"{len(unknown):,} of the capacities are for no vertex of the data, as for {unknown[0]!r}"
+    )
+    warnings.warn(message, RuntimeWarning, stacklevel=6)
+
+
+def _spelling(label: object) -> str:
+    return " ".join(str(label).casefold().split()).removesuffix(".0")

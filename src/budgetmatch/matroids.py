@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ._alignment import by_label, labels_of
 from ._errors import InputError
 from ._instance import as_sequence, number_vertices
 from ._matroids.graphic import Graphic
@@ -20,6 +21,7 @@ __all__ = ["GraphicMatroid", "LinearMatroid", "OracleMatroid", "PartitionMatroid
 
 class _Matroid:
     _core: Matroid
+    _labels: Any = None  # of the elements, if they came in a Series or a frame
 
     @property
     def size(self) -> int:
@@ -68,8 +70,8 @@ class PartitionMatroid(_Matroid):
         except TypeError:
             raise InputError("blocks must give one hashable label for each element") from None
         table: Mapping[Any, Any]
-        if isinstance(capacities, Mapping):
-            table = capacities
+        if hasattr(capacities, "items"):
+            table = by_label("capacities", capacities)
         elif isinstance(capacities, Iterable):
             table = dict(enumerate(capacities))
         else:
@@ -81,6 +83,7 @@ class PartitionMatroid(_Matroid):
             limits.append(count_option(f"the capacity of block {shown(label)}", table[label]))
         capped = [min(limit, len(numbers)) for limit in limits]
         self._core = Partition(np.array(numbers, np.int64), np.array(capped, np.int64))
+        self._labels = labels_of(blocks)
 
 
 class GraphicMatroid(_Matroid):
@@ -92,13 +95,13 @@ class GraphicMatroid(_Matroid):
 
     def __init__(self, edges: Iterable[tuple[Hashable, Hashable]]) -> None:
         try:
-            pairs = [
-                (u, v) for u, v in (edges.tolist() if isinstance(edges, np.ndarray) else edges)
-            ]
+            rows = np.asarray(edges).tolist() if hasattr(edges, "__array__") else edges
+            pairs = [(u, v) for u, v in rows]
         except (TypeError, ValueError):
             raise InputError("edges must be pairs of vertex labels") from None
         u, v, labels = number_vertices([u for u, _ in pairs], [v for _, v in pairs])
         self._core = Graphic(len(labels), u, v)
+        self._labels = labels_of(edges)
 
 
 class LinearMatroid(_Matroid):
@@ -120,6 +123,7 @@ class LinearMatroid(_Matroid):
             scale = math.lcm(*(bottom for _, bottom in ratios))
             integers[:, column] = [top * (scale // bottom) for top, bottom in ratios]
         self._core = Linear(integers)
+        self._labels = labels_of(matrix, "columns")
 
 
 class OracleMatroid(_Matroid):
