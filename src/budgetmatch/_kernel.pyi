@@ -47,10 +47,11 @@ class Neighbourhood:
         solution: Solution,
         matching: Array,
         loss: int,
+        most_scanned: int,
         poll: Callable[[], None] | None,
     ) -> None:
         """`matching` is any optimal one. `loss`, in scaled units, bounds all later limits."""
-    def first_reach(self) -> float: ...
+    def first_reach(self, moves: int) -> float: ...
     def probe(self, limit: float, poll: Callable[[], None] | None) -> Array: ...
     def solve_core(
         self,

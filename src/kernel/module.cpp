@@ -139,13 +139,14 @@ void bind_neighbourhood(nb::module_& module) {
         .def(
             "__init__",
             [](Neighbourhood* near, const Graph& graph, const Solution& solution, Input<Int64> matching, nb::int_ loss,
-               nb::handle poll) {
+               int most_scanned, nb::handle poll) {
                 require_same_vertices(graph, solution);
                 require(BigInt(loss) >= 0, "loss must not be negative");
                 Interrupt interrupt(poll);
                 new (near) Neighbourhood(neighbourhood(graph, solution, to_indices(matching, graph.edges()), BigInt(loss), interrupt));
+                near->most_scanned = most_scanned;
             },
-            "graph"_a, "solution"_a, "matching"_a, "loss"_a, "poll"_a.none())
+            "graph"_a, "solution"_a, "matching"_a, "loss"_a, "most_scanned"_a, "poll"_a.none())
         .def("first_reach", first_reach)
         .def(
             "probe",

@@ -47,3 +47,8 @@ def test_format_1_with_an_oracle(tmp_path):
     options = {"budget": 6, "epsilon": 0, "checkpoint": copy_of("format-1/oracle", tmp_path)}
     assert bm.solve_intersection(*pair, *columns, time_limit=0, **options).weight == 12
     assert bm.solve_intersection(*pair, *columns, workers=1, **options).indices == [1, 2]
+
+
+def test_format_1_that_holds_no_edges_as_its_tree(tmp_path):
+    result = bm.resume(copy_of("format-1/spoiled-tree", tmp_path), workers=1)
+    assert (result.indices, result.weight, result.cost, result.status) == ([0, 1], 10, 2, "optimal")

@@ -8,6 +8,7 @@ from matroids.kinds import KINDS, assert_within, independent_sets, pair_case
 
 import budgetmatch as bm
 from budgetmatch._arrays import NO_EDGES
+from budgetmatch._limits import limits
 from budgetmatch._matroids import patching
 from budgetmatch._matroids.interface import never_stop
 from budgetmatch._posing import posed_intersection
@@ -43,7 +44,7 @@ def test_each_kind_has_the_independent_sets_of_its_definition(kind):
 @pytest.mark.parametrize(("one", "other"), PAIRS)
 @pytest.mark.parametrize("few", [0, 99], ids=["halved", "bare"])
 def test_the_patch_loses_at_most_one_element(monkeypatch, one, other, few):
-    monkeypatch.setattr(patching, "_FEW", few)
+    monkeypatch.setattr(limits, "few_differences", few)
     patched = 0
     for seed in range(10):
         case = pair_case(one, other, seed)

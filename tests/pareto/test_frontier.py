@@ -9,7 +9,7 @@ from cases import VALUES, assert_feasible, endless_case, exact, family_case, sma
 
 import budgetmatch as bm
 from budgetmatch._cli.main import main
-from budgetmatch._pareto import window
+from budgetmatch._limits import Effort, limits
 from budgetmatch._pareto.results import trace_frontier
 
 
@@ -47,10 +47,10 @@ def test_every_budget_is_served(kind, epsilon):
         assert_covers(case, points, epsilon, pareto_front(case))
 
 
-@pytest.mark.parametrize(("limit", "work"), [("_PIECE_WORK", 0), ("_MERGE_WORK", 1)])
+@pytest.mark.parametrize("effort", [Effort(0, 10**6), Effort(10**6, 1)])
 @pytest.mark.parametrize("epsilon", [0, 0.05])
-def test_windows_that_run_out_of_work_lose_nothing(monkeypatch, limit, work, epsilon):
-    monkeypatch.setattr(window, limit, work)
+def test_windows_that_run_out_of_work_lose_nothing(monkeypatch, effort, epsilon):
+    monkeypatch.setattr(limits, "window", effort)
     for seed in range(12):
         case = small_case("strong", seed, vertices=16, edges=22)
         points = bm.frontier(case.instance, epsilon=epsilon)

@@ -8,16 +8,15 @@ from cases import Small, assert_guarantee, family_case, small_case
 
 import budgetmatch as bm
 from budgetmatch._arrays import NO_EDGES
+from budgetmatch._limits import Effort, limits
 from budgetmatch._run import make_task
-from budgetmatch._search import core
 from budgetmatch._search.cardinality import split_by_cardinality
-from budgetmatch._search.core import CoreSearch, Effort
+from budgetmatch._search.core import CoreSearch
 from budgetmatch._search.guess import ReducedInstance
 from budgetmatch._search.ledger import Ledger
 from budgetmatch._search.node import Node
 from budgetmatch._search.probing import reduce_by_probing
 from budgetmatch._search.relaxation import Relaxation
-from budgetmatch._search.task import EMPTY
 from budgetmatch._settings import Goal
 
 KINDS = ["uniform", "ties", "zero-cost", "strong", "inverse", "lumpy", "wide", "blossoms"]
@@ -45,7 +44,7 @@ def open_roots(kind, epsilon, seeds=150):
     for seed in range(seeds):
         case = case_of(kind, seed)
         task = make_task(case.instance, Goal.checked(case.budget, epsilon, "adaptive"))
-        ledger = Ledger(task, EMPTY, lambda: None)
+        ledger = Ledger(task, task.cheapest, lambda: None)
         reduced = ReducedInstance(ledger, Node(task.total_weight()), NO_EDGES, task.usable)
         bracket, _ = reduced.solve(stop_early=False)
         if not reduced.settled:
@@ -99,8 +98,8 @@ def test_the_core_proves_true_bounds_at_any_reach_and_effort(kind, epsilon, effo
 
 @pytest.mark.parametrize("kind", [*KINDS, "float", "near-huge"])
 def test_the_tree_finishes_what_a_starved_core_leaves(monkeypatch, kind):
-    monkeypatch.setattr(core, "_QUICK", Effort(-(10**6), 0))
-    monkeypatch.setattr(core, "_THOROUGH", Effort(-(10**6), 0))
+    monkeypatch.setattr(limits, "quick", Effort(-(10**6), 0))
+    monkeypatch.setattr(limits, "thorough", Effort(-(10**6), 0))
     branched = 0
     for seed in range(100):
         case = case_of(kind, seed)

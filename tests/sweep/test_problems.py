@@ -94,3 +94,10 @@ def test_the_multiplier_search_is_the_one_asked_for(tmp_path, monkeypatch):
     assert sweep.run() == 0 and calls
     (row,) = sweep.rows()
     assert (row["multiplier_search"], row["minimize"], row["weight"]) == ("megiddo", "true", "6")
+
+
+def test_a_tree_of_the_least_possible_merit_is_still_a_tree(tmp_path):
+    (tmp_path / "edges.csv").write_text("u,v,weight,cost\na,b,5,1\nb,c,5,1\nc,a,1,9\n")
+    sweep = Sweep(tmp_path, f"budgets = 2\n{KEYS['lightest tree']}\n{FILE}")
+    assert sweep.run() == 0
+    assert [(row["weight"], row["chosen"]) for row in sweep.answers()] == [("10", [0, 1])]

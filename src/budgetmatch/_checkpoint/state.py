@@ -47,11 +47,12 @@ class State:
     def reopen(self, task: Task) -> Reducer:
         """The search where it stood, under the task's goal, which may differ from the saved one."""
         frontier = Frontier(self.queued, self.stacked)
-        reducer = Reducer(
-            task, frontier, closed_bound=self.closed_bound, work=self.work, shards=self.shards
-        )
+        reducer = Reducer(task, frontier, task.cheapest, self.closed_bound, self.work, self.shards)
         reducer.trace = Trace(self.tangents)
-        reducer.consider(task.evaluate(self.incumbent))
+        # Version 0.1.0 could save no edges as a tree. It did so only in place of a tree of the
+        # least possible merit, so the saved bounds hold and the cheapest tree does as well.
+        if len(self.incumbent):
+            reducer.consider(task.evaluate(self.incumbent))
         discarded_too_much = self.closed_bound > task.cutoff(reducer.incumbent.weight)
         needs_longer_guesses = not prunes(task) and task.goal.epsilon < self.goal.epsilon
         if discarded_too_much or needs_longer_guesses or task.goal.strategy != self.goal.strategy:

@@ -10,14 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Array, toggled
+from .._limits import limits
 from .._problems.gasoline import gasoline_start
 from .._problems.interface import Patch, Poll
 from .exchange_graph import ExchangeGraph
 from .heaviest import heaviest_common_set
 from .interface import Matroid, broken_axioms
 
-# Halving pays above this many differing elements, and is given up after a few tries in vain.
-_FEW = 16
 _MOST_VAIN_TRIES = 4
 
 
@@ -54,7 +53,7 @@ def patch_intersection(tie: Tie, light: Array, heavy: Array, budget: int, poll: 
 def _halve(tie: Tie, light: Array, heavy: Array, budget: int, poll: Poll) -> tuple[Array, Array]:
     """Among ties, the oracle finds a set in between, which saves thousands of cycles."""
     coin, vain_tries = np.random.default_rng(0), 0
-    while len(toggled(light, heavy)) > _FEW and vain_tries < _MOST_VAIN_TRIES:
+    while len(toggled(light, heavy)) > limits.few_differences and vain_tries < _MOST_VAIN_TRIES:
         near, differing = tie.between(light, heavy)
         count = len(differing)
         values = near.values.astype(object) * (2 * count) + coin.choice([-1, 1], count)

@@ -8,14 +8,12 @@ element loses at least the shortest cycle through it.
 import numpy as np
 
 from .._arrays import Array
+from .._limits import limits
 from .._problems.interface import Poll
 from .exchange_graph import ExchangeGraph, shortest_paths
 from .graphic import Graphic
 from .interface import Matroid, TooLarge
 from .partition import Partition
-
-_MOST_ARCS = 4_000_000
-_MOST_NODES_FOR_ALL_PAIRS = 400
 
 
 def flippable(
@@ -29,7 +27,7 @@ def flippable(
                 swapped, spanned = _swappable(one, values, best, outside, loss, poll)
                 alone = [best[values[best] <= loss], np.setdiff1d(outside, spanned)]
                 return np.union1d(swapped, np.concatenate(alone))
-        graph = ExchangeGraph.of(first, second, best, outside, poll, _MOST_ARCS)
+        graph = ExchangeGraph.of(first, second, best, outside, poll, limits.exchange_arcs)
     except TooLarge:
         return None
     return _on_short_cycles(graph, values, best, loss, poll)
@@ -55,7 +53,7 @@ def _swappable(
         edges = np.concatenate([outside, best])
         order = np.argsort(-np.concatenate([values[outside] + loss, values[best]]), kind="stable")
         near = np.setdiff1d(matroid.unspanned(edges[order], order >= len(outside)), best)
-    x, y = matroid.circuits(best, near, _MOST_ARCS, poll)
+    x, y = matroid.circuits(best, near, limits.exchange_arcs, poll)
     cheap = values[x] - values[y] <= loss
     return np.union1d(x[cheap], y[cheap]), np.union1d(y, np.setdiff1d(outside, near))
 
@@ -72,7 +70,8 @@ def _on_short_cycles(
     potential = shortest_paths(tails, heads, length, np.array([hub]), poll)
     slack = potential.distance[tails] + length[heads] - potential.distance[heads]
     live = slack <= loss
-    # As shares of the loss, and understated by far more than the error of their sums.
+    # Slacks are exact and not negative, so nothing cancels in the floats. As shares of the loss,
+    # they are understated by far more than the error of their sums.
     share = (slack[live] / max(loss, 1)).astype(float) * (1 - 1e-9)
     tails, heads = tails[live], heads[live]
     while True:
@@ -86,7 +85,7 @@ def _on_short_cycles(
             break
         tails, heads, share = tails[live], heads[live], share[live]
     nodes = np.flatnonzero(on_cycle)
-    if len(nodes) <= _MOST_NODES_FOR_ALL_PAIRS:
+    if len(nodes) <= limits.all_pairs_nodes:
         distance = np.full((len(nodes), len(nodes)), np.inf)
         distance[np.searchsorted(nodes, tails), np.searchsorted(nodes, heads)] = share
         for via in range(len(nodes)):

@@ -22,7 +22,7 @@ from .._search.frontier import Frontier
 from .._search.guess import ReducedInstance
 from .._search.ledger import Ledger
 from .._search.node import Node
-from .._search.task import EMPTY, Candidate, Task
+from .._search.task import Candidate, Task
 from .._settings import Goal, Resources
 from .hull import Hull, line
 from .window import Window, WindowMaker
@@ -47,14 +47,14 @@ class Descent:
         self.task, self._stopper, self._observe = task, stopper, observe
         self.points: list[Point] = []  # by falling cost
         self.budget, self.bound = task.budget, task.total_weight()
-        self.ledger = Ledger(task, EMPTY, self._poll)
+        self.ledger = Ledger(task, task.cheapest, self._poll)
         exact = task.rounded and task.goal.epsilon < _FINEST_ROUNDED
         node = Node(self.bound, multiplier=Fraction(0), exact=exact)
         self._reduced = ReducedInstance(self.ledger, node, NO_EDGES, task.usable)
         self._hull, self._windows = Hull(self._reduced), WindowMaker(self._reduced)
         self._window: Window | None = None
         self._precision = task.goal.epsilon / 16
-        self._known = [EMPTY]  # undominated, by rising cost
+        self._known = [task.cheapest]  # undominated, by rising cost
         self._ahead = (-1, 0)  # a budget that the last cover searched below its own, and the bound
 
     def run(self) -> None:

@@ -16,7 +16,6 @@ from .._run import make_task
 from .._runtime.progress import wants_bar
 from .._runtime.stopping import Stopper
 from .._runtime.worker import Interrupted
-from .._search.task import EMPTY
 from .._settings import Goal
 from .descent import Descent, Point
 
@@ -40,7 +39,9 @@ def trace_frontier(
             points = descent.points
         except Interrupted:
             reason = stopper.reason or "interrupted"
-            points = descent.points + descent.proven_below() or [Point(EMPTY, 0, descent.bound)]
+            points = descent.points + descent.proven_below() or [
+                Point(task.cheapest, 0, descent.bound)
+            ]
     if max_budget is None:
         # The heaviest point serves every larger budget too.
         points[0] = points[0]._replace(budget=points[0].solution.cost)

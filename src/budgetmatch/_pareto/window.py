@@ -2,7 +2,8 @@
 
 The kernel lists the undominated solutions that fall at most some reach below the hull's line at a
 budget of the range. So the optimum at each such budget is on the list, or lies below that reach.
-Numbers are those of the reduced instance.
+Numbers are those of the reduced instance. Where they are rounded, so is that bound, which is true
+all the more; a listed solution counts only once its true totals are known.
 """
 
 import math
@@ -11,13 +12,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from .._arrays import Array, toggled
+from .._limits import limits
 from .._problems.interface import Front, Response
 from .._search.core import SAFELY
 from .._search.guess import ReducedInstance
 from .hull import Chord, line
 
-_PIECE_WORK = 400_000
-_MERGE_WORK = 3_000_000
 _MOST_ROUNDS = 12
 
 
@@ -77,10 +77,11 @@ class WindowMaker:
         near = reduced.problem.neighbourhood(centre, whole * centre.prices.scale, poll)
         if near is None:
             return None
-        reach = min(self._reach or near.first_reach(), whole)
+        reach = min(self._reach or near.first_reach(limits.first_moves), whole)
         for _ in range(_MOST_ROUNDS):
+            poll()
             span = min(self._span, budget)
-            lists = near.front(reach, budget - centre.cost, span, _PIECE_WORK, _MERGE_WORK, poll)
+            lists = near.front(reach, budget - centre.cost, span, *limits.window, poll)
             if lists is None:
                 self._reach = 0.0
                 return None

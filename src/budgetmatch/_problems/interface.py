@@ -79,8 +79,8 @@ class Front(NamedTuple):
 class Neighbourhood(Protocol):
     """The solutions near a response. A loss is Lagrangian weight given up, in units of weight."""
 
-    def first_reach(self) -> float:
-        """A loss within which there are only a few exchanges."""
+    def first_reach(self, moves: int) -> float:
+        """A loss within which there are about this many single moves."""
 
     def solve_core(
         self,

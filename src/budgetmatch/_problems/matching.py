@@ -6,11 +6,11 @@ import numpy as np
 
 from .. import _kernel
 from .._arrays import NO_EDGES, Array, toggled
+from .._limits import limits
 from .interface import NOTHING, Patch, Poll, Prices, Response
 from .patching import Walks, augmentation_phase, best_exchanges, exchange_phase
 
-# The kernel adds up cores in 128 bits, and turns priced values into floats.
-_CORE_BITS = 120
+# The kernel turns priced values into floats, which must neither overflow nor vanish.
 _PRICE_BITS = 800
 
 
@@ -92,11 +92,16 @@ class MatchingProblem:
     def neighbourhood(
         self, response: Response, loss: int, poll: Poll
     ) -> _kernel.Neighbourhood | None:
-        if self.weight.dtype == object and (self.weight.sum() + self.cost.sum()) >> _CORE_BITS:
+        if (
+            self.weight.dtype == object
+            and (self.weight.sum() + self.cost.sum()) >> limits.core_bits
+        ):
             return None
         if max(map(abs, response.prices)) >> _PRICE_BITS:
             return None
-        return _kernel.Neighbourhood(self.graph, response.duals, response.elements, loss, poll)
+        return _kernel.Neighbourhood(
+            self.graph, response.duals, response.elements, loss, limits.scanned_arcs, poll
+        )
 
     def probe(self, response: Response, loss: int, poll: Poll) -> Array | None:
         near = self.neighbourhood(response, loss, poll)

@@ -7,7 +7,7 @@ from .._errors import SolverError
 from .._search.frontier import Frontier
 from .._search.ledger import Work
 from .._search.node import Node
-from .._search.task import EMPTY, Candidate, Task
+from .._search.task import Candidate, Task
 from .._search.trace import Trace
 from .._search.tree import prunes
 from .worker import Report, Shard
@@ -19,7 +19,7 @@ class Reducer:
 
     task: Task
     frontier: Frontier
-    incumbent: Candidate = EMPTY
+    incumbent: Candidate
     closed_bound: int = 0
     work: Work = field(default_factory=Work)
     shards: int = 0

@@ -9,15 +9,13 @@ import numpy as np
 
 from .._arrays import Array
 from .._lagrangian import Bracket
+from .._limits import limits
 from .guess import ReducedInstance, chosen_elements, guess_in_and_out, is_affordable
 from .ledger import Ledger
 from .node import Node
 from .probing import reduce_by_probing
 from .task import Task
 from .tightening import tighten
-
-# A scope is stored with its nodes, so a large one must be worth its memory.
-_SMALL_SCOPE = 1000
 
 
 def expand_adaptive(ledger: Ledger, node: Node) -> list[Node]:
@@ -47,7 +45,7 @@ def _branch(reduced: ReducedInstance, bracket: Bracket, walk: Array) -> list[Nod
         counted=bool(tightest.response.prices.per_element),
     )
     scope = reduce_by_probing(tightest)
-    if scope and len(scope.free) <= max(_SMALL_SCOPE, len(reduced.free) * 3 // 4):
+    if scope and len(scope.free) <= max(limits.small_scope, len(reduced.free) * 3 // 4):
         node = node._replace(scope=scope, excluded=())
         if not is_affordable(task, node):
             return []

@@ -10,11 +10,10 @@ from fractions import Fraction
 from math import gcd
 
 from .._lagrangian import Bracket
+from .._limits import limits
 from .._problems.interface import Prices, Response
 from .guess import ReducedInstance
 from .relaxation import Relaxation
-
-_MOST_PIVOTS = 200
 
 # A solution's excess cost, its excess count, a 1 and its weight; or a slack, which has a 0.
 _Column = tuple[int, int, int, int]
@@ -45,7 +44,7 @@ def _bound_side(best: Relaxation, count: int, sign: int) -> Relaxation:
     # The last column is a pretended solution at the cutoff, below which no bound is needed.
     basis = [*_SLACKS, (0, 0, 1, reduced.cutoff)]
     columns = [*_SLACKS, *map(column, reduced.responses)]
-    for _ in range(_MOST_PIVOTS):
+    for _ in range(limits.pivots):
         inverse, scale = _invert(basis)
         duals = [
             sum(b[3] * row[j] for b, row in zip(basis, inverse, strict=True)) for j in range(3)

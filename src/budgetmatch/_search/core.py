@@ -11,21 +11,13 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from .._arrays import Array, toggled
+from .._limits import Effort, limits
 from .relaxation import Relaxation
 
 # Losses are floats; this is far more than their error.
 SAFELY = 1 - 1e-7
 
 
-class Effort(NamedTuple):
-    """How many steps one round may take to list the pieces, and to merge them."""
-
-    pieces: int
-    merge: int
-
-
-_QUICK = Effort(pieces=40_000, merge=40_000)
-_THOROUGH = Effort(pieces=3_000_000, merge=60_000_000)
 _MOST_GAMBLES = 4
 
 
@@ -54,13 +46,13 @@ class CoreSearch:
         return bool(self._last and not self._last.all_exchanges)
 
     def quickly(self) -> None:
-        self._widen(_QUICK)
+        self._widen(limits.quick)
 
     def thoroughly(self) -> None:
         # The merge's own bounds keep it to a core, so one round can take all exchanges.
         at_once = self.knapsack_shaped and not self._settled()
-        if not (at_once and self._round(math.inf, _THOROUGH).all_choices):
-            self._widen(_THOROUGH)
+        if not (at_once and self._round(math.inf, limits.thorough).all_choices):
+            self._widen(limits.thorough)
 
     def gamble(self) -> None:
         """Reach beyond what quick rounds can prove, for a better solution alone."""
@@ -71,7 +63,7 @@ class CoreSearch:
             if reach >= self._allowance() and not last.improved:
                 return
             reach *= 8 if last.all_choices else 2
-            last = self._round(reach, _QUICK)
+            last = self._round(reach, limits.quick)
 
     def start_again_from(self, elements: Array | None) -> None:
         """Climb from this solution, though it may be lighter than the best one known."""
@@ -85,7 +77,7 @@ class CoreSearch:
         """Go on until the relaxation or the node is settled, or a round runs out of work."""
         if self._settled() or (near := self.relaxation.neighbourhood) is None:
             return
-        self._reach, exchanges = self._reach or near.first_reach(), 0
+        self._reach, exchanges = self._reach or near.first_reach(limits.first_moves), 0
         while not self._settled():
             self._last = last = self._round(self._reach, effort)
             if last.complete:
@@ -96,9 +88,10 @@ class CoreSearch:
 
     def _round(self, reach: float, effort: Effort) -> _Round:
         reduced, response = self.relaxation.reduced, self.relaxation.response
+        reduced.ledger.poll()
         if response.cost <= reduced.budget and response.weight > reduced.known:
             reduced.offer(response.elements)
-        tolerance, allowance = reduced.tolerance, self._allowance()
+        tolerance, allowance = reduced.goal - reduced.known, self._allowance()
         assert self.relaxation.neighbourhood
         flips, exchanges, all_exchanges, all_choices, missed = (
             self.relaxation.neighbourhood.solve_core(
@@ -120,17 +113,18 @@ class CoreSearch:
                 self.relaxation.recentre(reduced.restate(response, better))
         beyond = reach if reach < allowance else math.inf
         unseen = min(beyond, missed) if all_exchanges and all_choices else 0
+        # The kernel skipped what beats its best by at most the tolerance. That is no less than the
+        # goal for which the neighbourhood was built, so nothing else escaped it.
         self._prove(reduced.known + tolerance, unseen)
         improved = self._allowance() < 0.9 * allowance
         return _Round(exchanges, improved, all_exchanges, all_choices, unseen == beyond)
 
     def _allowance(self) -> float:
-        reduced = self.relaxation.reduced
-        return self.relaxation.allowance(reduced.known + reduced.tolerance)
+        return self.relaxation.allowance(self.relaxation.reduced.goal)
 
     def _settled(self) -> bool:
         reduced = self.relaxation.reduced
-        return self.relaxation.bound <= reduced.known + reduced.tolerance or reduced.settled
+        return self.relaxation.bound <= reduced.goal or reduced.settled
 
     def _prove(self, seen_up_to: int, unseen_shortfall: float) -> None:
         relaxation, bound = self.relaxation, seen_up_to

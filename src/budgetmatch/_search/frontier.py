@@ -4,6 +4,7 @@ import heapq
 from collections.abc import Iterable
 from itertools import count
 
+from .._limits import limits
 from .node import Node
 
 
@@ -15,9 +16,9 @@ class Frontier:
     """
 
     def __init__(
-        self, queued: Iterable[Node] = (), stacked: Iterable[Node] = (), capacity: int = 500_000
+        self, queued: Iterable[Node] = (), stacked: Iterable[Node] = (), capacity: int | None = None
     ) -> None:
-        self._capacity = capacity
+        self._capacity = limits.queue_words if capacity is None else capacity
         self._heap: list[tuple[int, int, Node]] = []
         self._heap_size = 0
         self._arrivals = count()

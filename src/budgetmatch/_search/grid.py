@@ -7,10 +7,7 @@ import numpy as np
 
 from .._arrays import Array
 from .._column import Column
-
-_SUM_BITS = 62
-# Two such values and a count multiply within the kernel's 128 bits.
-_ROUNDED_BITS = 40
+from .._limits import limits
 
 
 class Grid(NamedTuple):
@@ -28,7 +25,7 @@ def make_grid(column: Column, rows: Array, round_up: bool) -> Grid:
     values = column.values if every_row else column.values[rows]
     if not values.any():
         return Grid(counts, 1, False)
-    bits = _SUM_BITS - len(rows).bit_length()
+    bits = max(1, limits.sum_bits - len(rows).bit_length())
     largest = column.total(rows[[np.argmax(values)]])
     if not column.holds_floats:
         step = math.gcd(*values[:64].tolist())
@@ -39,7 +36,7 @@ def make_grid(column: Column, rows: Array, round_up: bool) -> Grid:
                 return Grid(values, 1, False)
             counts[rows] = values if step == 1 else values // step
             return Grid(counts, step, False)
-    step = 1 << max(0, largest.bit_length() - min(bits, _ROUNDED_BITS))
+    step = 1 << max(0, largest.bit_length() - min(bits, limits.rounded_bits))
     if column.holds_floats:
         # The margin covers a float's distance from its spelling, and this arithmetic's error.
         scaled = values * (column.denominator / step)

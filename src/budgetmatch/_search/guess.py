@@ -7,6 +7,7 @@ import numpy as np
 
 from .._arrays import NO_EDGES, Array
 from .._lagrangian import Bracket, search_multiplier
+from .._limits import limits
 from .._megiddo import search_parametrically
 from .._problems.interface import Prices, Response
 from .ledger import Ledger
@@ -14,10 +15,7 @@ from .node import Node
 from .task import Candidate, Task
 from .trace import Tangent
 
-# Combining costs about one oracle call on a small instance, so it is tried early only on large.
-_EARLY_COMBINE_SIZE = 500
-# The root's multiplier is reported: exact below this size, and else with z this near its least.
-_EXACT_MULTIPLIER_SIZE = 500
+# The root's multiplier is reported: exact on few elements, and else with z this near its least.
 _MULTIPLIER_GAP = Fraction(1, 1000)
 
 
@@ -26,6 +24,10 @@ class ReducedInstance:
 
     Its `problem` numbers the `free` elements from 0 and counts in grid steps, or in exact units
     if the node demands them. Weights and bounds here leave out the chosen elements.
+
+    Rounding keeps every solution feasible and makes none lighter, so a bound on all solutions here
+    is a true one. What is found here may be neither as heavy nor as cheap as it seems, so it may
+    steer the search, but only the ledger's exact incumbent closes a node.
     """
 
     def __init__(self, ledger: Ledger, node: Node, chosen: Array, candidates: Array) -> None:
@@ -70,11 +72,11 @@ class ReducedInstance:
         return max(self.local(self.ledger.best.weight), self._found_weight)
 
     @property
-    def tolerance(self) -> int:
-        """How far a bound may exceed `known`, now or later, and still settle the node."""
+    def goal(self) -> int:
+        """A bound that settles the node. It only rises, and on rounded values it is no cutoff."""
         slack = max(0, self.local(self.ledger.task.cutoff(self._claimed)) - self.known)
         # A rounded weight overstates the true one, which must close the node too.
-        return slack - slack // 8 if self.rounded else slack
+        return self.known + (slack - slack // 8 if self.rounded else slack)
 
     @property
     def _claimed(self) -> int:
@@ -166,7 +168,7 @@ class ReducedInstance:
 
     def _multiplier_is_rough(self, bracket: Bracket) -> bool:
         return not bracket.optimal and (
-            len(self.free) < _EXACT_MULTIPLIER_SIZE
+            len(self.free) < limits.many_elements
             or self.bound
             > self.ledger.task.objective.cutoff(self.ledger.best.weight, _MULTIPLIER_GAP)
             # The budget may not bind at all.
@@ -177,7 +179,7 @@ class ReducedInstance:
         light, heavy = bracket.light, bracket.heavy
         if light.weight > self.local(self.ledger.best.weight):
             self.offer(light.elements)
-        worth_combining = bracket.optimal or len(self.free) >= _EARLY_COMBINE_SIZE
+        worth_combining = bracket.optimal or len(self.free) >= limits.many_elements
         wanted = not self.closed or (self._is_root and self._multiplier_is_rough(bracket))
         if heavy and worth_combining and wanted:
             self.offer(self.problem.combine(light, heavy, self.budget, self.ledger.poll))

@@ -32,13 +32,13 @@ class Relaxation:
             self.response = response
             vars(self).pop("neighbourhood", None)
 
-    @property
-    def most_loss(self) -> int:
-        """Of a solution above the cutoff, times the prices' scale."""
-        return max(0, self._scaled - (self.reduced.cutoff + 1) * self.response.prices.scale)
+    def most_loss(self, weight: int) -> int:
+        """Of a solution heavier than `weight`, times the prices' scale."""
+        return max(0, self._scaled - (weight + 1) * self.response.prices.scale)
 
     @cached_property
     def neighbourhood(self) -> Neighbourhood | None:
-        """Holds every solution above the cutoff, which only rises."""
+        """Holds every solution above the goal, which only rises."""
         reduced = self.reduced
-        return reduced.problem.neighbourhood(self.response, self.most_loss, reduced.ledger.poll)
+        loss = self.most_loss(reduced.goal)
+        return reduced.problem.neighbourhood(self.response, loss, reduced.ledger.poll)

@@ -30,9 +30,6 @@ class Candidate(NamedTuple):
         return bool(self.elements.tolist() < other.elements.tolist())
 
 
-EMPTY = Candidate(0, 0, NO_EDGES)
-
-
 class Task:
     """Weights, costs and bounds are in the columns' units unless they come from a grid.
 

@@ -51,6 +51,7 @@ class Snapshot(NamedTuple):
         reducer = Reducer(
             task,
             Frontier(self.queued, self.stacked),
+            task.cheapest,
             closed_bound=self.closed_bound,
             work=replace(self.work),
             shards=self.shards,

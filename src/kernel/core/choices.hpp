@@ -55,7 +55,8 @@ struct Choice {
     int pending = kNone;  // a decision that is not yet on the trail
 
     // In this order a choice is dominated unless it outweighs all before it. Ties go to the
-    // smaller loss, which no bound prunes sooner.
+    // smaller loss, which no bound prunes sooner. So a search accounts for each undominated solution,
+    // but where edges carry a price, a dominated one may vanish with a rival that loses more.
     bool operator<(const Choice& other) const {
         return std::tie(cost, other.weight, loss) < std::tie(other.cost, weight, other.loss);
     }
@@ -78,6 +79,7 @@ struct Target {
 
     bool improved_by(const Choice<Value>& choice) {
         if (choice.weight <= weight || choice.cost > room) return false;
+        // Both terms carry a margin in the safe direction, which outweighs the error of either.
         allowance -= double(choice.weight - weight) * (1 - kMargin);
         weight = choice.weight;
         return true;

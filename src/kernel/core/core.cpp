@@ -47,16 +47,15 @@ Neighbourhood neighbourhood(const Graph& graph, const Solution& solution, const 
     return std::visit(build, solution.optimum);
 }
 
-double first_reach(const Neighbourhood& near) {
-    constexpr std::size_t kMoves = 32;
+double first_reach(const Neighbourhood& near, std::size_t moves) {
     std::vector<double> losses;
     for (const auto& edge : near.edges) {
         const double alone = near.matched[edge.u] != kNone && near.mate[edge.u] == edge.v ? near.dual[edge.u] + near.dual[edge.v] : 0;
         if (const double loss = edge.weight > 0 ? edge.weight : alone; loss > 0) losses.push_back(loss);
     }
-    if (losses.size() <= kMoves) return kInfinity;
-    std::nth_element(losses.begin(), losses.begin() + kMoves, losses.end());
-    return losses[kMoves];
+    if (losses.size() <= moves) return kInfinity;
+    std::nth_element(losses.begin(), losses.begin() + moves, losses.end());
+    return losses[moves];
 }
 
 std::vector<int> probe(const Neighbourhood& near, double limit, Interrupt& interrupt) {

@@ -9,8 +9,8 @@ namespace budgetmatch {
 Neighbourhood neighbourhood(const Graph& graph, const Solution& solution, const std::vector<int>& matching,
                             const BigInt& loss, Interrupt& interrupt);
 
-// A loss at which the first few dozen moves open up; infinite if there are fewer.
-double first_reach(const Neighbourhood& near);
+// A loss at which this many moves open up; infinite if there are fewer.
+double first_reach(const Neighbourhood& near, std::size_t moves);
 
 // The edges that a matching within `limit` may flip, ascending.
 std::vector<int> probe(const Neighbourhood& near, double limit, Interrupt& interrupt);

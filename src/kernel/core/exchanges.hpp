@@ -27,7 +27,7 @@ public:
             search(start, Shape::path);
             const int mate = near_.mate[start];
             if (mate < start || !distances_.moves(start).size() || !distances_.moves(mate).size()) continue;
-            work_ -= distances_.explore(start, reach_, kMostScanned, start - 1) / 8;
+            work_ -= distances_.explore(start, reach_, 8 * near_.most_scanned, start - 1) / 8;
             search(start, Shape::cycle);
         }
         return work_ > 0;
@@ -59,20 +59,21 @@ public:
 private:
     enum class Shape { path, cycle };
     static constexpr Int64 kSampleWork = 1000;
-    static constexpr int kMostScanned = 5000;
 
     // A walk that enters and leaves a blossom by unmatched edges takes an edge out of it for good,
     // and so loses its dual. No stretch inside a blossom adds an edge, except by closing a cycle.
     struct BlossomToll {
-        double balance = 0;  // the shared duals of the edges removed, less those of the edges added
+        double removed = 0;  // the shared duals of the edges removed
+        double added = 0;    // and of those added
         double first = 0;    // of the blossoms around a cycle's first edge, which it may re-enter
         double inside = 0;   // of those that it has not left
         double due = 0;      // a lower bound on what the finished walk loses to blossoms
 
-        BlossomToll removing(double shared) const { return {balance + shared, first, std::min(inside, shared), due}; }
+        BlossomToll removing(double shared) const { return {removed + shared, added, first, std::min(inside, shared), due}; }
         BlossomToll adding(double shared) const {
-            const double stayed = std::min(inside, shared), error = kMargin * (std::fabs(balance) + shared + first);
-            return {balance - shared, first, stayed, std::max(due, balance - shared - (first - stayed) - error)};
+            const double stayed = std::min(inside, shared);
+            const double balance = difference_below(removed + stayed, added + shared + first);
+            return {removed, added + shared, first, stayed, std::max(due, balance)};
         }
     };
 
@@ -101,7 +102,7 @@ private:
         start_ = start;
         const double first = shape == Shape::cycle ? near_.shared[near_.matched[start]] : 0;
         if (mate == kNone) blocked_[start] = true, steps_.push_back({start, distances_.moves(start).begin(), loss, {}});
-        else displace(start, loss, {0, first, first, 0}, shape);
+        else displace(start, loss, {0, 0, first, first, 0}, shape);
         while (!steps_.empty()) {
             Step& step = steps_.back();
             if (step.next == distances_.moves(step.vertex).end() || --work_ <= 0) {
@@ -156,7 +157,8 @@ private:
             const int sign = near_.is_matched(at) ? -1 : 1;
             exchange.cost += sign * near_.values.cost[at], exchange.weight += sign * near_.values.weight[at], count += sign;
         }
-        // Unlike the sum of slacks, the totals show the blossoms' share. The loss is rounded down.
+        // Unlike the sum of slacks, the totals show the blossoms' share. Each of these three terms is
+        // a few roundings from exact, so their sum is off by far less than `error`.
         const double weight = double(exchange.weight), cost = near_.per_cost * double(exchange.cost), fee = near_.per_edge * count;
         const double error = 1e-14 * (std::fabs(weight) + std::fabs(cost) + std::fabs(fee));
         exchange.loss = std::max(least_loss, cost + fee - weight - error);

@@ -1,8 +1,9 @@
 // The matchings near an optimal one, measured by the Lagrangian weight that they lose.
 //
 // By complementary slackness a matching loses at least the slacks of its edges plus the duals of
-// the vertices that it leaves exposed. Losses are doubles in units of weight. They are only ever
-// sums of non-negative terms, so their relative error stays far below `kMargin`.
+// the vertices that it leaves exposed. Losses are doubles in units of weight, made from exact
+// integers. A sum of such terms, none negative, has a relative error far below `kMargin`, and every
+// limit is widened by that. A difference has not: it is lowered by the error of its largest term.
 #pragma once
 
 #include <cmath>
@@ -16,6 +17,9 @@ namespace budgetmatch {
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr double kMargin = 1e-8;
 
+// At most the true difference of two sums of non-negative terms.
+inline double difference_below(double plus, double minus) { return plus - minus - kMargin * (plus + minus); }
+
 struct Neighbourhood {
     std::vector<Edge<double>> edges;  // those of small slack, which is their `weight` here
     std::vector<double> shared;       // for each of them, the duals of the blossoms around it
@@ -25,6 +29,7 @@ struct Neighbourhood {
     std::vector<int> mate;
     std::vector<int> matched;  // for each vertex, the position in `edges` of its edge, or kNone
     double per_cost, per_edge;
+    int most_scanned;  // arcs, by one search for distances
 
     int vertices() const { return static_cast<int>(mate.size()); }
     bool is_matched(int position) const { return matched[edges[position].u] == position; }

@@ -8,7 +8,6 @@ namespace budgetmatch {
 
 // By position in the neighbourhood. Losses above `limit` are not told apart.
 inline std::vector<double> flip_losses(const Neighbourhood& near, double limit, Interrupt& interrupt) {
-    constexpr int kMostScanned = 600;
     Distances distances(near, limit, interrupt);
     const int m = static_cast<int>(near.edges.size());
     // The two ends of an unmatched edge each bound its cycles, so the larger bound holds.
@@ -22,7 +21,7 @@ inline std::vector<double> flip_losses(const Neighbourhood& near, double limit, 
         const auto open = [&](const auto& arc) { return cycle[arc.id] <= limit && path[arc.id] > limit; };
         const auto moves = distances.moves(v);
         if (std::none_of(moves.begin(), moves.end(), open)) continue;
-        distances.explore(near.mate[v], limit, kMostScanned);
+        distances.explore(near.mate[v], limit, near.most_scanned);
         for (const auto& arc : moves) cycle[arc.id] = std::max(cycle[arc.id], arc.weight + distances.to(arc.to));
     }
     const auto cheapest_cycle = [&](int v) {

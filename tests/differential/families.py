@@ -1,0 +1,178 @@
+"""Random trials, aimed at the places where a solver goes wrong."""
+
+import random
+from decimal import Decimal
+from fractions import Fraction
+
+from .question import Question, exact
+from .reference import MOST_EDGES_FOR_BRUTE_FORCE, pareto_front
+from .trial import Leg, Trial
+
+TRIALS_A_QUESTION = 16
+_LARGE_SHARE = 0.01
+
+# Each gives one edge's weight and cost. `cluster` is whether it lies within a small odd set.
+VALUES = {
+    "uniform": lambda r, _: (r.randint(1, 100), r.randint(1, 100)),
+    "ties": lambda r, _: (r.randint(1, 3), r.randint(1, 3)),
+    "zeros": lambda r, _: (r.randint(-2, 6), r.choice([0, 0, 1, 5, 9])),
+    "strong": lambda r, _: ((c := r.randint(1, 60)) + 10, c),
+    "inverse": lambda r, _: (w := r.randint(1, 60), w + 10),
+    "spend": lambda r, _: (c := r.randint(1, 200), c),
+    "few fit": lambda r, _: ((c := r.randint(900, 1000)) + r.randint(0, 30), c),
+    "common factor": lambda r, _: (6 * r.randint(1, 9), 4 * r.randint(1, 9)),
+    "decimals": lambda r, _: (Decimal(r.randint(1, 999)) / 100, r.randint(1, 9) / 10),
+    "fractions": lambda r, _: tuple(Fraction(r.randint(0, 30), r.randint(1, 7)) for _ in "wc"),
+    "sevenths": lambda r, _: (r.randint(1, 50) / 7, r.randint(1, 10)),
+    "sevenths of both": lambda r, _: (r.randint(1, 50) / 7, r.randint(1, 20) / 7),
+    "floats": lambda r, _: (r.random(), r.random()),
+    "strong floats": lambda r, _: (0.35 + 2.1 * (c := r.random()), c),
+    "last digits": lambda r, _: (
+        r.randint(1, 3) / 3 + r.randint(0, 2) * 2e-16,
+        r.randint(1, 3) / 7,
+    ),
+    "wide": lambda r, _: (r.randint(1, 2**57), r.randint(1, 2**57)),
+    "vast": lambda r, _: (r.randint(1, 10**60), r.randint(1, 10**400)),
+    "nearly equal": lambda r, _: tuple(r.randint(1, 3) * 10**25 + r.randint(0, 9) for _ in "wc"),
+    "magnitudes": lambda r, _: tuple(r.random() * 10 ** r.randint(-12, 12) for _ in "wc"),
+    "huge costs": lambda r, _: (r.randint(1, 60), r.choice([0, 10**18]) + r.randint(0, 20)),
+    "blossoms": lambda r, cluster: (60 + 40 * cluster + r.randint(0, 40), r.randint(0, 20)),
+    "huge blossoms": lambda r, cluster: (10**18 * cluster + r.randint(40, 170), r.randint(0, 10)),
+    "huge float blossoms": lambda r, cluster: (1e15 * cluster + 9 * r.random(), r.randint(0, 10)),
+}
+_ODD = ["blossoms", "huge blossoms", "huge blossoms", "huge float blossoms"]
+_PROBLEMS = {"matching": 10, "assignment": 2, "forest": 1, "branching": 1, "tree": 2}
+_EPSILONS = [0, 0, 0, 0, 1e-12, 1e-3, 0.01, 0.03, 0.1, 0.1, 0.3, 0.9]
+
+
+def trials(seed):
+    """Several trials of one question, so that they share its brute force."""
+    r = random.Random(seed)
+    large = r.random() < _LARGE_SHARE
+    question = _question(r, large)
+    return [_trial(r, question) for _ in range(2 if large else TRIALS_A_QUESTION)]
+
+
+def _question(r, large):
+    problems = _PROBLEMS if large else _PROBLEMS | {"intersection": 1}
+    (problem,) = r.choices(list(problems), list(problems.values()))
+    size = (
+        round(20 * 15 ** r.random()) if large else r.randint(2, 14 if problem == "matching" else 11)
+    )
+    odd = problem == "matching" and r.random() < 0.3
+    values = VALUES[r.choice(_ODD if odd else list(VALUES))]
+    pairs = _odd_cycles(r, size) if odd else _pairs(r, size, problem)
+    edges = [(u, v, *values(r, cluster)) for u, v, cluster in pairs]
+    if problem == "tree":
+        edges = [(u, v, abs(weight), cost) for u, v, weight, cost in edges]
+    r.shuffle(edges)
+    question = Question(tuple(edges), problem, problem == "tree" and r.random() < 0.6)
+    if problem == "assignment" and r.random() < 0.7:
+        loads = tuple((v, r.choice([0, 1, 1, 2, 2, 3])) for v in sorted(question.vertices))
+        question = question._replace(capacities=loads)
+    return question
+
+
+def _pairs(r, size, problem):
+    """Multigraphs with loops, from dense ones to disjoint edges."""
+    n = r.randint(2, size + 2)
+    pairs = [(r.randrange(n), r.randrange(n)) for _ in range(size)]
+    if problem == "assignment":
+        pairs = [(u // 2 * 2, v // 2 * 2 + 1) for u, v in pairs]
+    elif problem == "tree":
+        n = min(n, size * 2 // 3 + 1)
+        pairs = [(r.randrange(v), v) for v in range(1, n)] + [(u % n, v % n) for u, v in pairs]
+    elif r.random() < 0.2:
+        pairs = [(2 * at, 2 * at + 1) for at in range(size)]
+    return [(u, v, r.random() < 0.3) for u, v in pairs[:size]]
+
+
+def _odd_cycles(r, size):
+    """Heavy triangles inside sets of five, so that blossoms nest."""
+    n = r.randint(5, max(5, size * 2 // 3))
+    pairs = [(u, v, u % 5 < 3) for u in range(n) for v in range(u) if u // 5 == v // 5]
+    pairs = [pair for pair in pairs if r.random() < (0.95 if pair[2] else 0.6)]
+    pairs += [(*r.sample(range(n), 2), False) for _ in range(size - len(pairs))]
+    return pairs[:MOST_EDGES_FOR_BRUTE_FORCE] if size <= MOST_EDGES_FOR_BRUTE_FORCE else pairs
+
+
+def _budget(r, question):
+    """Often one that a solution meets exactly, or misses by a hair."""
+    costs = [exact(edge[3]) for edge in question.edges]
+    if len(costs) <= MOST_EDGES_FOR_BRUTE_FORCE and r.random() < 0.6:
+        budget = r.choice(pareto_front(question)[-8:])[0]
+    else:
+        share = 1 if question.problem == "tree" else 2
+        budget = sum(
+            r.sample(costs, min(len(costs), r.randint(1, len(question.vertices)) // share))
+        )
+    factor = r.choice([1, 1, 1 - Fraction(1, 10**30), Fraction(r.randint(60, 130), 100)])
+    return Fraction(budget * factor)
+
+
+def _limits(r):
+    def effort():
+        # The kernel grants a few steps for each vertex, which a negative number takes back.
+        return r.choice([-1000, r.randint(-80, 60), 10**5]), r.choice([0, r.randint(0, 200), 10**5])
+
+    choices = {
+        "core_bits": r.choice([0, 120]),
+        "first_moves": r.randint(0, 3),
+        "scanned_arcs": r.randint(0, 2),
+        "pivots": r.randint(1, 6),
+        "exchange_arcs": r.randint(0, 30),
+        "all_pairs_nodes": 0,
+        "few_differences": 2,
+        "many_elements": 0,
+        "polish_elements": 0,
+        "small_scope": 0,
+        "queue_words": r.randint(0, 200),
+    }
+    limits = {name: value for name, value in choices.items() if r.random() < 0.35}
+    if r.random() < 0.6:
+        limits |= {"quick": effort(), "thorough": effort(), "window": effort()}
+    if r.random() < 0.5:
+        limits |= {"sum_bits": r.randint(8, 16), "rounded_bits": r.randint(2, 8)}
+    return limits
+
+
+def _epsilon(r, question, budget):
+    """Often just the gap between the optimum and a solution close to it, or a little more."""
+    if len(question.edges) <= MOST_EDGES_FOR_BRUTE_FORCE and r.random() < 0.4:
+        merits = [merit for cost, merit in pareto_front(question) if cost <= budget]
+        if len(merits) > 1 and merits[-1]:
+            gap = (merits[-1] - r.choice(merits[-3:-1])) / abs(merits[-1])
+            return min(float(min(gap, 1)) * r.choice([1, 1.01, 1.05, 1.1]), 0.9)
+    return r.choice(_EPSILONS)
+
+
+def _leg(r, question, budget, looks):
+    size = len(question.edges)
+    strategy = r.choices(["adaptive", "heaviest", "exhaustive"], [17, 2, 1])[0]
+    epsilon = _epsilon(r, question, budget)
+    if size > MOST_EDGES_FOR_BRUTE_FORCE:
+        return Leg(epsilon, "adaptive" if strategy == "exhaustive" else strategy, looks or 2000)
+    if strategy == "exhaustive" and size > (8 if question.problem == "matching" else 5):
+        epsilon = r.choice([0.7, 0.9])
+    return Leg(epsilon, strategy, looks)
+
+
+def _trial(r, question):
+    small = len(question.edges) <= MOST_EDGES_FOR_BRUTE_FORCE
+    kind, budget = r.random(), _budget(r, question)
+    stop = round(100 ** r.random())
+    legs = [_leg(r, question, budget, stop if r.random() < 0.1 else None)]
+    if kind < 0.04:
+        stopped = [_leg(r, question, budget, r.randint(1, stop)) for _ in range(r.randint(1, 2))]
+        unchanged = [legs[0]._replace(looks=leg.looks) for leg in stopped]
+        legs = [*(unchanged if r.random() < 0.6 else stopped), legs[0]]
+    frontier = small and question.problem == "matching" and kind > 0.95
+    return Trial(
+        question,
+        budget=None if frontier and r.random() < 0.5 else budget,
+        legs=tuple(legs),
+        limits=_limits(r) if r.random() < 0.7 else {},
+        frontier=frontier,
+        multiplier_search="megiddo" if small and r.random() < 0.01 else "newton",
+        matroid=r.choice(["graphic", "linear", "oracle"]),
+    )

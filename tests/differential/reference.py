@@ -1,0 +1,126 @@
+"""Exact searches that share no code with the solver. Both count a minimised weight as negative."""
+
+import math
+from fractions import Fraction
+from functools import lru_cache
+
+import networkx as nx
+
+from .question import acyclic, exact
+
+MOST_EDGES_FOR_BRUTE_FORCE = 16
+_MOST_NODES = 400
+
+
+class Undecided(Exception):
+    """Branch and bound ran out of nodes."""
+
+
+def _in_integers(question):
+    """Edges as (u, v, merit, cost, position), and the two units."""
+    columns = [[exact(edge[at]) for edge in question.edges] for at in (2, 3)]
+    per_weight, per_cost = (math.lcm(*(x.denominator for x in column)) for column in columns)
+    edges = [
+        (*edge[:2], question.merit(int(weight * per_weight)), int(cost * per_cost), at)
+        for at, (edge, weight, cost) in enumerate(zip(question.edges, *columns, strict=True))
+    ]
+    return edges, per_weight, per_cost
+
+
+@lru_cache(maxsize=4)
+def pareto_front(question):
+    """By brute force: the cost and merit of each undominated solution, both rising."""
+    edges, per_weight, per_cost = _in_integers(question)
+    sets = [((), 0, 0)]
+    for edge in edges:
+        sets += [
+            (larger, cost + edge[3], merit + edge[2])
+            for chosen, cost, merit in sets
+            if question.allows(larger := (*chosen, edge))
+        ]
+    front = []
+    for cost, lack in sorted((c, -merit) for chosen, c, merit in sets if question.suffices(chosen)):
+        if not front or -lack > front[-1][1]:
+            front.append((cost, -lack))
+    return [(Fraction(cost, per_cost), Fraction(merit, per_weight)) for cost, merit in front]
+
+
+def merit_above(question, budget, bound):
+    """The merit of some solution within the budget that exceeds the bound, or None."""
+    if len(question.edges) > MOST_EDGES_FOR_BRUTE_FORCE:
+        return _branch_and_bound(question, budget, bound)
+    better = (merit for cost, merit in pareto_front(question) if cost <= budget and merit > bound)
+    return max(better, default=None)
+
+
+def _branch_and_bound(question, budget, bound):
+    """Depth first on one edge at a time, with the Lagrangian bound and nothing else."""
+    edges, per_weight, per_cost = _in_integers(question)
+    room, limit = math.floor(budget * per_cost), math.floor(bound * per_weight)
+    stack = [((), tuple(edge for edge in edges if edge[0] != edge[1] and edge[3] <= room))]
+    for _ in range(_MOST_NODES):
+        if not stack:
+            return None
+        taken, free = stack.pop()
+        light, heavy = _bracket(question, taken, free, room, limit)
+        if light is not None and _total(light, 2) > limit:
+            return Fraction(_total(light, 2), per_weight)
+        if heavy is not None:
+            edge = max(set(heavy) - set(light), key=lambda edge: edge[3:])
+            rest = tuple(other for other in free if other != edge)
+            stack += [(taken, rest), ((*taken, edge), rest)]
+    raise Undecided
+
+
+def _bracket(question, taken, free, room, limit):
+    """Solutions within and over the budget. The second is None if the node needs no branching."""
+    beyond = 1 + sum(abs(edge[2]) for edge in (*taken, *free))
+    light = _best(question, taken, free, 1, beyond)
+    if not question.suffices(light) or _total(light, 3) > room:
+        return None, None
+    heavy = _best(question, taken, free, 1, 0)
+    if _total(heavy, 3) <= room:
+        return heavy, None
+    while True:
+        price, scale = (_total(heavy, at) - _total(light, at) for at in (2, 3))
+        found = _best(question, taken, free, scale, price)
+        value, line = (scale * _total(x, 2) + price * (room - _total(x, 3)) for x in (found, light))
+        if value // scale <= limit:
+            return None, None
+        if value == line:
+            return light, heavy
+        light, heavy = (found, heavy) if _total(found, 3) <= room else (light, found)
+
+
+def _total(edges, at):
+    return sum(edge[at] for edge in edges)
+
+
+def _best(question, taken, free, scale, price):
+    """The solution of most Lagrangian weight that holds `taken`."""
+    value = {edge: scale * edge[2] - price * edge[3] for edge in free}
+    if question.problem != "tree":
+        value = {edge: x for edge, x in value.items() if x > 0}
+    value |= dict.fromkeys(taken, 1 + sum(map(abs, value.values())))
+    rising = sorted(value, key=value.get)
+    if question.problem in ("forest", "tree"):
+        return list(acyclic(reversed(rising)))
+    if question.problem == "assignment":
+        return _best_assignment(value, dict(question.capacities))
+    graph = nx.Graph() if question.problem == "matching" else nx.DiGraph()
+    graph.add_edges_from((*edge[:2], {"weight": value[edge], "edge": edge}) for edge in rising)
+    if question.problem == "matching":
+        pairs = nx.max_weight_matching(graph)
+    else:
+        pairs = nx.maximum_branching(graph).edges
+    return [graph.edges[pair]["edge"] for pair in pairs]
+
+
+def _best_assignment(value, room):
+    network = nx.MultiDiGraph()
+    for u, v, *_ in value:
+        for a, b, end in (("hub", u, u), (v, "hub", v)):
+            network.add_edge(a, b, 0, capacity=room.get(end, 1))
+    network.add_edges_from((*e[:2], e, {"capacity": 1, "weight": -x}) for e, x in value.items())
+    flow = nx.network_simplex(network)[1] if value else {}
+    return [edge for edge in value if flow[edge[0]][edge[1]][edge]]

@@ -1,0 +1,64 @@
+from collections import Counter
+from fractions import Fraction
+
+import pytest
+
+from differential import reference, trial
+from differential.__main__ import first_fault
+from differential.families import trials
+from differential.question import Question
+from differential.shrink import shrunk
+from differential.trial import Leg, Trial, fault_in
+
+_SEEDS = 125
+
+SEVENTHS = Question(((0, 1, 37 / 7, 10), (2, 3, 1.0, 8), (4, 5, 29 / 7, 3), (6, 7, 17 / 7, 10)))
+TRIANGLE = Question(((0, 1, 5, 1), (1, 2, 5, 1), (2, 0, 1, 9)), "tree", minimize=True)
+HUGE_TRIANGLE = Question((
+    (4, 1, 96, 9), (0, 4, 126, 0), (3, 0, 10**18 + 59, 5), (0, 1, 150, 5),
+    (3, 2, 10**18 + 119, 10), (0, 2, 10**18 + 72, 2), (3, 4, 169, 5),
+))  # fmt: skip
+ONCE_WRONG = {
+    "a claim on rounded weights below the cutoff": Trial(SEVENTHS, 21, (Leg(0.1),)),
+    "no edges as a resumed tree": Trial(TRIANGLE, 2, (Leg(looks=1), Leg(), Leg())),
+    "a small blossom dual beside a huge one": Trial(HUGE_TRIANGLE, 14),
+}
+
+
+@pytest.mark.parametrize("part", range(8))
+def test_the_solver_agrees_with_exact_search(part):
+    tally = Counter()
+    assert first_fault(range(part * _SEEDS, (part + 1) * _SEEDS), tally) is None
+    assert all(tally[kind] for kind in ("matching", "tree", "frontier", "resumed"))
+
+
+@pytest.mark.parametrize("name", ONCE_WRONG)
+def test_inputs_that_were_once_answered_wrongly(name):
+    assert fault_in(ONCE_WRONG[name]) is None
+
+
+def test_branch_and_bound_agrees_with_brute_force():
+    compared = 0
+    for seed in range(150):
+        question, budget = trials(seed)[0][:2]
+        if len(question.edges) > 14 or question.problem == "intersection" or budget is None:
+            continue
+        optimum = reference.merit_above(question, budget, -(10**99))
+        if optimum is not None:
+            just_below = optimum - Fraction(1, 10**99)
+            assert reference._branch_and_bound(question, budget, just_below) == optimum
+            assert reference._branch_and_bound(question, budget, optimum) is None
+            compared += 1
+    assert compared > 100
+
+
+def test_a_fault_is_found_and_shrunk(monkeypatch):
+    solve = trial._solve
+
+    def overspending(asked, *arguments):
+        return solve(asked._replace(budget=asked.budget + 5), *arguments)
+
+    monkeypatch.setattr(trial, "_solve", overspending)
+    small = shrunk(Trial(HUGE_TRIANGLE, Fraction(9)))
+    assert fault_in(small) == "AssertionError: it exceeds the budget"
+    assert [edge[2:] for edge in small.question.edges] == [(1, 1)]

@@ -1,0 +1,173 @@
+"""Runs one trial through the public interface, and checks all that its results claim."""
+
+import itertools
+import signal
+import tempfile
+from contextlib import contextmanager
+from fractions import Fraction
+from types import SimpleNamespace
+from typing import NamedTuple
+
+import budgetmatch as bm
+from budgetmatch import matroids
+from budgetmatch._limits import Effort, starved
+from budgetmatch._runtime import stopping
+
+from .question import OF_EACH_COLOUR, Question, colour, exact, is_forest
+from .reference import MOST_EDGES_FOR_BRUTE_FORCE, Undecided, merit_above, pareto_front
+
+# Far beyond any honest search of a small input: the first in looks at the clock, the other in CPU.
+_ENDLESS_LOOKS = 1_000_000
+_ENDLESS_SECONDS = 120
+
+
+class Leg(NamedTuple):
+    """One call. Each further leg resumes the checkpoint of the one before."""
+
+    epsilon: float = 0
+    strategy: str = "adaptive"
+    looks: int | None = None  # at the clock, after which the time is up
+
+
+class Trial(NamedTuple):
+    question: Question
+    budget: Fraction | None
+    legs: tuple = (Leg(),)
+    limits: dict = {}  # noqa: RUF012
+    frontier: bool = False
+    multiplier_search: str = "newton"
+    matroid: str = "graphic"  # how an intersection states its forests
+
+
+def fault_in(trial):
+    """What went wrong, or None. Raises `Undecided` if the reference cannot tell."""
+    limits = {k: Effort(*x) if isinstance(x, tuple) else x for k, x in trial.limits.items()}
+    try:
+        with starved(**limits), _counted_clock():
+            (_check_frontier if trial.frontier else _check_legs)(trial)
+    except Undecided:
+        raise
+    except Exception as error:
+        return f"{type(error).__name__}: {error}"
+    return None
+
+
+@contextmanager
+def _counted_clock():
+    """Each look takes a second, so that a time limit stops at the same point every time."""
+
+    def give_up(*_):
+        raise TimeoutError("a loop never looks at the clock")
+
+    clock, stopping.time = stopping.time, SimpleNamespace(monotonic=itertools.count().__next__)
+    handler = signal.signal(signal.SIGVTALRM, give_up)
+    signal.setitimer(signal.ITIMER_VIRTUAL, _ENDLESS_SECONDS)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, handler)
+        stopping.time = clock
+
+
+def _require(condition, complaint):
+    if not condition:
+        raise AssertionError(complaint)
+
+
+def _instance(question):
+    return bm.Instance.from_arrays(*([edge[at] for edge in question.edges] for at in range(4)))
+
+
+def _posing(question):
+    capacity = dict(question.capacities) or None
+    return {"problem": question.problem, "minimize": question.minimize, "capacity": capacity}
+
+
+def _solve(trial, leg, checkpoint):
+    question, edges = trial.question, trial.question.edges
+    options = {
+        "budget": trial.budget,
+        "epsilon": leg.epsilon,
+        "strategy": leg.strategy,
+        "multiplier_search": trial.multiplier_search,
+        "time_limit": leg.looks or _ENDLESS_LOOKS,
+        "checkpoint": checkpoint,
+        "workers": 1,
+        "progress": False,
+    }
+    if question.problem != "intersection":
+        return bm.solve(_instance(question), **_posing(question), **options)
+    if trial.matroid == "graphic":
+        forests = matroids.GraphicMatroid([edge[:2] for edge in edges])
+    elif trial.matroid == "linear":
+        rows = [[(e[0] == v) - (e[1] == v) for e in edges] for v in question.vertices]
+        forests = matroids.LinearMatroid(rows)
+    else:
+        forests = matroids.OracleMatroid(len(edges), lambda s: is_forest([edges[e] for e in s]))
+    colours = matroids.PartitionMatroid(list(map(colour, edges)), OF_EACH_COLOUR)
+    weight, cost = ([edge[at] for edge in edges] for at in (2, 3))
+    return bm.solve_intersection(forests, colours, weight, cost, **options)
+
+
+def _check_legs(trial):
+    if len(trial.legs) == 1:
+        _check_leg(trial, trial.legs[0], None)
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        results = [_check_leg(trial, leg, folder) for leg in trial.legs]
+    merits = [trial.question.merit(result.weight) for result in results if result]
+    _require(merits == sorted(merits), "a resumed run lost its incumbent")
+
+
+def _check_leg(trial, leg, checkpoint):
+    question = trial.question
+    try:
+        result = _solve(trial, leg, checkpoint)
+    except bm.InfeasibleError as error:
+        least = error.least_budget
+        _require(least > trial.budget, "the least budget is within the budget")
+        if len(question.edges) <= MOST_EDGES_FOR_BRUTE_FORCE:
+            _require(least == pareto_front(question)[0][0], f"the least budget is not {least}")
+        return None
+    _require(leg.looks or result.stop_reason == "finished", "the search does not end")
+    _check_result(question, result, trial.budget, leg.epsilon, result.stop_reason == "finished")
+    return result
+
+
+def _check_result(question, result, budget, epsilon, guaranteed):
+    chosen = [question.edges[at] for at in sorted(set(result.indices))]
+    _require(question.allows(chosen) and question.suffices(chosen), "it is no solution")
+    weight, cost = (sum(exact(edge[at]) for edge in chosen) for at in (2, 3))
+    _require((result.weight, result.cost) == (weight, cost), "its totals are wrong")
+    _require(cost <= budget, "it exceeds the budget")
+    bounds = Fraction(result.lower_bound), Fraction(result.upper_bound)
+    own, bound = bounds[::-1] if question.minimize else bounds
+    _require(own == weight and bounds[0] <= bounds[1], "its weight is not one of its bounds")
+    within = abs(bound - weight) <= exact(epsilon) * abs(bound)
+    status = "optimal" if bound == weight else "approximate" if within else "feasible"
+    _require(result.status == status, f"its status is {result.status}, not {status}")
+    _require(within or not guaranteed, "it finished outside epsilon")
+    better = merit_above(question, budget, question.merit(bound))
+    _require(better is None, f"its bound is false: {bound}, but there is {better}")
+
+
+def _check_frontier(trial):
+    question, (epsilon, _, looks) = trial.question, trial.legs[0]
+    points = bm.frontier(
+        _instance(question), epsilon, trial.budget, time_limit=looks or _ENDLESS_LOOKS
+    )
+    finished = points[0].stop_reason == "finished"
+    _require(looks or finished, "the search does not end")
+    for point in points:
+        _check_result(question, point, point.budget, epsilon, finished)
+    totals = [(point.cost, question.merit(point.weight)) for point in points]
+    rising = all(a[0] < b[0] and a[1] < b[1] for a, b in itertools.pairwise(totals))
+    _require(rising, "a point is dominated")
+    if not finished:
+        return
+    front = [p for p in pareto_front(question) if trial.budget is None or p[0] <= trial.budget]
+    for cost, merit in front:
+        served = max(own for spent, own in totals if spent <= cost)
+        _require(merit - served <= exact(epsilon) * abs(merit), f"no point serves {cost}")
+    _require(epsilon or totals == front, "it is not the Pareto front")
