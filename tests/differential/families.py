@@ -38,9 +38,14 @@ VALUES = {
     "huge costs": lambda r, _: (r.randint(1, 60), r.choice([0, 10**18]) + r.randint(0, 20)),
     "blossoms": lambda r, cluster: (60 + 40 * cluster + r.randint(0, 40), r.randint(0, 20)),
     "huge blossoms": lambda r, cluster: (10**18 * cluster + r.randint(40, 170), r.randint(0, 10)),
+    # The small edges are close enough to form blossoms too, with duals near a huge one's last bit.
+    "nested blossoms": lambda r, cluster: (
+        10**18 * cluster + 1000 + 5 * (c := r.randint(0, 10)) + r.randint(0, 30),
+        c,
+    ),
     "huge float blossoms": lambda r, cluster: (1e15 * cluster + 9 * r.random(), r.randint(0, 10)),
 }
-_ODD = ["blossoms", "huge blossoms", "huge blossoms", "huge float blossoms"]
+_ODD = ["blossoms", "huge blossoms", "huge float blossoms", *["nested blossoms"] * 4]
 _PROBLEMS = {"matching": 10, "assignment": 2, "forest": 1, "branching": 1, "tree": 2}
 _EPSILONS = [0, 0, 0, 0, 1e-12, 1e-3, 0.01, 0.03, 0.1, 0.1, 0.3, 0.9]
 
@@ -61,7 +66,7 @@ def _question(r, large):
     )
     odd = problem == "matching" and r.random() < 0.3
     values = VALUES[r.choice(_ODD if odd else list(VALUES))]
-    pairs = _odd_cycles(r, size) if odd else _pairs(r, size, problem)
+    pairs = _odd_cycles(r, max(size, 8)) if odd else _pairs(r, size, problem)
     edges = [(u, v, *values(r, cluster)) for u, v, cluster in pairs]
     if problem == "tree":
         edges = [(u, v, abs(weight), cost) for u, v, weight, cost in edges]
