@@ -3,7 +3,7 @@
 
 #include <tuple>
 
-#include "neighbourhood.hpp"
+#include "core/neighbourhood.hpp"
 
 namespace budgetmatch {
 

@@ -1,8 +1,8 @@
-#include "core.hpp"
+#include "core/core.hpp"
 
-#include "merge.hpp"
-#include "pieces.hpp"
-#include "probing.hpp"
+#include "core/merge.hpp"
+#include "core/pieces.hpp"
+#include "core/probing.hpp"
 
 namespace budgetmatch {
 namespace {

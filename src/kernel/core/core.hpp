@@ -1,7 +1,7 @@
 // The search near an optimal matching, as the bindings call it.
 #pragma once
 
-#include "choices.hpp"
+#include "core/choices.hpp"
 
 namespace budgetmatch {
 

@@ -7,7 +7,7 @@
 
 #include <functional>
 
-#include "neighbourhood.hpp"
+#include "core/neighbourhood.hpp"
 
 namespace budgetmatch {
 

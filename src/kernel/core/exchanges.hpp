@@ -4,7 +4,7 @@
 // the sum of theirs. An exchange that adds no weight and saves no cost is never needed.
 #pragma once
 
-#include "distances.hpp"
+#include "core/distances.hpp"
 
 namespace budgetmatch {
 

@@ -5,7 +5,7 @@
 // so the later the step, the dearer it is for a state to get from its cost to the budget.
 #pragma once
 
-#include "choices.hpp"
+#include "core/choices.hpp"
 
 namespace budgetmatch {
 

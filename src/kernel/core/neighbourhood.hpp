@@ -10,7 +10,7 @@
 #include <limits>
 #include <stdexcept>
 
-#include "../graph.hpp"
+#include "matching/graph.hpp"
 
 namespace budgetmatch {
 

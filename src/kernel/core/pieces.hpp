@@ -4,8 +4,8 @@
 
 #include <numeric>
 
-#include "choices.hpp"
-#include "exchanges.hpp"
+#include "core/choices.hpp"
+#include "core/exchanges.hpp"
 
 namespace budgetmatch {
 

@@ -2,7 +2,7 @@
 // matching differs from the optimal one by an alternating path or cycle through the edge.
 #pragma once
 
-#include "distances.hpp"
+#include "core/distances.hpp"
 
 namespace budgetmatch {
 

@@ -3,7 +3,7 @@
 
 #include <variant>
 
-#include "optimum.hpp"
+#include "matching/optimum.hpp"
 
 namespace budgetmatch {
 

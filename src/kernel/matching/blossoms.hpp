@@ -8,7 +8,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "start.hpp"
+#include "matching/start.hpp"
 
 namespace budgetmatch {
 

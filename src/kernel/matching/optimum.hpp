@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "tree_search.hpp"
+#include "matching/tree_search.hpp"
 
 namespace budgetmatch {
 

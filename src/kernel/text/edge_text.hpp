@@ -10,7 +10,7 @@
 #include <string_view>
 #include <vector>
 
-#include "interrupt.hpp"
+#include "base/interrupt.hpp"
 
 namespace budgetmatch {
 

@@ -1,6 +1,6 @@
-#include "graph.hpp"
+#include "matching/graph.hpp"
 
-#include "assignment.hpp"
+#include "matroids/assignment.hpp"
 
 namespace budgetmatch {
 namespace {

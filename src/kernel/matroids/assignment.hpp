@@ -8,8 +8,8 @@
 #include <algorithm>
 #include <queue>
 
-#include "adjacency.hpp"
-#include "interrupt.hpp"
+#include "base/adjacency.hpp"
+#include "base/interrupt.hpp"
 
 namespace budgetmatch {
 

@@ -9,8 +9,8 @@
 #include <functional>
 #include <queue>
 
-#include "blossoms.hpp"
-#include "interrupt.hpp"
+#include "matching/blossoms.hpp"
+#include "base/interrupt.hpp"
 
 namespace budgetmatch {
 

@@ -4,7 +4,7 @@
 #include <chrono>
 #include <optional>
 
-#include "integers.hpp"
+#include "base/integers.hpp"
 
 namespace budgetmatch {
 

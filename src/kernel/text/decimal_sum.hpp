@@ -6,7 +6,7 @@
 #include <map>
 #include <stdexcept>
 
-#include "integers.hpp"
+#include "base/integers.hpp"
 
 namespace budgetmatch {
 

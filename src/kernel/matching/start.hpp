@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "adjacency.hpp"
+#include "base/adjacency.hpp"
 
 namespace budgetmatch {
 

@@ -4,7 +4,7 @@
 #include <array>
 #include <stdexcept>
 
-#include "graph.hpp"
+#include "matching/graph.hpp"
 
 namespace budgetmatch {
 

@@ -6,10 +6,10 @@
 #include <memory>
 
 #include "core/core.hpp"
-#include "decimal_sum.hpp"
-#include "edge_text.hpp"
-#include "forests.hpp"
-#include "walks.hpp"
+#include "text/decimal_sum.hpp"
+#include "text/edge_text.hpp"
+#include "matroids/forests.hpp"
+#include "matching/walks.hpp"
 
 namespace budgetmatch {
 namespace {

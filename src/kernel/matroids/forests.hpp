@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "adjacency.hpp"
+#include "base/adjacency.hpp"
 
 namespace budgetmatch {
 
