@@ -1,14 +1,15 @@
 """Time HiGHS, SCIP and CP-SAT on the plain edge formulation, each in a process of its own."""
 
 import multiprocessing
-import time
 from collections.abc import Callable
+from fractions import Fraction
 from multiprocessing.connection import Connection
 from typing import NamedTuple
 
 import numpy as np
 
-from budgetmatch._families import Case
+from .cases import Case, has_floats
+from .measuring import timed
 
 # A model builder returns the call to be timed, which says whether it met the gap,
 # and a second call that reads the chosen edges.
@@ -18,7 +19,7 @@ Model = tuple[Callable[[], bool], Callable[[], list[int]]]
 class PeerRun(NamedTuple):
     solver: str
     seconds: float
-    weight: int | None  # None when the solver did not finish
+    weight: Fraction | None  # None when the solver did not finish
 
 
 def incident_edges(case: Case) -> list[list[int]]:
@@ -40,7 +41,7 @@ def highs(case: Case, epsilon: float, limit: float) -> Model:
     model.addVars(m, np.zeros(m), np.ones(m))
     model.changeColsCost(m, edges, -case.weight.astype(float))
     model.changeColsIntegrality(m, edges, np.ones(m, np.uint8))
-    model.addRow(-np.inf, case.budget, m, edges, case.cost.astype(float))
+    model.addRow(-np.inf, float(case.budget), m, edges, case.cost.astype(float))
     if groups := incident_edges(case):
         starts = np.cumsum([0] + [len(group) for group in groups[:-1]], dtype=np.int32)
         entries = np.concatenate(groups).astype(np.int32)
@@ -98,20 +99,19 @@ def cp_sat(case: Case, epsilon: float, limit: float) -> Model:
 SOLVERS = {"SCIP": scip, "HiGHS": highs, "CP-SAT": cp_sat}
 
 
-def checked_weight(case: Case, edges: list[int]) -> int | None:
+def checked_weight(case: Case, edges: list[int]) -> Fraction | None:
     """The weight of `edges`, or None unless they are a matching within the budget."""
     ends = np.r_[case.u[edges], case.v[edges]]
-    if len(np.unique(ends)) < len(ends) or case.cost[edges].sum() > case.budget:
-        return None
-    return int(case.weight[edges].sum())
+    # A float means its shortest decimal spelling, as it does to budgetmatch.
+    weight, cost = (sum(Fraction(str(x)) for x in column[edges]) for column in case[2:4])
+    return weight if len(np.unique(ends)) == len(ends) and cost <= case.budget else None
 
 
 def serve(pipe: Connection, solver: str, case: Case, epsilon: float, limit: float) -> None:
     run, chosen = SOLVERS[solver](case, epsilon, limit)
     pipe.send("built")
-    start = time.perf_counter()
-    finished = run()
-    pipe.send(time.perf_counter() - start)
+    seconds, finished = timed(run)
+    pipe.send(seconds)
     pipe.send(checked_weight(case, chosen()) if finished else None)
 
 
@@ -139,6 +139,8 @@ def fastest_peer(case: Case, epsilon: float, limit: float, favourite: str = "") 
     """Try all three; each is stopped once it has lost to an earlier one."""
     best = PeerRun("none", limit, None)
     for solver in sorted(SOLVERS, key=lambda name: name != favourite):
+        if solver == "CP-SAT" and has_floats(case):
+            continue  # its constraints take only integers
         run = run_peer(solver, case, epsilon, min(limit, best.seconds + 0.05))
         if run.weight is not None and run.seconds < best.seconds:
             best = run

@@ -1,12 +1,13 @@
-"""Turn the results of `benchmark.py` into tables, and a plot of cases solved against time."""
+"""Turn the results of `peers` into tables, and a plot of cases solved against time."""
 
-import argparse
 import json
+from argparse import Namespace
 from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
 
-from budgetmatch._families import BENCHMARK_CASES
+from ..cases import expand
+from ..measuring import Add, table
 
 Row = dict[str, Any]
 
@@ -16,9 +17,9 @@ def speed_up(row: Row) -> float:
 
 
 def print_table(rows: list[Row]) -> None:
-    print("| Case | Edges | budgetmatch, ms | Fastest solver, s | Which | Times faster |")
-    print("|---|---|---|---|---|---|")
-    for name in BENCHMARK_CASES:
+    times = {"budgetmatch, ms": "", "Fastest solver, s": "", "Which": "", "Times faster": ".0f"}
+    print_row = table({"Case": "", "Edges": ",", **times})
+    for name in dict.fromkeys(expand(["families"]) + [row["case"] for row in rows]):
         if seeds := sorted((row for row in rows if row["case"] == name), key=lambda r: r["seed"]):
             ours = ", ".join(
                 f"{1000 * r['seconds']:.0f}{'' if r['finished'] else '*'}" for r in seeds
@@ -26,7 +27,7 @@ def print_table(rows: list[Row]) -> None:
             theirs = ", ".join(f"{r['peer_seconds']:.2f}" for r in seeds)
             which = ", ".join(dict.fromkeys(r["peer"] for r in seeds))
             mean = geometric_mean(map(speed_up, seeds))
-            print(f"| {name} | {seeds[0]['edges']:,} | {ours} | {theirs} | {which} | {mean:.0f} |")
+            print_row(name, seeds[0]["edges"], ours, theirs, which, mean)
     worst = min(rows, key=speed_up)
     print(
         f"\n{sum(row['finished'] for row in rows)} of {len(rows)} finish. The geometric mean is "
@@ -59,11 +60,12 @@ def plot(by_epsilon: dict[float, list[Row]], path: Path) -> None:
     figure.savefig(path, dpi=100)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("results", type=Path)
-    parser.add_argument("--plot", type=Path, help="needs the `plot` extra")
-    options = parser.parse_args()
+def add_arguments(add: Add) -> None:
+    add("results", type=Path)
+    add("--plot", type=Path, help="an image to write")
+
+
+def run(options: Namespace) -> None:
     rows = map(json.loads, options.results.read_text().splitlines())
     latest = {(row["case"], row["seed"], row["epsilon"]): row for row in rows}.values()
     epsilons = sorted({row["epsilon"] for row in latest}, reverse=True)
@@ -73,7 +75,3 @@ def main() -> None:
         print_table(group)
     if options.plot:
         plot(by_epsilon, options.plot)
-
-
-if __name__ == "__main__":
-    main()
