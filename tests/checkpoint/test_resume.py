@@ -55,15 +55,23 @@ def endless(tmp_path):
     return ["solve", path, "--budget", case.budget, *options, "--checkpoint", tmp_path / "run"]
 
 
+@pytest.mark.usefixtures("counted_clock")
 def test_many_short_sittings_add_up_to_the_undisturbed_run(stopped):
     whole = bm.solve(CASE.instance, CASE.budget, **EXHAUSTIVE)
-    while (result := bm.resume(stopped, time_limit=0.1, workers=1)).stop_reason != "finished":
+    stops = 0
+    while (result := bm.resume(stopped, time_limit=0.2, workers=1)).stop_reason != "finished":
         assert result.upper_bound >= whole.weight
+        stops += 1
+    assert stops >= 10
     assert (result.edges, result.upper_bound) == (whole.edges, whole.upper_bound)
     assert result.stats.guesses_solved == whole.stats.guesses_solved
     assert len(states(stopped)) == 2
     history = Folder(stopped).read_state().journal.history
-    assert history == sorted(history) and history[-1][1:] == (whole.weight, whole.upper_bound)
+    # Moments can share a rounded time, so each column has its own order.
+    seconds, weights, bounds = map(list, zip(*history, strict=True))
+    assert (seconds, weights) == (sorted(seconds), sorted(weights))
+    assert bounds == sorted(bounds, reverse=True)
+    assert history[-1][1:] == (whole.weight, whole.upper_bound)
 
 
 def test_a_finished_run_answers_without_working_or_writing(stopped):
