@@ -3,9 +3,13 @@
 import json
 import os
 import random
+import signal
+import subprocess
+import sys
 import time
 
 import commands
+import psutil
 import pytest
 from cases import family_case, write_csv
 
@@ -13,6 +17,19 @@ import budgetmatch as bm
 from budgetmatch._checkpoint.folder import Folder
 
 KILLS = int(os.environ.get("BUDGETMATCH_KILLS", "2"))
+# The command pauses in the middle of each write, so it cannot finish while the test looks away.
+PAUSING = """
+import os, signal, stat, sys
+from budgetmatch._cli.main import main
+
+def pause_and_sync(descriptor, sync=os.fsync):
+    if stat.S_ISREG(os.fstat(descriptor).st_mode):
+        signal.raise_signal(signal.SIGSTOP)
+    sync(descriptor)
+
+os.fsync = pause_and_sync
+sys.exit(main())
+"""
 
 
 def guesses_saved(folder):
@@ -20,14 +37,22 @@ def guesses_saved(folder):
     return state.work.guesses_solved if state else 0
 
 
+def reaches_a_write(process):
+    status = psutil.Process(process.pid).status
+    commands.wait_until(lambda: process.poll() is not None or status() == psutil.STATUS_STOPPED)
+    return process.returncode is None
+
+
 def kill_at_a_random_moment(process, folder, r, during_write):
     before = guesses_saved(folder)
-    commands.wait_until(lambda: guesses_saved(folder) > before or process.poll() is not None)
-    time.sleep(r.uniform(0, 0.15))
-    while during_write and process.poll() is None:
-        if any(name.endswith(f"{process.pid}.partial") for name in os.listdir(folder)):
-            break
-    process.kill()
+    try:
+        while reaches_a_write(process) and guesses_saved(folder) <= before:
+            process.send_signal(signal.SIGCONT)
+        if not during_write:
+            process.send_signal(signal.SIGCONT)
+            time.sleep(r.uniform(0, 0.05))
+    finally:
+        process.kill()
 
 
 @pytest.mark.parametrize(
@@ -52,7 +77,9 @@ def test_killed_runs_end_like_the_undisturbed_one(tmp_path, name, strategy, epsi
         arguments = [*command, "--checkpoint", folder, "--checkpoint-every", 0.01]
         finished = None
         while kills < KILLS and not finished:
-            with commands.start(*arguments) as process:
+            with subprocess.Popen(
+                [sys.executable, "-c", PAUSING, *map(str, arguments)], stdout=subprocess.PIPE
+            ) as process:
                 kill_at_a_random_moment(process, folder, r, during_write=kills % 2)
                 finished = process.communicate()[0]
             kills += not finished
@@ -66,4 +93,5 @@ def test_killed_runs_end_like_the_undisturbed_one(tmp_path, name, strategy, epsi
             assert result["indices"] == whole.indices
             assert result["stats"]["guesses_solved"] == whole.stats.guesses_solved
         assert folder.name != f"run-{kills}", "the run is too short to be killed"
+    assert torn_writes >= kills // 2
     print(f"{kills} kills, {torn_writes} of them during a write")
