@@ -57,7 +57,8 @@ def test_a_time_limit_exits_with_status_3(tmp_path, capsys):
     assert capsys.readouterr().out.startswith("Stopped at the time limit.")
 
 
-def test_a_long_run_shows_a_bar(capsys):
+def test_a_long_run_shows_a_bar(counted_clock, capsys):
+    counted_clock.seconds_per_reading = 0.05
     case = endless_case()
     bm.solve(case.instance, case.budget, epsilon=0, time_limit=2.5, progress=True, workers=1)
     bar = capsys.readouterr().err

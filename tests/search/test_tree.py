@@ -99,7 +99,8 @@ def test_a_full_frontier_goes_depth_first():
 
 
 @pytest.mark.parametrize("strategy", STRATEGIES)
-def test_a_time_limit_returns_the_best_so_far(strategy):
+def test_a_time_limit_returns_the_best_so_far(counted_clock, strategy):
+    counted_clock.seconds_per_reading = 0.01
     case = endless_case()
     result = bm.solve(case.instance, case.budget, epsilon=0, strategy=strategy, time_limit=0.5)
     assert (result.status, result.stop_reason) == ("feasible", "time_limit")

@@ -9,6 +9,7 @@ import termios
 import time
 
 import commands
+import pytest
 from sweep.experiments import LONG_CELL, SMALL_CELLS, Sweep, endless_cell
 
 WORKERS = os.environ.get("BUDGETMATCH_SWEEP_WORKERS", "1")
@@ -69,6 +70,7 @@ def test_a_long_cell_goes_on_from_its_checkpoint_after_a_kill_and_each_signal(tm
         saved = sweep.guesses_saved()
 
 
+@pytest.mark.usefixtures("counted_clock")
 def test_stops_inside_a_cell_do_not_change_its_row(tmp_path):
     text = LONG_CELL.replace("exhaustive", "heaviest").replace("0.7", "0.001")
     text = text.replace("sparse-uniform-12", "sparse-strong-30")

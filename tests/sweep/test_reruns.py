@@ -119,6 +119,7 @@ def test_a_search_that_raises_is_recorded_and_tried_again(tmp_path, monkeypatch)
     assert len(sweep.rows()) == 32
 
 
+@pytest.mark.usefixtures("counted_clock")
 def test_a_cell_at_its_limit_has_a_true_bound_and_goes_on_only_under_a_higher_one(tmp_path, status):
     case = family_case("sparse-uniform-60")
     grid = f"budgets = {case.budget}\nepsilons = 0.01\nstrategies = 'exhaustive'\n"
@@ -142,6 +143,7 @@ def test_a_cell_at_its_limit_has_a_true_bound_and_goes_on_only_under_a_higher_on
     )
 
 
+@pytest.mark.usefixtures("counted_clock")
 def test_an_endless_cell_holds_up_no_short_one(tmp_path, monkeypatch, status):
     monkeypatch.setattr(cell_run, "LONG_SECONDS", 0.1)
     short = "[[instances]]\nfamilies = 'dense-weak-6'\nbudgets = 9000"
