@@ -16,6 +16,8 @@ from cases import family_case, write_csv
 import budgetmatch as bm
 from budgetmatch._checkpoint.folder import Folder
 
+pytestmark = pytest.mark.xdist_group("ray-3")
+
 KILLS = int(os.environ.get("BUDGETMATCH_KILLS", "2"))
 # The command pauses in the middle of each write, so it cannot finish while the test looks away.
 PAUSING = """

@@ -12,6 +12,8 @@ import yaml
 from cluster.searches import Search, answer, results_in
 from commands import run, wait_until
 
+pytestmark = pytest.mark.xdist_group("ray-1")
+
 ROOT = Path(__file__).parents[2]
 SCRIPT = ROOT / "cluster/submit-ray-job"
 

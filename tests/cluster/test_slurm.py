@@ -9,7 +9,7 @@ from cluster.searches import Search, answer
 from cluster.slurm_jobs import Job
 from commands import COMMAND, wait_until
 
-pytestmark = pytest.mark.cluster
+pytestmark = [pytest.mark.cluster, pytest.mark.xdist_group("ray-1")]
 
 
 def folders_of(raylets):

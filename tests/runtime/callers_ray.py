@@ -1,5 +1,6 @@
 """A program that starts Ray itself and then solves. `test_callers_ray` runs it."""
 
+import faulthandler
 import os
 import signal
 import threading
@@ -25,6 +26,8 @@ def interrupt_the_search():
 
 
 def main():
+    # A hang should say where it is, and before the test gives up.
+    faulthandler.dump_traceback_later(130, exit=True)
     # A shell's background job ignores SIGINT, and workers that inherit this cannot be cancelled.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     start_local(2, 0)

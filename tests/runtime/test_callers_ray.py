@@ -3,8 +3,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from budgetmatch._runtime.local_ray import make_home, quiet_environment
 from budgetmatch._runtime.ray_session import end_session
+
+pytestmark = pytest.mark.xdist_group("ray-1")
 
 
 def test_the_callers_ray_is_used_and_left_running_with_no_shard_on_it():
@@ -21,6 +25,7 @@ def test_the_callers_ray_is_used_and_left_running_with_no_shard_on_it():
         output, _ = program.communicate(timeout=300)
     finally:
         end_session(program.pid)
+        program.wait()
         shutil.rmtree(home, ignore_errors=True)
     assert program.returncode == 0
     assert "drivers: 1" in output

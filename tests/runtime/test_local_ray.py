@@ -3,11 +3,14 @@ import signal
 import threading
 
 import psutil
+import pytest
 from cases import assert_feasible, assert_guarantee, endless_case, family_case
 from runtime.processes import searching
 
 import budgetmatch as bm
 from budgetmatch._runtime import pool_choice
+
+pytestmark = pytest.mark.xdist_group("ray-3")
 
 
 def test_exhaustive_returns_the_same_matching_on_any_number_of_workers():

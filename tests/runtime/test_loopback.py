@@ -13,6 +13,8 @@ from runtime.searches import endless, error_line
 
 from budgetmatch._runtime.local_ray import quiet_environment
 
+pytestmark = pytest.mark.xdist_group("ray-1")
+
 STRACE = ["-f", "-qq", "--seccomp-bpf", "-e", "trace=bind,connect,sendto,sendmmsg", "-s0"]
 
 

@@ -1,8 +1,11 @@
 """Workers, nodes and the head die under a search."""
 
+import pytest
 from commands import run, wait_until
 from runtime.processes import alive, descendants, searching
 from runtime.searches import endless, error_line, finite, guesses_saved, outcome, saving, status
+
+pytestmark = pytest.mark.xdist_group("ray-2")
 
 
 def test_killed_workers_and_nodes_cost_only_their_slices(cluster, start, undisturbed, tmp_path):

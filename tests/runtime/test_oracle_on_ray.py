@@ -5,12 +5,15 @@ import threading
 import time
 from pathlib import Path
 
+import pytest
 from commands import wait_until
 from runtime.searches import guesses_saved
 
 import budgetmatch as bm
 from budgetmatch._runtime import pool_choice
 from budgetmatch.matroids import OracleMatroid, UniformMatroid
+
+pytestmark = pytest.mark.xdist_group("ray-2")
 
 SCRIPT = [sys.executable, str(Path(__file__).with_name("oracle_run.py"))]
 

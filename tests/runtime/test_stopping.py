@@ -13,6 +13,8 @@ from commands import wait_until
 from runtime.processes import alive, descendants, mentioning, searching, titled
 from runtime.searches import endless
 
+pytestmark = pytest.mark.xdist_group("ray-3")
+
 MOMENTS = {
     "spawning": lambda processes: processes,
     "starting": lambda processes: titled(processes, "gcs_server"),

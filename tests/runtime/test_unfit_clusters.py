@@ -10,6 +10,8 @@ from runtime.searches import endless, error_line, finite, outcome, saving, statu
 
 from budgetmatch import __version__
 
+pytestmark = pytest.mark.xdist_group("ray-1")
+
 FAULT = """
 _sound_expand = expand
 

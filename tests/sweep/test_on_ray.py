@@ -6,8 +6,11 @@ import subprocess
 import sys
 
 import commands
+import pytest
 from runtime.processes import alive, descendants, searching
 from sweep.experiments import LONG_CELL, SMALL_CELLS, Sweep, endless_cell
+
+pytestmark = pytest.mark.xdist_group("ray-2")
 
 # Shards a cell sooner than usual, and tells of each start of Ray.
 EAGER = """
