@@ -21,4 +21,4 @@ if(BUDGETMATCH_SANITIZE)
   target_link_options(_kernel PRIVATE ${sanitizers})
 endif()
 
-install(TARGETS _kernel LIBRARY DESTINATION budgetmatch)
+install(TARGETS _kernel LIBRARY DESTINATION budgetmatch/_base)

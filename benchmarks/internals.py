@@ -5,20 +5,21 @@ from collections.abc import Callable
 import numpy as np
 
 import budgetmatch as bm
-from budgetmatch._kernel import Graph
-from budgetmatch._run import make_task
+from budgetmatch._base._kernel import Graph
+from budgetmatch._base.stopping import Stopper
+from budgetmatch._model.question import Question
+from budgetmatch._model.settings import Method, Resources
+from budgetmatch._model.statement import Statement
+from budgetmatch._run.run import Run
 from budgetmatch._runtime import pool_choice
-from budgetmatch._runtime.coordinator import Coordinator, slice_seconds
-from budgetmatch._runtime.journal import Journal
-from budgetmatch._runtime.pool import ShardJob
-from budgetmatch._runtime.ray_process import RayProcess
+from budgetmatch._runtime.coordinator import slice_seconds
+from budgetmatch._runtime.ray.process import RayProcess
 from budgetmatch._runtime.reducer import Reducer
-from budgetmatch._runtime.stopping import Stopper
-from budgetmatch._settings import Goal, Resources
+from budgetmatch._runtime.worker import Shard
 
 from .cases import Case
 
-__all__ = ["Graph", "Journal", "Reducer", "claim_workers", "read_case", "search", "slice_seconds"]
+__all__ = ["Graph", "Reducer", "claim_workers", "read_case", "search", "slice_seconds"]
 
 
 def read_case(path: str) -> Case:
@@ -33,25 +34,26 @@ def search(
     instance: bm.Instance, goal: tuple, workers: int, should_stop: Callable[[Reducer], bool]
 ) -> Reducer:
     """`goal` is a budget, an epsilon and a strategy."""
-    reducer, stopper = Reducer.at_root(make_task(instance, Goal.checked(*goal))), Stopper()
-    observers = [lambda: should_stop(reducer) and stopper.interrupt()]
-    Coordinator(reducer, Resources(workers), stopper, observers).run()
-    return reducer
+    question = Question.of(instance, Statement.checked("matching", False, goal[0]))
+    run, stopper = Run(question, Method.checked(*goal[1:], "newton")), Stopper()
+    run.observers.append(lambda: should_stop(run.reducer) and stopper.interrupt())
+    run.search(Resources(workers, progress=False), stopper)
+    return run.reducer
 
 
 def claim_workers(claimed: int, seconds: float) -> None:
     """From now on a local Ray claims that many workers, and cuts each slice to `seconds`."""
 
     class Crowd:
-        def __init__(self, _: Resources, data_bytes: int) -> None:
-            self._ray = RayProcess(pool_choice.usable_cores(), None, data_bytes)
+        def __init__(self, _: Resources, cores: int, data_bytes: int) -> None:
+            self._ray = RayProcess(cores, None, data_bytes)
             self.collect, self.close = self._ray.collect, self._ray.close
 
         @property
         def workers(self) -> int:
             return claimed if self._ray.workers else 0
 
-        def submit(self, job: ShardJob, task: object) -> None:
-            self._ray.submit(ShardJob(job.shard._replace(seconds=seconds)), task)
+        def submit(self, shard: Shard, task: object) -> None:
+            self._ray.submit(shard._replace(seconds=seconds), task)
 
-    pool_choice._open_ray = Crowd
+    pool_choice.open_ray = Crowd

@@ -6,7 +6,11 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import budgetmatch as bm
-from budgetmatch._families import make_case
+from budgetmatch._model.question import Question
+from budgetmatch._model.settings import Method
+from budgetmatch._model.statement import Statement
+from budgetmatch._read.families import make_case
+from budgetmatch._search.task import Formulation, Task
 
 VALUES = {
     "uniform": lambda r: (r.randint(1, 100), r.randint(1, 100)),
@@ -109,3 +113,17 @@ def write_csv(case, path):
     rows = (",".join(map(str, row)) for row in zip(*case[:4], strict=True))
     path.write_text("\n".join(["u,v,weight,cost", *rows, ""]))
     return str(path)
+
+
+def task_for(
+    instance,
+    budget,
+    epsilon=0,
+    strategy="adaptive",
+    problem="matching",
+    minimize=False,
+    **conditions,
+):
+    question = Question.of(instance, Statement.checked(problem, minimize, budget, **conditions))
+    method = Method.checked(epsilon, strategy, "newton")
+    return Task(Formulation.of(question), question.statement.budget, method)

@@ -11,7 +11,7 @@ from argparse import Namespace
 import psutil
 
 from ..cases import instance_of, make
-from ..internals import Journal, Reducer, claim_workers, search, slice_seconds
+from ..internals import Reducer, claim_workers, search, slice_seconds
 from ..measuring import Add, timed
 
 SHORT_SLICE_SECONDS = 0.004
@@ -26,18 +26,17 @@ def add_arguments(add: Add) -> None:
 
 
 def run(options: Namespace) -> None:
-    case, workers, journal = make(options.case), options.workers, Journal()
+    case, workers = make(options.case), options.workers
     readings: list[tuple[int, float, float]] = []  # shards, and both processes' CPU seconds
 
     def has_both_readings(reducer: Reducer) -> bool:
-        journal.sample(reducer)
         # Counting begins once all the workers are busy.
         due = readings[0][0] + options.shards if readings else 2 * workers + 101
         if len(readings) < 2 and reducer.shards >= due:
             (driver,) = psutil.Process().children()
             readings.append((reducer.shards, time.process_time(), sum(driver.cpu_times()[:2])))
             print(
-                f"{len(reducer.in_flight):,} shards in flight, {len(reducer.frontier):,} nodes "
+                f"{len(reducer.in_flight):,} shards in flight, {len(reducer.queue):,} nodes "
                 f"open; their bound takes {timed(reducer.bound)[0] * 1e3:.2f} ms"
             )
         return len(readings) == 2

@@ -2,11 +2,11 @@
 
 from importlib import import_module as _import_module
 
-from ._api import frontier, read, resume, solve, solve_intersection, verify
-from ._errors import InfeasibleError, InputError, SolverError, VerificationError
-from ._instance import Instance
-from ._result import Result
-from ._version import __version__
+from budgetmatch._api.functions import frontier, read, resume, solve, solve_intersection, verify
+from budgetmatch._api.inputs import Instance
+from budgetmatch._base.errors import InfeasibleError, InputError, SolverError, VerificationError
+from budgetmatch._base.version import __version__
+from budgetmatch._model.result import Result
 
 __all__ = [
     "InfeasibleError",

@@ -6,40 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from ._alignment import by_label, labels_of
-from ._errors import InputError
-from ._instance import as_sequence, number_vertices
-from ._matroids.graphic import Graphic
-from ._matroids.interface import Matroid
-from ._matroids.linear import Linear
-from ._matroids.oracle import Judge, Oracle
-from ._matroids.partition import Partition
-from ._numbers import as_ratio, count_option, shown
+from budgetmatch._api.inputs import PublicMatroid
+from budgetmatch._base.errors import InputError
+from budgetmatch._base.numbers import as_ratio, count_option, shown
+from budgetmatch._matroids.graphic import Graphic
+from budgetmatch._matroids.linear import Linear
+from budgetmatch._matroids.oracle import Judge, Oracle
+from budgetmatch._matroids.partition import Partition
+from budgetmatch._model.alignment import by_label, labels_of
+from budgetmatch._model.instance import as_sequence, number_vertices
 
 __all__ = ["GraphicMatroid", "LinearMatroid", "OracleMatroid", "PartitionMatroid", "UniformMatroid"]
 
 
-class _Matroid:
-    _core: Matroid
-    _labels: Any = None  # of the elements, if they came in a Series or a frame
-
-    @property
-    def size(self) -> int:
-        """The number of elements."""
-        return self._core.size
-
-    def is_independent(self, elements: Iterable[int]) -> bool:
-        """Whether this set of elements may be chosen together."""
-        distinct = sorted({count_option("an element", element) for element in elements})
-        if distinct and distinct[-1] >= self.size:
-            raise InputError(f"there is no element {distinct[-1]} among {self.size}")
-        return self._core.is_independent(np.array(distinct, np.int64))
-
-    def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {self.size:,} elements>"
-
-
-class UniformMatroid(_Matroid):
+class UniformMatroid(PublicMatroid):
     """Any `rank` of `size` elements.
 
     >>> UniformMatroid(5, 2).is_independent({0, 3, 4})
@@ -50,7 +30,7 @@ class UniformMatroid(_Matroid):
         self._core = Partition.uniform(count_option("size", size), count_option("rank", rank))
 
 
-class PartitionMatroid(_Matroid):
+class PartitionMatroid(PublicMatroid):
     """Element i lies in the block labelled `blocks[i]`, and each block has a capacity.
 
     `capacities` is one number for all, a mapping from labels, or a sequence for labels 0, 1, ...
@@ -86,7 +66,7 @@ class PartitionMatroid(_Matroid):
         self._labels = labels_of(blocks)
 
 
-class GraphicMatroid(_Matroid):
+class GraphicMatroid(PublicMatroid):
     """Element i is `edges[i]`, a pair of labels; independent sets have no cycle.
 
     >>> GraphicMatroid([("a", "b"), ("b", "c"), ("c", "a")]).is_independent({0, 1, 2})
@@ -104,7 +84,7 @@ class GraphicMatroid(_Matroid):
         self._labels = labels_of(edges)
 
 
-class LinearMatroid(_Matroid):
+class LinearMatroid(PublicMatroid):
     """Element i is column i of `matrix`; independence is linear, over the rationals, and exact.
 
     A float means its shortest decimal spelling.
@@ -126,7 +106,7 @@ class LinearMatroid(_Matroid):
         self._labels = labels_of(matrix, "columns")
 
 
-class OracleMatroid(_Matroid):
+class OracleMatroid(PublicMatroid):
     """`is_independent` takes a frozenset of elements and returns True or False.
 
     >>> OracleMatroid(4, lambda chosen: len(chosen) <= 2).is_independent({1, 3})

@@ -8,25 +8,23 @@ import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
-from ._api import as_instance
-from ._errors import InputError
-from ._instance import Instance
-from ._numbers import shown
-from ._posing import Capacity
-from ._report import sources
-from ._report.charts.edges import draw_edges
-from ._report.charts.frontier import draw_frontier
-from ._report.charts.graph import draw_graph
-from ._report.charts.history import draw_history, moments_of
-from ._report.charts.lagrangian import draw_lagrangian
-from ._report.charts.sweep import draw_sweep
-from ._report.curve import curve_of
-from ._report.extra import require_matplotlib
-from ._report.fitting import with_graph
-from ._report.layout import layout_of
-from ._report.saved_results import has_graph
-from ._report.sweep_table import MEASURES, Sweep
-from ._result import Result
+from budgetmatch._api.inputs import as_instance
+from budgetmatch._base.errors import InputError
+from budgetmatch._base.numbers import shown
+from budgetmatch._model.instance import Instance
+from budgetmatch._model.result import Result
+from budgetmatch._model.statement import Loads
+from budgetmatch._report import require_matplotlib, sources
+from budgetmatch._report.charts.edges import draw_edges
+from budgetmatch._report.charts.frontier import draw_frontier
+from budgetmatch._report.charts.graph import draw_graph
+from budgetmatch._report.charts.history import draw_history, moments_of
+from budgetmatch._report.charts.lagrangian import draw_lagrangian
+from budgetmatch._report.charts.sweep import draw_sweep
+from budgetmatch._report.curve import curve_of
+from budgetmatch._report.layout import layout_of
+from budgetmatch._report.sources import with_graph
+from budgetmatch._report.sweep_table import MEASURES, Sweep
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -42,7 +40,7 @@ def matching(
     ax: "Axes | None" = None,
     *,
     graph: "Instance | nx.Graph[Any] | None" = None,
-    capacity: Capacity | None = None,
+    capacity: Loads | None = None,
 ) -> "Axes":
     """Draw the answer to any problem on its graph.
 
@@ -51,10 +49,10 @@ def matching(
     Args:
         result: A `Result`, a checkpoint's folder or a result's JSON file.
         graph: What was solved. Only a JSON file needs it.
-        capacity: With `graph`, the capacities that an assignment was solved with.
+        capacity: With `graph`, those of an assignment whose result does not hold them.
     """
     answer = _result(result, graph, capacity)
-    if not has_graph(answer):
+    if not answer._question:
         raise InputError(f"a result's JSON does not hold what was solved; {_remedy(answer)}")
     layout = layout_of(answer)
     ax = _axes(ax)
@@ -81,7 +79,7 @@ def lagrangian(
     ax: "Axes | None" = None,
     *,
     graph: "Instance | nx.Graph[Any] | None" = None,
-    capacity: Capacity | None = None,
+    capacity: Loads | None = None,
 ) -> "Axes":
     """Draw the bound z(λ) = max weight + λ (budget - cost), and mark the optimal multiplier λ.
 
@@ -149,12 +147,12 @@ def _remedy(answer: Result) -> str:
     return "pass graph=bm.read(FILE)"
 
 
-def _result(source: object, graph: object, capacity: Capacity | None) -> Result:
+def _result(source: object, graph: object, capacity: Loads | None) -> Result:
     found = _opened(source)
     if not isinstance(found, Result):
         raise _not_a("a result", source, found)
     if graph is not None:
-        return with_graph(found, as_instance(graph, "weight", "cost"), capacity, "graph")
+        return with_graph(found, as_instance(graph), capacity, "graph")
     if capacity is not None:
         raise InputError("capacity needs graph")
     return found

@@ -88,7 +88,7 @@ def test_killed_runs_end_like_the_undisturbed_one(tmp_path, name, strategy, epsi
             torn_writes += any(folder.glob(f"*{process.pid}.partial"))
             state = Folder(folder).read_state()
             assert state.weight <= optimum <= state.bound
-        # The last sitting uses one worker, whatever the others did.
+        # The last leg uses one worker, whatever the others did.
         result = json.loads(commands.run("resume", folder, "--workers", 1, "--json").stdout)
         assert (result["weight"], result["upper_bound"]) == (whole.weight, whole.upper_bound)
         if workers == 1 or strategy == "exhaustive":

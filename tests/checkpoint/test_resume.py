@@ -20,7 +20,7 @@ from cases import (
 import budgetmatch as bm
 from budgetmatch._checkpoint.folder import Folder
 from budgetmatch._cli.main import main
-from budgetmatch._settings import STRATEGIES
+from budgetmatch._model.settings import STRATEGIES
 
 CASE = family_case("sparse-uniform-12")
 EXHAUSTIVE = {"strategy": "exhaustive", "epsilon": 0.7, "workers": 1}
@@ -56,7 +56,7 @@ def endless(tmp_path):
 
 
 @pytest.mark.usefixtures("counted_clock")
-def test_many_short_sittings_add_up_to_the_undisturbed_run(stopped):
+def test_many_short_legs_add_up_to_the_undisturbed_run(stopped):
     whole = bm.solve(CASE.instance, CASE.budget, **EXHAUSTIVE)
     stops = 0
     while (result := bm.resume(stopped, time_limit=0.2, workers=1)).stop_reason != "finished":

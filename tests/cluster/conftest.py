@@ -9,8 +9,8 @@ import pytest
 from cluster.slurm_jobs import Slurm
 from commands import wait_until
 
-from budgetmatch._runtime.local_ray import make_home, quiet_environment
-from budgetmatch._runtime.ray_session import end_session
+from budgetmatch._runtime.ray.loopback import make_home, quiet_environment
+from budgetmatch._runtime.ray.session import end_session
 
 ROOT = Path(__file__).parents[2]
 

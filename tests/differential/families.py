@@ -129,7 +129,7 @@ def _limits(r):
         "all_pairs_nodes": 0,
         "few_differences": 2,
         "many_elements": 0,
-        "polish_elements": 0,
+        "swap_elements": 0,
         "small_scope": 0,
         "queue_words": r.randint(0, 200),
     }

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import budgetmatch as bm
 from budgetmatch import matroids
-from budgetmatch._limits import Effort, starved
-from budgetmatch._runtime import stopping
+from budgetmatch._base import stopping
+from budgetmatch._base.limits import Effort, starved
 
 from .question import OF_EACH_COLOUR, Question, colour, exact, is_forest
 from .reference import MOST_EDGES_FOR_BRUTE_FORCE, Undecided, merit_above, pareto_front

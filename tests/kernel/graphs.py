@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 from kernel.dual_verifier import Certificate, verify
 
-from budgetmatch import _kernel
+from budgetmatch._base import _kernel
 
 # The kernel changes its integer type above 59 and above 123 bits.
 WEIGHTS = {

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from kernel.graphs import kernel_graph
 
-from budgetmatch import _kernel
+from budgetmatch._base import _kernel
 
 EDGE = (0, 1, 1, 0)
 

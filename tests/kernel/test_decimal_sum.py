@@ -4,7 +4,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from budgetmatch import _kernel
+from budgetmatch._base import _kernel
 
 
 def exact_sum(values):

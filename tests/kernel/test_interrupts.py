@@ -8,7 +8,7 @@ import time
 import numpy as np
 import pytest
 
-from budgetmatch import _kernel
+from budgetmatch._base import _kernel
 
 SCALES = {"64-bit": 1, "128-bit": 2**70, "wider": 2**140}
 # Only a hang should fail, however busy the machine.

@@ -10,6 +10,10 @@ import networkx as nx
 from cases import VALUES, exact
 
 from budgetmatch import matroids
+from budgetmatch._model.question import intersection_question
+from budgetmatch._model.settings import Method
+from budgetmatch._model.statement import Statement
+from budgetmatch._search.task import Formulation, Task
 
 
 def is_forest(edges):
@@ -94,6 +98,11 @@ class Pair(NamedTuple):
     cost: list
     budget: Fraction
     common: dict  # every common independent set, with its weight and cost
+
+    def task(self, epsilon=0):
+        matroids = [(each._core, None) for each in self[:2]]
+        question = intersection_question(matroids, *self[2:4], Statement("intersection"))
+        return Task(Formulation.of(question), self.budget, Method(exact(epsilon)))
 
     def optimum(self):
         return max(weight for weight, cost in self.common.values() if cost <= self.budget)

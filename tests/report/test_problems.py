@@ -12,7 +12,7 @@ from report.lines import line
 import budgetmatch as bm
 from budgetmatch import plots
 from budgetmatch._cli.main import main
-from budgetmatch._io.result_json import to_json
+from budgetmatch._model.result_schema import result_text
 from budgetmatch.matroids import OracleMatroid, PartitionMatroid, UniformMatroid
 
 # Its trees weigh and cost (3, 9), (6, 6) and (7, 5).
@@ -74,7 +74,7 @@ def test_an_intersection_has_elements_and_no_graph(report, rides, tmp_path, caps
     given = {"weight": [5, 4, 3, 9], "cost": [3, 1, 1, 1], "budget": 3, "workers": 1}
     result = bm.solve_intersection(owners, three, **given, checkpoint=tmp_path / "run")
     saved = tmp_path / "result.json"
-    saved.write_text(to_json(result))
+    saved.write_text(result_text(result))
     for source, cells in ((tmp_path / "run", "3 9 1 1 4 1 2 3 1"), (saved, "1 2 3")):
         page = report(source)
         assert re.findall("<td>(.*?)</td>", page.source) == cells.split()
@@ -90,16 +90,17 @@ def test_an_intersection_has_elements_and_no_graph(report, rides, tmp_path, caps
     assert (line(ax, "Chosen"), ax.get_xlabel()) == ([(1, 4), (1, 9)], "Cost of an element")
 
 
-def test_an_assignment_needs_the_capacities_that_it_was_solved_with(report, solved, capsys, ax):
+def test_an_assignment_holds_its_capacities_and_fits_no_others(report, solved, capsys, ax):
     source = solved(STAR, "--problem=assignment", "--u-capacity=2")
     for options, complaint in [
-        (source, "at a capacity of 1; an assignment needs the capacities"),
+        ((*source, "--capacity=1"), "at a capacity of 1; an assignment needs the capacities"),
         ((*source, "--capacity=3"), "another Lagrangian bound"),
         ((source[0], "--u-capacity=2"), "--u-capacity needs --input"),
     ]:
         assert main(["report", *map(str, options)]) == 2
         assert complaint in capsys.readouterr().err
-    page = report(*source, "--u-capacity=2")
+    assert report(*source, "--u-capacity=2").charts
+    page = report(*source)
     assert page.charts[0] == "The assignment on its graph" and "capacities of 1 to 2." in page.text
     plots.lagrangian(source[0], ax, graph=STAR.instance, capacity={"hub": 2})
     assert line(ax, "Bound")[0] == (0, 13)
@@ -115,7 +116,7 @@ def test_a_tree_must_span_its_input(solved, capsys):
 
 def test_only_matchings_make_a_frontier(tmp_path):
     point = replace(bm.solve(family_case("dense-weak-4").instance, 0, workers=1), problem="forest")
-    (tmp_path / "points.json").write_text(json.dumps([json.loads(to_json(point))]))
+    (tmp_path / "points.json").write_text(json.dumps([json.loads(result_text(point))]))
     for points in ([point], tmp_path / "points.json"):
         with pytest.raises(bm.InputError, match="for the problem matching, not forest"):
             plots.frontier(points)

@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 
@@ -48,7 +49,7 @@ def test_a_path_that_is_no_source(refusal, tmp_path):
 )
 def test_a_damaged_result(refusal, rides_result, key, value):
     rides_result.write_text(json.dumps(json.loads(rides_result.read_text()) | {key: value}))
-    assert f"its {key!r} is not valid" in refusal(rides_result)
+    assert re.search(f"damaged: its '?{key}", refusal(rides_result))
 
 
 def test_a_damaged_sweep(refusal, sweep_folder):

@@ -13,7 +13,7 @@ from runtime.processes import searching
 
 import budgetmatch as bm
 from budgetmatch._runtime import coordinator
-from budgetmatch._runtime.ray_connect import start_local
+from budgetmatch._runtime.ray.driver import start_local
 
 
 def workers_searching():

@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import budgetmatch
-from budgetmatch import _kernel
+from budgetmatch._base import _kernel
 
 
 class Install:
@@ -28,11 +28,11 @@ class Install:
     def remove_budgetmatch(self):
         shutil.rmtree(self._packages / "budgetmatch", ignore_errors=True)
 
-    def add_budgetmatch(self, file="_version.py", appended=""):
+    def add_budgetmatch(self, file="_base/version.py", appended=""):
         self.remove_budgetmatch()
         copy = shutil.copytree(Path(budgetmatch.__file__).parent, self._packages / "budgetmatch")
         # An editable install keeps the kernel elsewhere.
-        shutil.copy(_kernel.__file__, copy)
+        shutil.copy(_kernel.__file__, copy / "_base")
         (copy / file).write_text((copy / file).read_text() + appended)
 
     def relabel_ray(self, version):

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from commands import wait_until
 
-from budgetmatch._runtime.local_ray import make_home, quiet_environment
-from budgetmatch._runtime.ray_session import end_session
+from budgetmatch._runtime.ray.loopback import make_home, quiet_environment
+from budgetmatch._runtime.ray.session import end_session
 
 _NODE = Path(__file__).with_name("ray_node.py")
 

@@ -5,7 +5,7 @@ import json
 from cases import endless_case, family_case, write_csv
 from commands import run
 
-from budgetmatch._checkpoint.folder import Folder, saved_state
+from budgetmatch._checkpoint.folder import Folder
 
 
 def finite(folder):
@@ -28,7 +28,7 @@ def saving(folder):
 
 def guesses_saved(folder):
     try:
-        return saved_state(Folder(folder / "saved")).work.guesses_solved
+        return Folder(folder / "saved").saved_state().work.guesses_solved
     except ValueError:
         return 0
 

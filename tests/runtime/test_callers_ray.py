@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from budgetmatch._runtime.local_ray import make_home, quiet_environment
-from budgetmatch._runtime.ray_session import end_session
+from budgetmatch._runtime.ray.loopback import make_home, quiet_environment
+from budgetmatch._runtime.ray.session import end_session
 
 pytestmark = pytest.mark.xdist_group("ray-1")
 

@@ -11,7 +11,7 @@ from commands import COMMAND, run, wait_until
 from runtime.processes import descendants, searching, titled
 from runtime.searches import endless, error_line
 
-from budgetmatch._runtime.local_ray import quiet_environment
+from budgetmatch._runtime.ray.loopback import quiet_environment
 
 pytestmark = pytest.mark.xdist_group("ray-1")
 

@@ -1,18 +1,17 @@
 import numpy as np
 import pytest
+from cases import task_for
 
 import budgetmatch as bm
-from budgetmatch._run import make_task
 from budgetmatch._runtime.reducer import Reducer
 from budgetmatch._runtime.worker import search_shard
 from budgetmatch._search.task import Candidate
-from budgetmatch._settings import Goal
 
 
 @pytest.fixture
 def reducer():
     path = bm.Instance.from_arrays(list("abcd"), list("bcde"), [4, 7, 4, 9], [2, 3, 2, 4])
-    return Reducer.at_root(make_task(path, Goal.checked(5, 0, "exhaustive")))
+    return Reducer(task_for(path, 5, 0, "exhaustive"))
 
 
 @pytest.mark.parametrize(
@@ -31,7 +30,7 @@ def test_a_report_delivered_twice_counts_once(reducer):
     report = search_shard(reducer.task, reducer.lend(1, 0))
     reducer.absorb(report)
     reducer.absorb(report)
-    assert (reducer.work.guesses_solved, len(reducer.frontier)) == (1, 1)
+    assert (reducer.work.guesses_solved, len(reducer.queue)) == (1, 1)
 
 
 def test_later_shards_carry_the_incumbent(reducer):

@@ -77,7 +77,7 @@ def test_another_version_of_ray(cluster, tmp_path):
 def test_a_shard_that_keeps_failing_stays_open(
     cluster, odd_node, undisturbed, tmp_path, fault, cause
 ):
-    odd_node.add_budgetmatch("_search/tree.py", FAULT.format(fault))
+    odd_node.add_budgetmatch("_search/guessing/tree.py", FAULT.format(fault))
     line = complaint([*finite(tmp_path), *saving(tmp_path)], cluster.address, cluster.environment)
     assert f"a shard failed {cause}" in line
     assert status(tmp_path)["state"] == "stopped"
@@ -94,7 +94,7 @@ def test_a_node_without_budgetmatch(cluster, odd_node, tmp_path):
 def test_another_budgetmatch_is_found_even_on_a_node_that_is_not_needed(
     cluster, odd_node, tmp_path
 ):
-    odd_node.add_budgetmatch("_version.py", '__version__ = "0.0.1"\n')
+    odd_node.add_budgetmatch("_base/version.py", '__version__ = "0.0.1"\n')
     sound = cluster.add_node()
     line = complaint([*endless(tmp_path), "--workers=1"], cluster.address, cluster.environment)
     cluster.kill(sound)

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import budgetmatch as bm
-from budgetmatch._settings import STRATEGIES
+from budgetmatch._model.settings import STRATEGIES
 
 
 @pytest.mark.parametrize("kind", VALUES)

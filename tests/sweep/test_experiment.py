@@ -7,14 +7,13 @@ from itertools import product
 from pathlib import Path
 
 import pytest
-from cases import VALUES, family_case, small_case, write_csv
+from cases import VALUES, family_case, small_case, task_for, write_csv
 from sweep.experiments import Sweep
 
 import budgetmatch as bm
 from budgetmatch._cli.main import main
-from budgetmatch._run import make_task
-from budgetmatch._search.exhaustive import possible_guesses
-from budgetmatch._settings import STRATEGIES, Goal
+from budgetmatch._model.settings import STRATEGIES
+from budgetmatch._search.guessing.exhaustive import possible_guesses
 from budgetmatch._sweep.experiment import read_experiment
 from budgetmatch._sweep.loaded import unconstrained_cost
 
@@ -61,7 +60,7 @@ def test_a_share_is_of_the_cheapest_heaviest_matching(kind):
     for seed in range(12):
         case = small_case(kind, seed, edges=10)
         _, _, cost = max(case._replace(budget=math.inf).matchings(), key=lambda m: (m[1], -m[2]))
-        assert unconstrained_cost(case.instance, lambda: None) == cost
+        assert unconstrained_cost(task_for(case.instance, 0).formulation, lambda: None) == cost
 
 
 def test_files_are_found_from_the_experiment_and_read_exactly_with_its_options(tmp_path, capsys):
@@ -122,8 +121,7 @@ def test_verify_accepts_the_matching_of_a_cell(tmp_path, capsys):
 def test_the_number_of_possible_guesses(edges, epsilon, expected):
     ones = [1] * edges
     instance = bm.Instance.from_arrays(range(edges), range(edges, 2 * edges), ones, ones)
-    goal = Goal.checked(edges, epsilon, "exhaustive")
-    assert possible_guesses(make_task(instance, goal)) == expected
+    assert possible_guesses(task_for(instance, edges, epsilon, "exhaustive")) == expected
 
 
 @pytest.mark.parametrize(
@@ -151,8 +149,8 @@ def test_the_number_of_possible_guesses(edges, epsilon, expected):
         ("minimize = true\n" + FAMILY, "minimize is for the problem tree"),
         (FAMILY + "problem = 'tree'\nminimize = 1", "minimize must be true or false"),
         (FAMILY + "capacity = 2", "capacity is for the problem assignment"),
-        (FAMILY + "problem = 'assignment'\ncapacity = true", "capacity must be a whole number"),
-        (FAMILY + "problem = 'assignment'\ncapacity = [1, -1]", "or a pair such as [3, 1]"),
+        (FAMILY + "problem = 'assignment'\ncapacity = true", "expected a number, got true"),
+        (FAMILY + "problem = 'assignment'\ncapacity = [1, -1]", "capacity must not be negative"),
         (FAMILY + "multiplier_search = 'fast'", "multiplier_search must be one of newton,"),
         (FAMILY + "weight = 'w'", "weight is for files"),
         (FAMILY + "files = 'a.csv'", "either files or families"),
@@ -178,6 +176,8 @@ def test_a_mistake_is_named_before_anything_is_written(tmp_path, capsys, text, c
 
 def test_the_example_compares_all_strategies_at_several_epsilons(tmp_path):
     cells, _ = read_experiment(Path(__file__).parents[2] / "examples/epsilon.toml", tmp_path)
-    epsilons = {cell.epsilon for cell in cells}
+    epsilons = {cell.method.epsilon for cell in cells}
     assert len(epsilons) >= 4
-    assert {(cell.strategy, cell.epsilon) for cell in cells} == {*product(STRATEGIES, epsilons)}
+    assert {(cell.method.strategy, cell.method.epsilon) for cell in cells} == {
+        *product(STRATEGIES, epsilons)
+    }

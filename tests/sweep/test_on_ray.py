@@ -20,8 +20,8 @@ from budgetmatch._runtime import coordinator, pool_choice
 from budgetmatch._sweep import cell_run
 
 cell_run.LONG_SECONDS = cell_run._STINT_SECONDS = coordinator._SLICE_SECONDS = 0.02
-open_ray = pool_choice._open_ray
-pool_choice._open_ray = lambda *a: print("Ray starts", file=sys.stderr) or open_ray(*a)
+open_ray = pool_choice.open_ray
+pool_choice.open_ray = lambda *a: print("Ray starts", file=sys.stderr) or open_ray(*a)
 sys.exit(main())
 """
 OTHER_CELLS = """

@@ -9,7 +9,7 @@ from report.brute_force import PROBLEMS, problem_case
 from sweep.experiments import Sweep
 
 from budgetmatch._cli.main import main
-from budgetmatch._search import guess
+from budgetmatch._search import reduced_instance
 from budgetmatch._sweep.experiment import read_experiment
 
 KEYS = {
@@ -85,8 +85,10 @@ def test_an_input_that_does_not_fit_its_problem_fails_in_its_own_words(tmp_path)
 
 
 def test_the_multiplier_search_is_the_one_asked_for(tmp_path, monkeypatch):
-    calls, search = [], guess.search_parametrically
-    monkeypatch.setattr(guess, "search_parametrically", lambda *a: calls.append(a) or search(*a))
+    calls, search = [], reduced_instance.search_parametrically
+    monkeypatch.setattr(
+        reduced_instance, "search_parametrically", lambda *a: calls.append(a) or search(*a)
+    )
     (tmp_path / "edges.csv").write_text(TRIANGLE)
     sweep = Sweep(tmp_path, f"budgets = 8\n{KEYS['lightest tree']}\n{FILE}")
     assert (sweep.run(), calls) == (0, [])

@@ -1,19 +1,49 @@
-"""A checkpoint folder: the instance, the last two generations of the state, and a lock."""
+"""A checkpoint folder: the instance, the last two generations of the state, and a lock.
+
+Each file begins with one line: a name, the format's version and a checksum.
+"""
 
 import contextlib
+import hashlib
 import re
 import warnings
 from pathlib import Path
 
-from .._atomic import TEMPORARY_SUFFIX
-from .._errors import InputError
-from .envelope import DamagedError, read_sealed, write_sealed
-from .lock import LOCK_NAME
-from .state import State, decode_state
+from budgetmatch._base.atomic import TEMPORARY_SUFFIX, write_atomically
+from budgetmatch._base.errors import InputError
+from budgetmatch._checkpoint.lock import LOCK_NAME
+from budgetmatch._checkpoint.state_file import State, decode_state
 
+FORMAT = 1
+_HEADER = re.compile(rb"budgetmatch-checkpoint (\d{1,9}) (\S*)")
 SWEEP_MARKER = "sweep.json"
 _INSTANCE_NAME = "instance"
 _STATE_NAME = re.compile(r"state-([0-9]+)")
+
+
+class DamagedError(InputError):
+    pass
+
+
+def checksum(body: bytes) -> str:
+    return hashlib.sha256(body).hexdigest()
+
+
+def _write_sealed(path: Path, body: bytes) -> None:
+    write_atomically(path, f"budgetmatch-checkpoint {FORMAT} {checksum(body)}\n".encode() + body)
+
+
+def _read_sealed(path: Path) -> bytes:
+    first_line, _, body = path.read_bytes().partition(b"\n")
+    header = _HEADER.match(first_line)
+    if header and int(header[1]) > FORMAT:
+        raise InputError(
+            f"{path} has checkpoint format {int(header[1])}, but this version reads up to "
+            f"{FORMAT}; upgrade budgetmatch"
+        )
+    if not header or header[2] != checksum(body).encode():
+        raise DamagedError(f"{path} is damaged, or is not a checkpoint's file")
+    return body
 
 
 class Folder:
@@ -21,12 +51,16 @@ class Folder:
         self.path = path
         self._good_state: Path | None = None
 
+    @property
+    def has_instance(self) -> bool:
+        return (self.path / _INSTANCE_NAME).exists()
+
     def read_instance(self) -> bytes | None:
         """None if a run can begin here; a folder that holds something else is refused."""
         try:
             names = {entry.name for entry in self.path.iterdir()} - {LOCK_NAME, "lost+found"}
             if _INSTANCE_NAME in names:
-                return read_sealed(self.path / _INSTANCE_NAME)
+                return _read_sealed(self.path / _INSTANCE_NAME)
         except FileNotFoundError:
             return None
         except OSError as error:
@@ -37,15 +71,25 @@ class Folder:
             raise InputError(f"{self.path} is not a checkpoint, and holds other files: {others[0]}")
         return None
 
+    def saved_instance(self) -> bytes:
+        if (body := self.read_instance()) is None:
+            raise InputError(f"{self.path} holds no checkpoint")
+        return body
+
+    def saved_state(self) -> State:
+        if (state := self.read_state()) is None:
+            raise InputError(f"{self.path} holds no checkpoint")
+        return state
+
     def write_instance(self, body: bytes) -> None:
-        write_sealed(self.path / _INSTANCE_NAME, body)
+        _write_sealed(self.path / _INSTANCE_NAME, body)
 
     def read_state(self) -> State | None:
         """The newest generation that is intact; None if none was ever written."""
         damaged: list[Path] = []
         for _, path in self._generations():
             try:
-                state = decode_state(read_sealed(path))
+                state = decode_state(_read_sealed(path), str(path))
             except FileNotFoundError:
                 if path.is_symlink():
                     raise
@@ -70,7 +114,7 @@ class Folder:
         """Add a generation, and only then drop all but the last good one before it."""
         older = self._generations()
         path = self.path / f"state-{older[0][0] + 1 if older else 1:08d}"
-        write_sealed(path, body)
+        _write_sealed(path, body)
         stale = [old for _, old in older if old != self._good_state]
         self._good_state = path
         for old in [*stale, *self.path.glob(f".*{TEMPORARY_SUFFIX}")]:
@@ -81,17 +125,3 @@ class Folder:
         """Newest first."""
         named = ((_STATE_NAME.fullmatch(path.name), path) for path in self.path.glob("state-*"))
         return sorted(((int(match[1]), path) for match, path in named if match), reverse=True)
-
-
-def saved_instance(folder: Folder) -> bytes:
-    body = folder.read_instance()
-    if body is None:
-        raise InputError(f"{folder.path} holds no checkpoint")
-    return body
-
-
-def saved_state(folder: Folder) -> State:
-    state = folder.read_state()
-    if state is None:
-        raise InputError(f"{folder.path} holds no checkpoint")
-    return state

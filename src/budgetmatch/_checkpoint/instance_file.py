@@ -1,22 +1,77 @@
-"""The instance as a NumPy archive, with a JSON member for what arrays cannot hold."""
+"""The instance and its statement as a NumPy archive, with JSON for what arrays cannot hold.
+
+The budget is in the state. An oracle leaves only its fingerprint.
+"""
 
 import io
 import json
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from .._column import Column
-from .._instance import Instance, Rules
-from .labels import decode_label, encode_label
-from .rules import decode_rules, encode_rules
+from budgetmatch._base.arrays import Array
+from budgetmatch._base.column import Column
+from budgetmatch._base.errors import InputError
+from budgetmatch._base.exact_json import Schema, one_of, refuse_unknown_keys
+from budgetmatch._checkpoint.labels import decode_label, encode_label
+from budgetmatch._matroids.graphic import Graphic
+from budgetmatch._matroids.interface import Matroid
+from budgetmatch._matroids.linear import Linear
+from budgetmatch._matroids.partition import Partition
+from budgetmatch._model.instance import Instance
+from budgetmatch._model.question import Question
+from budgetmatch._model.statement import Statement, conditions_from_json
+from budgetmatch._model.wording import TERMS
+
+_hexadecimal = partial(int, base=16)
 
 
-def encode_instance(instance: Instance) -> bytes:
-    labels = instance._labels
+def _long_integers(texts: list[str]) -> Array:
+    return np.array(list(map(_hexadecimal, texts)), object)
+
+
+_FACTS = Schema(
+    {"problem": "matching", "minimize": False, "matroids": []}
+    | dict.fromkeys(("conditions", "capacities", "weight", "cost")),
+    labels=lambda x: range(x) if isinstance(x, int) else list(map(decode_label, x)),
+    problem=one_of(TERMS),
+    minimize=bool,
+    conditions=lambda written: conditions_from_json(written, decode_label),
+    capacities=list,
+    matroids=list,
+    weight=_long_integers,
+    cost=_long_integers,
+    weight_denominator=_hexadecimal,
+    cost_denominator=_hexadecimal,
+)
+_MATROID_KEYS = (
+    "kind",
+    "blocks",
+    "capacities",
+    "vertices",
+    "u",
+    "v",
+    "size",
+    "rows",
+    "fingerprint",
+)
+
+
+def encode_question(question: Question) -> bytes:
+    instance, statement, labels = question.instance, question.statement, question.instance._labels
+    optional = {
+        "problem": statement.problem != "matching" and statement.problem,
+        "minimize": statement.minimize,
+        "capacities": question.capacities is not None and question.capacities.tolist(),
+        "conditions": statement.conditions_as_json(encode_label),
+        "matroids": [matroid.describe() for matroid in statement.matroids or ()],
+    }
     numbered = labels == range(len(labels))
     facts: dict[str, Any] = {"labels": len(labels) if numbered else list(map(encode_label, labels))}
-    facts |= encode_rules(instance._rules)
+    facts |= {key: value for key, value in optional.items() if value}
     arrays: dict[str, Any] = {"u": instance._u, "v": instance._v}
     for name, column in (("weight", instance._weight), ("cost", instance._cost)):
         facts[f"{name}_denominator"] = hex(column.denominator)
@@ -29,23 +84,54 @@ def encode_instance(instance: Instance) -> bytes:
     return archive.getvalue()
 
 
-def decode_instance(body: bytes, given: Rules | None = None) -> Instance:
-    """`given` supplies the oracles, which are never stored."""
+def decode_question(body: bytes, budget: Fraction, given: Statement | None = None) -> Question:
+    """`given` supplies the matroids, if they are those that were stored."""
     with np.load(io.BytesIO(body), allow_pickle=False) as archive:
-        facts = json.loads(archive["facts"].tobytes())
+        refuse_unknown_keys(archive, ("facts", "u", "v", "weight", "cost"), "the checkpoint")
+        facts = _FACTS.read(json.loads(archive["facts"].tobytes()), "the checkpoint")
+        weight, cost = (
+            Column(archive[x] if facts[x] is None else facts[x], facts[f"{x}_denominator"])
+            for x in ("weight", "cost")
+        )
+        instance = Instance(archive["u"], archive["v"], facts["labels"], weight, cost)
+    conditions = facts["conditions"] or _capacity_by_label(instance, facts["capacities"])
+    statement = Statement.checked(facts["problem"], facts["minimize"], budget, **conditions)
+    if given is None and facts["matroids"]:
+        first, second = map(_decode_matroid, facts["matroids"])
+        statement = replace(statement, matroids=(first, second))
+    elif given and [each.describe() for each in given.matroids or ()] == facts["matroids"]:
+        statement = replace(statement, matroids=given.matroids)
+    return Question.of(instance, statement)
 
-        def column(name: str) -> Column:
-            denominator = int(facts[f"{name}_denominator"], 16)
-            if name in facts:
-                return Column(
-                    np.array([int(text, 16) for text in facts[name]], object), denominator
-                )
-            return Column(archive[name], denominator)
 
-        stored = facts["labels"]
-        labels = range(stored) if isinstance(stored, int) else list(map(decode_label, stored))
-        columns = column("weight"), column("cost")
-        return Instance(archive["u"], archive["v"], labels, *columns, decode_rules(facts, given))
+def _capacity_by_label(instance: Instance, capacities: list[int] | None) -> dict[str, Any]:
+    """Version 0.1.0 stored the capacities by vertex alone."""
+    if not capacities or set(capacities) == {1}:
+        return {}
+    labels = instance._labels
+    if len(set(labels)) == len(labels):
+        return {"capacity": dict(zip(labels, capacities, strict=True))}
+    sides = (instance._u.tolist(), instance._v.tolist())
+    return {"capacity": [{labels[x]: capacities[x] for x in side} for side in sides]}
+
+
+def _decode_matroid(facts: dict[str, Any]) -> Matroid:
+    refuse_unknown_keys(facts, _MATROID_KEYS, "a matroid of the checkpoint")
+
+    def arrays(*keys: str) -> list[Any]:
+        return [np.array(facts[key], np.int64) for key in keys]
+
+    if facts["kind"] == "partition":
+        return Partition(*arrays("blocks", "capacities"))
+    if facts["kind"] == "graphic":
+        return Graphic(facts["vertices"], *arrays("u", "v"))
+    if facts["kind"] == "linear":
+        rows = list(map(_long_integers, facts["rows"]))
+        return Linear(np.array(rows, object).reshape(len(rows), facts["size"]))
+    raise InputError(
+        "a checkpoint never stores an oracle; to continue this one, "
+        "make the same solve_intersection call again"
+    )
 
 
 def same_edges(first: Instance, second: Instance) -> bool:

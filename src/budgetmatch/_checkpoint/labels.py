@@ -10,7 +10,7 @@ from uuid import UUID
 
 import numpy as np
 
-from .._errors import InputError
+from budgetmatch._base.errors import InputError
 
 # A datetime is a date too, so it comes first.
 _FROM_TEXT: dict[type, Callable[[str], Hashable]] = {

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from .._errors import InputError
+from budgetmatch._base.errors import InputError
 
 LOCK_NAME = "lock"
 # `is_locked` holds the lock for an instant, which must not turn a writer away.

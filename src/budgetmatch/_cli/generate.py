@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._families import BENCHMARK_CASES, NAME_FORMAT, make_case
-from .exit_status import SUCCESS
+from budgetmatch._cli import SUCCESS
+from budgetmatch._read.families import BENCHMARK_CASES, NAME_FORMAT, make_case
 
 _ROWS_AT_ONCE = 65_536
 

@@ -7,12 +7,22 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from .._errors import InputError, SolverError, VerificationError
-from .._version import __version__
-from . import frontier, generate, report, resume, solve, status, sweep, verify
-from .exit_status import BAD_INPUT, FAILURE, SUCCESS
+from budgetmatch._base.errors import InputError, SolverError, VerificationError
+from budgetmatch._base.version import __version__
+from budgetmatch._cli import (
+    BAD_INPUT,
+    FAILURE,
+    SUCCESS,
+    frontier,
+    generate,
+    report,
+    solve,
+    status,
+    sweep,
+    verify,
+)
 
-_COMMANDS = (solve, resume, status, verify, frontier, sweep, report, generate)
+_COMMANDS = (solve, status, verify, frontier, sweep, report, generate)
 
 
 def _parser() -> argparse.ArgumentParser:

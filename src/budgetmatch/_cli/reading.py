@@ -4,10 +4,10 @@ import argparse
 from dataclasses import fields
 from fractions import Fraction
 
-from .._read.formats import read_input
-from .._read.options import ReadOptions
-from .._read.reading import Reading
-from .._read.spelling import spelled_option
+from budgetmatch._base.spelling import spelled_option
+from budgetmatch._model.reading import Reading
+from budgetmatch._read.formats import read_input
+from budgetmatch._read.options import ReadOptions
 
 
 def add_input_options(parser: argparse.ArgumentParser) -> None:

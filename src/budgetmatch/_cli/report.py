@@ -4,13 +4,13 @@ import argparse
 from dataclasses import fields
 from typing import Any
 
-from .._atomic import write_atomically
-from .._errors import InputError, SolverError
-from .._read.options import ReadOptions
-from .._result import Result
-from .exit_status import SUCCESS
-from .posing import add_capacity_options, capacity_from, capacity_texts
-from .reading import add_reading_options, read_from
+from budgetmatch._base.atomic import write_atomically
+from budgetmatch._base.errors import InputError, SolverError
+from budgetmatch._cli import SUCCESS
+from budgetmatch._cli.reading import add_reading_options, read_from
+from budgetmatch._cli.statement import add_capacity_options, capacity_from, input_files
+from budgetmatch._model.result import Result
+from budgetmatch._read.options import ReadOptions
 
 
 def register(commands: Any) -> None:
@@ -33,24 +33,21 @@ def register(commands: Any) -> None:
 
 
 def _report(options: argparse.Namespace) -> int:
-    from .._report.extra import require_matplotlib
+    from budgetmatch._report import require_matplotlib
 
     try:
         require_matplotlib()
     except ImportError as error:
         raise InputError(str(error)) from None
-    from .._report.destination import page_path
-    from .._report.fitting import require_graph_problem, with_graph
-    from .._report.pages.document import page
-    from .._report.saved_results import has_graph
-    from .._report.sources import name_of, open_subject
+    from budgetmatch._report.destination import page_path
+    from budgetmatch._report.pages.document import page
+    from budgetmatch._report.sources import name_of, open_subject, require_graph_problem, with_graph
 
     _check_reading_options(options)
-    inputs = [options.file, options.cost_matrix, *capacity_texts(options)]
-    path = page_path(options.source, options.output, inputs)
+    path = page_path(options.source, options.output, input_files(options))
     subject = open_subject(options.source)
     if options.file is not None:
-        if not isinstance(subject, Result) or has_graph(subject):
+        if not isinstance(subject, Result) or subject._question:
             raise InputError(f"{options.source} needs no --input, which is for one result's JSON")
         name = f"--input {options.file}"
         require_graph_problem(subject, name)

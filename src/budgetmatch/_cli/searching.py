@@ -1,41 +1,49 @@
-"""The options and the output that `solve` and `resume` share."""
+"""The options and the output of the commands that search."""
 
 import argparse
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from .._errors import InputError, SolverError
-from .._io.output import write_output
-from .._io.result_json import to_json
-from .._io.summary import summary
-from .._read.reading import Reading
-from .._result import Result
-from .._runtime.stopping import ALL_STOP_SIGNALS, Stopper
-from .._settings import DEFAULT_CHECKPOINT_SECONDS, Resources
-from .exit_status import STOPPED_EARLY, SUCCESS
+from budgetmatch._base.errors import InputError, SolverError
+from budgetmatch._base.stopping import ALL_STOP_SIGNALS, Stopper
+from budgetmatch._cli import STOPPED_EARLY, SUCCESS
+from budgetmatch._model.reading import Reading
+from budgetmatch._model.result import Result
+from budgetmatch._model.result_schema import result_text
+from budgetmatch._model.settings import DEFAULT_CHECKPOINT_SECONDS, Resources
+from budgetmatch._write.files import write_output
+from budgetmatch._write.summary import summary
 
 
-def add_search_options(parser: argparse.ArgumentParser) -> None:
+def add_resource_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
         "--workers",
         metavar="N",
         type=int,
-        help="Ray workers; 1 stays in this process (default: all cores for a long search)",
+        help="Ray workers; 1 stays in this process (default: all cores for long work)",
     )
     add("--address", metavar="A", help="a Ray cluster to run on: HOST:PORT or auto")
-    add("--time-limit", metavar="SECONDS", help="stop then, with the best answer so far")
     add(
         "--checkpoint-every",
         metavar="SECONDS",
         help=f"time between saves (default: {DEFAULT_CHECKPOINT_SECONDS})",
     )
-    add(
+    add_stop_and_print_options(parser)
+
+
+def add_stop_and_print_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--time-limit", metavar="SECONDS", help="stop then, with what is known so far")
+    add("--json", action="store_true", help="print the answer as JSON")
+    add("--quiet", action="store_true", help="show no progress or notes")
+
+
+def add_output_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
         "--output", metavar="FILE", help="write the chosen rows (.csv, .xlsx) or the result (.json)"
     )
-    add("--json", action="store_true", help="print the result as JSON")
-    add("--quiet", action="store_true", help="show no progress or notes")
 
 
 def resources_from(options: argparse.Namespace) -> Resources:
@@ -58,18 +66,16 @@ def printing_on_failure(output: Path, text: Callable[[], str]) -> Iterator[None]
 
 def search_and_print(
     options: argparse.Namespace,
-    resources: Resources,
-    search: Callable[[Stopper], Result],
+    search: Callable[[], Result],
     output: Path | None,
     reading: Reading | None = None,
 ) -> int:
-    stopper = Stopper(resources.time_limit)
     # A second signal must not cut the answer short either.
-    with stopper.catching(ALL_STOP_SIGNALS):
-        result = search(stopper)
-        text = to_json(result) if options.json else summary(result, reading)
+    with Stopper().catching(ALL_STOP_SIGNALS):
+        result = search()
+        text = result_text(result) if options.json else summary(result, reading)
         if output:
-            with printing_on_failure(output, lambda: to_json(result)):
+            with printing_on_failure(output, lambda: result_text(result)):
                 write_output(output, result, reading)
         print(text, flush=True)
     return SUCCESS if result.stop_reason == "finished" else STOPPED_EARLY

@@ -1,20 +1,29 @@
-"""`budgetmatch solve`."""
+"""`budgetmatch solve` and `budgetmatch resume`."""
 
 import argparse
-from dataclasses import replace
+from functools import partial
 from typing import Any
 
-from .._certificate import certifying
-from .._io.output import checked_destination, checked_output
-from .._numbers import exact_option
-from .._posing import check_problem, posed
-from .._result import Result
-from .._run import run
-from .._runtime.stopping import Stopper
-from .._settings import DEFAULT_EPSILON, MULTIPLIER_SEARCHES, STRATEGIES, Goal, Saving
-from .posing import add_problem_options, capacity_from, capacity_texts
-from .reading import add_input_options, budget_from, read_from
-from .searching import add_search_options, resources_from, search_and_print
+from budgetmatch._api.functions import resume, solve
+from budgetmatch._cli.reading import add_input_options, budget_from, read_from
+from budgetmatch._cli.searching import (
+    add_output_option,
+    add_resource_options,
+    resources_from,
+    search_and_print,
+)
+from budgetmatch._cli.statement import (
+    add_problem_options,
+    input_files,
+    statement_from,
+)
+from budgetmatch._model.settings import (
+    DEFAULT_EPSILON,
+    MULTIPLIER_SEARCHES,
+    STRATEGIES,
+    Method,
+)
+from budgetmatch._write.files import checked_destination, checked_output
 
 
 def register(commands: Any) -> None:
@@ -42,30 +51,48 @@ def register(commands: Any) -> None:
     )
     add("--checkpoint", metavar="DIR", help="save the run here; the same command continues it")
     add("--certificate", metavar="FILE", help="write duals from which verify proves a bound")
-    add_search_options(parser)
+    add_resource_options(parser)
+    add_output_option(parser)
     add_problem_options(parser)
     add_input_options(parser)
 
+    parser = commands.add_parser("resume", help="continue a run from its checkpoint")
+    parser.set_defaults(run=_resume)
+    parser.add_argument("folder", metavar="DIR")
+    parser.add_argument("--epsilon", metavar="E", help="another gap to prove (default: as saved)")
+    add_resource_options(parser)
+    add_output_option(parser)
+
 
 def _solve(options: argparse.Namespace) -> int:
-    # The budget's spelling may depend on the file, but all else is checked before it is read.
-    goal = Goal.checked(0, options.epsilon, options.strategy, options.multiplier_search)
-    check_problem(options.problem, options.minimize, capacity_texts(options) or None)
-    resources = resources_from(options)
-    saving = Saving.checked(options.checkpoint, options.checkpoint_every)
-    inputs = [options.file, options.cost_matrix, *capacity_texts(options)]
-    output = certificate = None
-    if options.output is not None:
-        output = checked_output(options.output, inputs)
+    # What can be refused is refused before a large file is read.
+    method = Method.checked(options.epsilon, options.strategy, options.multiplier_search)
+    resources, inputs = resources_from(options), input_files(options)
+    output = None if options.output is None else checked_output(options.output, inputs)
     if options.certificate is not None:
-        certificate = checked_destination("--certificate", options.certificate, [*inputs, output])
+        checked_destination("--certificate", options.certificate, [*inputs, output])
     reading = read_from(options)
-    goal = replace(goal, budget=exact_option("budget", budget_from(options, reading)))
-    capacity = capacity_from(options, reading.instance)
-    instance = posed(reading.instance, options.problem, options.minimize, capacity)
+    search = partial(
+        solve,
+        reading.instance,
+        budget_from(options, reading),
+        checkpoint=options.checkpoint,
+        checkpoint_every=options.checkpoint_every,
+        certificate=options.certificate,
+        **statement_from(options, reading.instance),
+        **vars(method),
+        **vars(resources),
+    )
+    return search_and_print(options, search, output, reading)
 
-    def search(stopper: Stopper) -> Result:
-        with certifying(instance, goal, certificate, stopper):
-            return run(instance, goal, resources, stopper, saving)
 
-    return search_and_print(options, resources, search, output, reading)
+def _resume(options: argparse.Namespace) -> int:
+    output = None if options.output is None else checked_output(options.output, [])
+    search = partial(
+        resume,
+        options.folder,
+        epsilon=options.epsilon,
+        checkpoint_every=options.checkpoint_every,
+        **vars(resources_from(options)),
+    )
+    return search_and_print(options, search, output)

@@ -7,13 +7,14 @@ from datetime import timedelta
 from types import SimpleNamespace
 from typing import Any
 
-from .._checkpoint.folder import SWEEP_MARKER, Folder, saved_state
-from .._checkpoint.lock import is_locked
-from .._io.result_json import to_json
-from .._io.summary import percent
-from .._numbers import format_number
-from .._settings import folder_option
-from .exit_status import SUCCESS
+from budgetmatch._base.exact_json import to_json
+from budgetmatch._base.numbers import format_number
+from budgetmatch._checkpoint.folder import SWEEP_MARKER, Folder
+from budgetmatch._checkpoint.lock import is_locked
+from budgetmatch._cli import SUCCESS
+from budgetmatch._model.settings import folder_option
+from budgetmatch._model.wording import percent
+from budgetmatch._search.task import gap_between
 
 
 def register(commands: Any) -> None:
@@ -26,7 +27,7 @@ def register(commands: Any) -> None:
 def _status(options: argparse.Namespace) -> int:
     path = folder_option(options.folder)
     if (path / SWEEP_MARKER).exists():
-        from .._sweep.overview import in_words, saved_facts
+        from budgetmatch._sweep.overview import in_words, saved_facts
 
         facts = saved_facts(path)
         print(json.dumps(facts) if options.json else in_words(facts))
@@ -39,8 +40,8 @@ def _status(options: argparse.Namespace) -> int:
 def _facts(folder: Folder) -> dict[str, Any]:
     # In this order, a run that finishes in between is not taken for a stopped one.
     running = is_locked(folder.path)
-    state = saved_state(folder)
-    open_nodes = len(state.queued) + len(state.stacked)
+    state = folder.saved_state()
+    open_nodes = len(state.queue)
     seconds, workers = state.journal.earlier_seconds, state.journal.workers
     weight, bound = map(state.objective.weight, (state.weight, state.bound))
     return {
@@ -48,10 +49,10 @@ def _facts(folder: Folder) -> dict[str, Any]:
         "weight": weight,
         "lower_bound": min(weight, bound),
         "upper_bound": max(weight, bound),
-        "gap": state.objective.gap(state.weight, state.bound),
-        "budget": state.goal.budget,
-        "epsilon": float(state.goal.epsilon),
-        "strategy": state.goal.strategy,
+        "gap": gap_between(state.weight, state.bound),
+        "budget": state.budget,
+        "epsilon": float(state.method.epsilon),
+        "strategy": state.method.strategy,
         "open_nodes": open_nodes,
         "saved_at": state.saved_at,
         "stats": {

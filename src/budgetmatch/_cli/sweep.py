@@ -5,12 +5,12 @@ import json
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError
-from .._io.summary import STOPS
-from .._runtime.stopping import ALL_STOP_SIGNALS, Stopper
-from .._settings import DEFAULT_CHECKPOINT_SECONDS, Saving
-from .exit_status import FAILURE, STOPPED_EARLY, SUCCESS
-from .searching import resources_from
+from budgetmatch._base.errors import InputError
+from budgetmatch._base.stopping import ALL_STOP_SIGNALS, Stopper
+from budgetmatch._cli import FAILURE, STOPPED_EARLY, SUCCESS
+from budgetmatch._cli.searching import add_resource_options, resources_from
+from budgetmatch._model.settings import Saving
+from budgetmatch._model.wording import STOPS
 
 _EXAMPLE = """\
 An experiment, with paths relative to its file:
@@ -42,21 +42,7 @@ def register(commands: Any) -> None:
     add = parser.add_argument
     add("experiment", metavar="EXPERIMENT.toml", type=Path)
     add("--out", metavar="DIR", required=True, help="for the results; the same command continues")
-    add(
-        "--workers",
-        metavar="N",
-        type=int,
-        help="Ray workers; 1 stays in this process (default: all cores for a long sweep)",
-    )
-    add("--address", metavar="A", help="a Ray cluster to run on: HOST:PORT or auto")
-    add("--time-limit", metavar="SECONDS", help="save and stop the whole sweep then")
-    add(
-        "--checkpoint-every",
-        metavar="SECONDS",
-        help=f"time between saves of a long cell (default: {DEFAULT_CHECKPOINT_SECONDS})",
-    )
-    add("--json", action="store_true", help="print the summary as JSON")
-    add("--quiet", action="store_true", help="show no progress")
+    add_resource_options(parser)
 
 
 def _sweep(options: argparse.Namespace) -> int:
@@ -67,8 +53,8 @@ def _sweep(options: argparse.Namespace) -> int:
     resources = resources_from(options)
     stopper = Stopper(resources.time_limit)
     with stopper.catching(ALL_STOP_SIGNALS):
-        from .._sweep.overview import in_words
-        from .._sweep.sitting import run_sweep
+        from budgetmatch._sweep.overview import in_words
+        from budgetmatch._sweep.sweep import run_sweep
 
         facts = run_sweep(options.experiment, out, resources, stopper, every)
         stop = STOPS.get(facts["stop_reason"])

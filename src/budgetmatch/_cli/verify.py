@@ -3,13 +3,14 @@
 import argparse
 from typing import Any
 
-from .._api import verify
-from .._io.result_json import as_document, to_json
-from .._io.summary import percent, solution_name
-from .._verify import Verification
-from .exit_status import SUCCESS
-from .posing import add_capacity_options, capacity_from
-from .reading import add_input_options, budget_from, read_from
+from budgetmatch._api.functions import verify
+from budgetmatch._base.exact_json import to_json
+from budgetmatch._cli import SUCCESS
+from budgetmatch._cli.reading import add_input_options, budget_from, read_from
+from budgetmatch._cli.statement import add_capacity_options, capacity_from
+from budgetmatch._model.wording import TERMS, percent
+from budgetmatch._read.source import as_document
+from budgetmatch._verify.answer import Verification
 
 
 def register(commands: Any) -> None:
@@ -32,13 +33,15 @@ def _verify(options: argparse.Namespace) -> int:
         reading.instance, result, options.certificate, budget=budget, capacity=capacity
     )
     print(
-        to_json(checked) if options.json else _in_words(checked, result.get("problem", "matching"))
+        to_json(vars(checked))
+        if options.json
+        else _in_words(checked, result.get("problem", "matching"))
     )
     return SUCCESS
 
 
 def _in_words(checked: Verification, problem: str) -> str:
-    name = f"{'an' if problem == 'assignment' else 'a'} {solution_name(problem)}"
+    name = f"{'an' if problem == 'assignment' else 'a'} {TERMS[problem].solution}"
     lines = [
         f"Verified    {name} of weight {checked.weight}, at a cost of {checked.cost} within "
         f"the budget of {checked.budget}"

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Array
-from .._problems.interface import Poll
+from budgetmatch._base.arrays import Array
+from budgetmatch._base.stopping import Poll
 
 
 def heaviest_branching(vertices: int, tail: Array, head: Array, values: Array, poll: Poll) -> Array:

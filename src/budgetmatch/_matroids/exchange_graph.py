@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Array
-from .._problems.interface import Poll
-from .interface import Matroid, broken_axioms
+from budgetmatch._base.arrays import Array
+from budgetmatch._base.stopping import Poll
+from budgetmatch._matroids.interface import Matroid, broken_axioms
 
 
 class ExchangeGraph(NamedTuple):

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import _kernel
-from .._arrays import Array
-from .._problems.interface import Poll
-from .interface import Circuits, Matroid, TooLarge, never_stop
+from budgetmatch._base import _kernel
+from budgetmatch._base.arrays import Array
+from budgetmatch._base.stopping import Poll, never_stop
+from budgetmatch._matroids.interface import Circuits, Matroid, TooLarge
 
 
 @dataclass(eq=False)

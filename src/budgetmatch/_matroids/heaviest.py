@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from .. import _kernel
-from .._arrays import Array
-from .._problems.interface import Poll
-from .branching import heaviest_branching
-from .exchange_graph import ExchangeGraph, shortest_paths
-from .graphic import Graphic
-from .interface import Matroid
-from .partition import Partition
+from budgetmatch._base import _kernel
+from budgetmatch._base.arrays import Array
+from budgetmatch._base.stopping import Poll
+from budgetmatch._matroids.branching import heaviest_branching
+from budgetmatch._matroids.exchange_graph import ExchangeGraph, shortest_paths
+from budgetmatch._matroids.graphic import Graphic
+from budgetmatch._matroids.interface import Matroid
+from budgetmatch._matroids.partition import Partition
 
 
 def heaviest_common_set(

@@ -2,9 +2,9 @@
 
 from typing import Any, NamedTuple, Protocol
 
-from .._arrays import Array
-from .._errors import InputError
-from .._problems.interface import Poll
+from budgetmatch._base.arrays import Array
+from budgetmatch._base.errors import InputError
+from budgetmatch._base.stopping import Poll
 
 
 class Circuits(NamedTuple):
@@ -45,7 +45,3 @@ class Matroid(Protocol):
 
 def broken_axioms(evidence: str) -> InputError:
     return InputError(f"an oracle does not describe a matroid: {evidence}")
-
-
-def never_stop() -> None:
-    """The poll for work that cannot be abandoned."""

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import NO_EDGES, Array
-from .._problems.interface import Poll
-from .interface import Circuits, Matroid, never_stop
+from budgetmatch._base.arrays import NO_EDGES, Array
+from budgetmatch._base.stopping import Poll, never_stop
+from budgetmatch._matroids.interface import Circuits, Matroid
 
 
 class Linear(Matroid):

@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Array
-from .._errors import InputError, SolverError
-from .._problems.interface import Poll
-from .interface import Circuits, Matroid, broken_axioms, never_stop
+from budgetmatch._base.arrays import Array
+from budgetmatch._base.errors import InputError, SolverError
+from budgetmatch._base.stopping import Poll, never_stop
+from budgetmatch._matroids.interface import Circuits, Matroid, broken_axioms
 
 _TRIAL_ORDERS = 3
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Array
-from .._problems.interface import Poll
-from .interface import Circuits, Matroid, TooLarge
+from budgetmatch._base.arrays import Array
+from budgetmatch._base.stopping import Poll
+from budgetmatch._matroids.interface import Circuits, Matroid, TooLarge
 
 
 @dataclass(eq=False)

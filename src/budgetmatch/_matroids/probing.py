@@ -7,13 +7,13 @@ element loses at least the shortest cycle through it.
 
 import numpy as np
 
-from .._arrays import Array
-from .._limits import limits
-from .._problems.interface import Poll
-from .exchange_graph import ExchangeGraph, shortest_paths
-from .graphic import Graphic
-from .interface import Matroid, TooLarge
-from .partition import Partition
+from budgetmatch._base.arrays import Array
+from budgetmatch._base.limits import limits
+from budgetmatch._base.stopping import Poll
+from budgetmatch._matroids.exchange_graph import ExchangeGraph, shortest_paths
+from budgetmatch._matroids.graphic import Graphic
+from budgetmatch._matroids.interface import Matroid, TooLarge
+from budgetmatch._matroids.partition import Partition
 
 
 def flippable(

@@ -1,33 +1,35 @@
-"""The structure behind each ready-made problem."""
+"""The structure behind each problem that matroids describe."""
 
 import numpy as np
 
-from .. import _kernel
-from .._arrays import Array
-from .._errors import InputError
-from .._instance import Instance
-from .._matroids.graphic import Graphic
-from .._matroids.partition import Partition
-from .interface import Structure
-from .intersection import CommonSets
-from .trees import SpanningTrees
+from budgetmatch._base import _kernel
+from budgetmatch._base.arrays import Array
+from budgetmatch._base.errors import InputError
+from budgetmatch._matroids.graphic import Graphic
+from budgetmatch._matroids.partition import Partition
+from budgetmatch._model.instance import Instance
+from budgetmatch._model.question import Question
+from budgetmatch._problems.interface import Structure
+from budgetmatch._problems.intersection import CommonSets
+from budgetmatch._problems.trees import SpanningTrees
 
 
-def matroid_structure(instance: Instance) -> Structure:
-    rules, vertices = instance._rules, len(instance._labels)
-    if rules.matroids:
-        return CommonSets(*rules.matroids)
+def matroid_structure(question: Question) -> Structure:
+    instance, statement = question.instance, question.statement
+    if statement.matroids:
+        return CommonSets(*statement.matroids)
+    vertices = len(instance._labels)
     graph = Graphic(vertices, instance._u, instance._v)
-    if rules.problem == "forest":
+    if statement.problem == "forest":
         return CommonSets(graph, Partition.uniform(graph.size, graph.size))
-    if rules.problem == "branching":
+    if statement.problem == "branching":
         return CommonSets(graph, Partition(instance._v, np.ones(vertices, np.int64)))
-    if rules.problem == "tree":
+    if statement.problem == "tree":
         _require_connected(instance)
         return SpanningTrees(graph)
-    assert rules.capacities is not None
+    assert question.capacities is not None
     # A loop lies in an extra block, which has no room.
-    capacities = np.append(rules.capacities, 0)
+    capacities = np.append(question.capacities, 0)
     left, right = (np.where(graph.loops(), vertices, side) for side in _left_and_right(instance))
     return CommonSets(Partition(left, capacities), Partition(right, capacities))
 

@@ -1,15 +1,12 @@
 """All that the multiplier search and the guess tree need to know about a problem."""
 
-from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from .._arrays import NO_EDGES, Array
-
-# Called often during long steps; it raises to abandon them.
-Poll = Callable[[], None]
+from budgetmatch._base.arrays import NO_EDGES, Array
+from budgetmatch._base.stopping import Poll
 
 
 class Prices(NamedTuple):
@@ -28,7 +25,7 @@ class Prices(NamedTuple):
 
     def values(self, weight: Array, cost: Array, spare: int = 0) -> Array:
         """Of each element, as integers wide enough for any sum of them, plus `spare`."""
-        heaviest, dearest = (int(column.max(initial=1)) for column in (weight, cost))
+        heaviest, dearest = (int(abs(column).max(initial=1)) for column in (weight, cost))
         largest = self.scale * heaviest + abs(self.per_cost) * dearest + abs(self.per_element)
         if (largest * 2 * (len(weight) + 1) + spare) >> 62:
             weight, cost = weight.astype(object), cost.astype(object)
@@ -112,10 +109,11 @@ class Neighbourhood(Protocol):
 
 
 class Problem(Protocol):
-    """Elements 0..m-1 with non-negative weights and costs, whose sums do not overflow."""
+    """Elements 0..m-1 with weights and non-negative costs, whose sums do not overflow."""
 
     weight: Array
     cost: Array
+    engines: frozenset[str]  # the names of those that may work on it
 
     def cheapest(self) -> Response | None:
         """A solution of least cost; None if there is no solution at all."""
@@ -134,14 +132,25 @@ class Problem(Protocol):
     def combine(self, light: Response, heavy: Response, budget: int, poll: Poll) -> Array:
         """A solution within the budget and no lighter than `light`; no optimality is assumed."""
 
-    def polish(self, response: Response, budget: int, poll: Poll) -> Array:
-        """By local search from a response within the budget, for problems without a core search."""
+    def probe(self, response: Response, loss: int, poll: Poll) -> Array | None:
+        """The elements that a solution may flip if it loses at most `loss / scale`, ascending.
+
+        None if that is not known.
+        """
+
+
+class Swappable(Protocol):
+    """What the engine `swaps` needs of a problem."""
+
+    def improved_by_swaps(self, response: Response, budget: int, poll: Poll) -> Array:
+        """By local search from a response within the budget."""
+
+
+class Explorable(Protocol):
+    """What the engine `core` needs of a problem."""
 
     def neighbourhood(self, response: Response, loss: int, poll: Poll) -> Neighbourhood | None:
-        """For losses up to `loss / scale`. None if the problem cannot search it."""
-
-    def probe(self, response: Response, loss: int, poll: Poll) -> Array | None:
-        """The elements that a solution within that loss may flip, ascending. None if unknown."""
+        """For losses up to `loss / scale`. None if the numbers are too long."""
 
 
 class Structure(Protocol):

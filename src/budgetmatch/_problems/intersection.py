@@ -4,16 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import NO_EDGES, Array, log_ratios, toggled
-from .._matroids.heaviest import heaviest_common_set
-from .._matroids.interface import Matroid, broken_axioms
-from .._matroids.oracle import Oracle
-from .._matroids.partition import Partition
-from .._matroids.patching import Tie, patch_intersection
-from .._matroids.probing import flippable
-from .._matroids.swaps import improved_by_swaps
-from .interface import NOTHING, Patch, Poll, Prices, Problem, Response
-from .matching import MatchingProblem
+from budgetmatch._base.arrays import NO_EDGES, Array, log_ratios, toggled
+from budgetmatch._base.stopping import Poll
+from budgetmatch._matroids.heaviest import heaviest_common_set
+from budgetmatch._matroids.interface import Matroid, broken_axioms
+from budgetmatch._matroids.oracle import Oracle
+from budgetmatch._matroids.partition import Partition
+from budgetmatch._matroids.probing import flippable
+from budgetmatch._problems.interface import NOTHING, Patch, Prices, Problem, Response
+from budgetmatch._problems.matching import MatchingProblem
+from budgetmatch._problems.matroid_patch import Tie, patch_intersection
+from budgetmatch._problems.swaps import improved_by_swaps
 
 
 @dataclass(eq=False)
@@ -45,6 +46,8 @@ class CommonSets:
 
 
 class IntersectionProblem:
+    engines = frozenset({"swaps", "cardinality", "probing"})
+
     def __init__(self, first: Matroid, second: Matroid, weight: Array, cost: Array) -> None:
         self.first, self.second, self.weight, self.cost = first, second, weight, cost
         self._oracles = [each for each in (first, second) if isinstance(each, Oracle)]
@@ -84,12 +87,9 @@ class IntersectionProblem:
         sets = (mixed, self._filled(light.elements, others, budget, poll))
         return self._checked(max(sets, key=lambda chosen: self.weight[chosen].sum()))
 
-    def polish(self, response: Response, budget: int, poll: Poll) -> Array:
+    def improved_by_swaps(self, response: Response, budget: int, poll: Poll) -> Array:
         tie = self._tie(response.prices)
         return improved_by_swaps(tie, self.weight, response.elements, budget, poll)
-
-    def neighbourhood(self, response: Response, loss: int, poll: Poll) -> None:
-        return None
 
     def probe(self, response: Response, loss: int, poll: Poll) -> Array | None:
         values = response.prices.values(self.weight, self.cost, spare=loss)

@@ -4,11 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import _kernel
-from .._arrays import NO_EDGES, Array, toggled
-from .._limits import limits
-from .interface import NOTHING, Patch, Poll, Prices, Response
-from .patching import Walks, augmentation_phase, best_exchanges, exchange_phase
+from budgetmatch._base import _kernel
+from budgetmatch._base.arrays import NO_EDGES, Array, toggled
+from budgetmatch._base.limits import limits
+from budgetmatch._base.stopping import Poll
+from budgetmatch._problems.gasoline_patch import (
+    Walks,
+    augmentation_phase,
+    best_exchanges,
+    exchange_phase,
+)
+from budgetmatch._problems.interface import NOTHING, Patch, Prices, Response
 
 # The kernel turns priced values into floats, which must neither overflow nor vanish.
 _PRICE_BITS = 800
@@ -51,6 +57,8 @@ class Matchings:
 
 
 class MatchingProblem:
+    engines = frozenset({"core", "cardinality", "ties", "probing"})
+
     def __init__(self, vertices: int, u: Array, v: Array, weight: Array, cost: Array) -> None:
         self.vertices, self.u, self.v, self.weight, self.cost = vertices, u, v, weight, cost
         if weight.dtype == object:
@@ -86,15 +94,12 @@ class MatchingProblem:
     def combine(self, light: Response, heavy: Response, budget: int, poll: Poll) -> Array:
         return best_exchanges(light.elements, self._walks(light, heavy), budget - light.cost)
 
-    def polish(self, response: Response, budget: int, poll: Poll) -> Array:
-        return response.elements
-
     def neighbourhood(
         self, response: Response, loss: int, poll: Poll
     ) -> _kernel.Neighbourhood | None:
         if (
             self.weight.dtype == object
-            and (self.weight.sum() + self.cost.sum()) >> limits.core_bits
+            and (abs(self.weight).sum() + self.cost.sum()) >> limits.core_bits
         ):
             return None
         if max(map(abs, response.prices)) >> _PRICE_BITS:

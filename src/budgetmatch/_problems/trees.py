@@ -5,15 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from .._arrays import Array, toggled
-from .._matroids.graphic import Graphic
-from .._matroids.heaviest import best_first
-from .._matroids.interface import never_stop
-from .._matroids.partition import Partition
-from .._matroids.patching import Tie
-from .._matroids.probing import flippable_in_base
-from .._matroids.swaps import improved_by_swaps
-from .interface import Patch, Poll, Prices, Response
+from budgetmatch._base.arrays import Array, toggled
+from budgetmatch._base.stopping import Poll, never_stop
+from budgetmatch._matroids.graphic import Graphic
+from budgetmatch._matroids.heaviest import best_first
+from budgetmatch._matroids.partition import Partition
+from budgetmatch._matroids.probing import flippable_in_base
+from budgetmatch._problems.interface import Patch, Prices, Response
+from budgetmatch._problems.matroid_patch import Tie
+from budgetmatch._problems.swaps import improved_by_swaps
 
 
 @dataclass(eq=False)
@@ -48,6 +48,7 @@ class TreeProblem:
     missing: int
     weight: Array
     cost: Array
+    engines = frozenset({"swaps", "probing"})
 
     def cheapest(self) -> Response | None:
         return self._cheapest
@@ -74,13 +75,10 @@ class TreeProblem:
     def combine(self, light: Response, heavy: Response, budget: int, poll: Poll) -> Array:
         return light.elements
 
-    def polish(self, response: Response, budget: int, poll: Poll) -> Array:
+    def improved_by_swaps(self, response: Response, budget: int, poll: Poll) -> Array:
         anything = Partition.uniform(len(self.cost), len(self.cost))
         tie = Tie(self.graph, anything, response.prices.values(self.weight, self.cost), self.cost)
         return improved_by_swaps(tie, self.weight, response.elements, budget, poll)
-
-    def neighbourhood(self, response: Response, loss: int, poll: Poll) -> None:
-        return None
 
     def probe(self, response: Response, loss: int, poll: Poll) -> Array | None:
         values = response.prices.values(self.weight, self.cost, spare=loss)

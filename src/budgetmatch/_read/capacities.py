@@ -5,8 +5,8 @@ import io
 import re
 from collections.abc import Hashable, Sequence
 
-from .._errors import InputError
-from .source import load
+from budgetmatch._base.errors import InputError
+from budgetmatch._read.source import load
 
 _WHOLE = re.compile(r"[0-9]{1,18}(?:[.,]0*)?")
 

@@ -9,18 +9,20 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import NO_EDGES, Array
-from .._column import require_non_negative
-from .._errors import InputError
-from .._instance import Instance
-from .._numbers import shown
-from .layout import COMMENT_MARKS, Layout, find_layout, starts_comment
-from .number_columns import NumberColumn, as_lines, read_columns
-from .options import ReadOptions
-from .reading import Reading, check_edge_count, columns_used
-from .sides import settle_sides
-from .spelling import is_number
-from .tables import DelimitedText, Row, Table, trimmed
+from budgetmatch._base.arrays import NO_EDGES, Array
+from budgetmatch._base.column import require_non_negative
+from budgetmatch._base.errors import InputError
+from budgetmatch._base.numbers import shown
+from budgetmatch._base.spelling import is_number
+from budgetmatch._model.instance import Instance
+from budgetmatch._model.reading import Reading
+from budgetmatch._read.layout import COMMENT_MARKS, Layout, find_layout, starts_comment
+from budgetmatch._read.limits import check_edge_count
+from budgetmatch._read.number_columns import NumberColumn, as_lines, read_columns
+from budgetmatch._read.options import ReadOptions
+from budgetmatch._read.roles import columns_used
+from budgetmatch._read.sides import settle_sides
+from budgetmatch._read.tables import DelimitedText, Row, Table, trimmed
 
 
 def read_edge_list(tables: list[Table], options: ReadOptions) -> Reading:

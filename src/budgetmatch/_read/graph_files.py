@@ -9,12 +9,12 @@ from decimal import Decimal
 from itertools import accumulate
 from typing import Any
 
-from .._errors import InputError
-from .limits import DEEPEST_NESTING
-from .named_columns import read_named_columns
-from .options import ReadOptions
-from .reading import Reading
-from .source import Source
+from budgetmatch._base.errors import InputError
+from budgetmatch._model.reading import Reading
+from budgetmatch._read.limits import DEEPEST_NESTING
+from budgetmatch._read.named_columns import read_named_columns
+from budgetmatch._read.options import ReadOptions
+from budgetmatch._read.source import Source
 
 
 def read_graph_file(source: Source, kind: str, options: ReadOptions) -> Reading:

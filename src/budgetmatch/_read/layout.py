@@ -3,11 +3,12 @@
 from itertools import islice
 from typing import NamedTuple
 
-from .._errors import InputError
-from .options import ReadOptions
-from .roles import ROLES, Roles, find_roles, names_the_numbers
-from .spelling import is_number
-from .tables import SAMPLE_ROWS, Row, Table, is_blank, trimmed
+from budgetmatch._base.errors import InputError
+from budgetmatch._base.spelling import is_number
+from budgetmatch._model.reading import ROLES, Roles
+from budgetmatch._read.options import ReadOptions
+from budgetmatch._read.roles import find_roles, names_the_numbers
+from budgetmatch._read.tables import SAMPLE_ROWS, Row, Table, is_blank, trimmed
 
 COMMENT_MARKS = ("#", "%", "//")
 

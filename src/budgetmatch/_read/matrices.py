@@ -4,18 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Array
-from .._column import require_non_negative
-from .._errors import InputError
-from .._instance import Instance
-from .._numbers import shown
-from .edge_list import label_text
-from .layout import starts_comment
-from .number_columns import NumberColumn, as_lines, read_columns
-from .options import ReadOptions
-from .reading import Reading, check_edge_count
-from .spelling import is_number
-from .tables import Table, is_blank, trimmed
+from budgetmatch._base.arrays import Array
+from budgetmatch._base.column import require_non_negative
+from budgetmatch._base.errors import InputError
+from budgetmatch._base.numbers import shown
+from budgetmatch._base.spelling import is_number
+from budgetmatch._model.instance import Instance
+from budgetmatch._model.reading import Reading
+from budgetmatch._read.edge_list import label_text
+from budgetmatch._read.layout import starts_comment
+from budgetmatch._read.limits import check_edge_count
+from budgetmatch._read.number_columns import NumberColumn, as_lines, read_columns
+from budgetmatch._read.options import ReadOptions
+from budgetmatch._read.tables import Table, is_blank, trimmed
 
 _ASK_SIDES = (
     "pass --bipartite if rows and columns are separate sides, or --no-bipartite if they are the "

@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from .._column import make_column, require_non_negative
-from .._errors import InputError
-from .._instance import Instance, as_sequence, number_vertices
-from .options import ReadOptions
-from .reading import Reading, check_edge_count, columns_used
-from .roles import find_roles
-from .sides import settle_sides
-from .source import Source, check_size
+from budgetmatch._base.column import make_column, require_non_negative
+from budgetmatch._base.errors import InputError
+from budgetmatch._model.instance import Instance, as_sequence, number_vertices
+from budgetmatch._model.reading import Reading
+from budgetmatch._read.limits import check_edge_count
+from budgetmatch._read.options import ReadOptions
+from budgetmatch._read.roles import columns_used, find_roles
+from budgetmatch._read.sides import settle_sides
+from budgetmatch._read.source import Source, check_size
 
 
 def read_named_columns(

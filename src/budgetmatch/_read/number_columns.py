@@ -7,12 +7,12 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from .. import _kernel
-from .._arrays import Array
-from .._column import Column, make_column, require_compact
-from .._errors import InputError
-from .._numbers import format_number, shown
-from .spelling import Spelled, read_spelling
+from budgetmatch._base import _kernel
+from budgetmatch._base.arrays import Array
+from budgetmatch._base.column import Column, make_column, require_compact
+from budgetmatch._base.errors import InputError
+from budgetmatch._base.numbers import format_number, shown
+from budgetmatch._base.spelling import Spelled, read_spelling
 
 # Each cell is a line of one long text, so that the common spellings need no Python for each cell.
 _AMBIGUOUS = {mark: re.compile(rf"\n(-?[1-9][0-9]{{0,2}}[{mark}][0-9]{{3}})\n") for mark in ".,"}

@@ -4,8 +4,8 @@ import codecs
 from dataclasses import dataclass
 from typing import Any
 
-from .._errors import InputError
-from .._numbers import shown
+from budgetmatch._base.errors import InputError
+from budgetmatch._base.numbers import shown
 
 DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
 

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
-from .._errors import InputError
-from .._numbers import shown
-from .options import ReadOptions
-from .spelling import CURRENCY_CODES
+from budgetmatch._base.errors import InputError
+from budgetmatch._base.numbers import shown
+from budgetmatch._base.spelling import CURRENCY_CODES
+from budgetmatch._model.reading import ROLES, Roles
+from budgetmatch._read.options import ReadOptions
 
-ROLES = ("u", "v", "weight", "cost")
 _ONE_KIND = (
     "u/v source/target from/to src/dst src/dest origin/destination "
     "tail/head i/j a/b start/end first/second"
@@ -41,15 +41,6 @@ _NAMES = {
     "cost": [["cost", "costs"], ["c", "price", "expense"]],
 }
 _END_WORDS = {word for pair in _SYMMETRIC_PAIRS for word in pair} | {"x", "y", "1", "2", "0", "id"}
-
-
-class Roles(NamedTuple):
-    """Column positions."""
-
-    u: int
-    v: int
-    weight: int
-    cost: int
 
 
 def _words(name: Any) -> list[str]:
@@ -128,3 +119,7 @@ def names_two_sides(first: Any, second: Any) -> bool:
     """True for worker and task, false for from and to, or rider_a and rider_b."""
     stems = [[word for word in _words(name) if word not in _END_WORDS] for name in (first, second)]
     return stems[0] != stems[1]
+
+
+def columns_used(names: Sequence[str]) -> str:
+    return "{} and {} as the ends, {} as weight, {} as cost".format(*names)

@@ -4,9 +4,9 @@ from collections.abc import Callable, Hashable, Sequence
 
 import numpy as np
 
-from .._arrays import Array
-from .._errors import InputError
-from .roles import names_two_sides
+from budgetmatch._base.arrays import Array
+from budgetmatch._base.errors import InputError
+from budgetmatch._read.roles import names_two_sides
 
 ASK = (
     "pass --bipartite if the two columns are separate sides, or --no-bipartite if a label is the "

@@ -7,11 +7,13 @@ import os
 import re
 import sys
 import zlib
+from collections.abc import Mapping
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
-from .._errors import InputError
-from .limits import MOST_BYTES
+from budgetmatch._base.errors import InputError
+from budgetmatch._base.exact_json import from_json
+from budgetmatch._read.limits import MOST_BYTES
 
 _GRAPH_SUFFIXES = {".graphml": "GraphML", ".gml": "GML", ".json": "JSON"}
 _GRAPH_BEGINNINGS = {
@@ -117,3 +119,18 @@ def _read_within_limit(file: Any, name: str) -> bytes:
 def check_size(size: int, name: str) -> None:
     if size > MOST_BYTES:
         raise InputError(f"{name} is larger than the limit of {MOST_BYTES:,} bytes, unpacked")
+
+
+def as_document(given: object) -> Mapping[str, Any]:
+    """A mapping as it is, or else the JSON object in that file, with its numbers exact."""
+    if isinstance(given, Mapping):
+        return given
+    source = load(given)
+    try:
+        text = source.text(None)[0]
+    except InputError as error:
+        raise InputError(f"{source.name} is not readable as JSON: {error}") from None
+    document = from_json(text, source.name)
+    if not isinstance(document, dict):
+        raise InputError(f"{source.name} does not hold a JSON object")
+    return document

@@ -9,13 +9,13 @@ from contextlib import suppress
 from itertools import chain, islice
 from typing import Any, Protocol
 
-from .. import _kernel
-from .._errors import InputError
-from .._numbers import shown
-from .limits import LONGEST_LINE
-from .options import DELIMITER_NAMES, ReadOptions
-from .source import Source, check_size
-from .spelling import is_number
+from budgetmatch._base import _kernel
+from budgetmatch._base.errors import InputError
+from budgetmatch._base.numbers import shown
+from budgetmatch._base.spelling import is_number
+from budgetmatch._read.limits import LONGEST_LINE
+from budgetmatch._read.options import DELIMITER_NAMES, ReadOptions
+from budgetmatch._read.source import Source, check_size
 
 Row = list[Any]
 

@@ -3,9 +3,9 @@
 import os
 from pathlib import Path
 
-from .._errors import InputError
-from .._io.output import checked_destination
-from .pages.document import SIGNATURE
+from budgetmatch._base.errors import InputError
+from budgetmatch._report.pages.document import SIGNATURE
+from budgetmatch._write.files import checked_destination
 
 _SUFFIXES = (".html", ".htm")
 

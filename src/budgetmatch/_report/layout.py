@@ -5,9 +5,9 @@ from typing import NamedTuple
 import networkx as nx
 import numpy as np
 
-from .._arrays import Array
-from .._result import Result
-from .words import label_text, width
+from budgetmatch._base.arrays import Array
+from budgetmatch._model.result import Result
+from budgetmatch._model.wording import label_text, width
 
 # What stays legible in a square of about five inches.
 _MOST_IN_COLUMN = 40

@@ -1,18 +1,24 @@
-"""Tells results, checkpoints, frontiers and sweeps apart, and opens them."""
+"""Opens results, checkpoints, frontiers and sweeps, and joins a result to its graph."""
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError
-from .._io.result_json import from_json
-from .._read.source import Source, load
-from .._result import Result
-from .._run import saved_result
-from .._sweep.plan import read_plan
-from .saved_results import restore
-from .sweep_table import TABLE_NAME, Sweep, is_sweep_table, read_sweep
+from budgetmatch._base.errors import InputError, VerificationError
+from budgetmatch._base.exact_json import from_json
+from budgetmatch._checkpoint.checkpoint import as_last_saved
+from budgetmatch._model.instance import Instance
+from budgetmatch._model.result import Result
+from budgetmatch._model.result_schema import question_of, result_as_json, result_from_json
+from budgetmatch._model.statement import Loads
+from budgetmatch._read.source import Source, load
+from budgetmatch._report.curve import contradicts_search
+from budgetmatch._report.sweep_table import TABLE_NAME, Sweep, is_sweep_table, read_sweep
+from budgetmatch._run.run import resumed
+from budgetmatch._sweep.plan import read_plan
+from budgetmatch._verify.answer import check_answer
 
 Subject = Result | list[Result] | Sweep
 
@@ -27,10 +33,12 @@ def open_subject(path: str | os.PathLike[str]) -> Subject:
         return read_sweep(source)
     document = _parse(source)
     if not isinstance(document, list):
-        return restore(document, source.name)
+        return result_from_json(document, source.name)
     if not document:
         raise InputError(f"{source.name} is an empty list, not a frontier")
-    points = [restore(item, f"item {at} of {source.name}") for at, item in enumerate(document, 1)]
+    points = [
+        result_from_json(item, f"item {at} of {source.name}") for at, item in enumerate(document, 1)
+    ]
     require_matchings(points)
     return points
 
@@ -59,7 +67,7 @@ def _open_folder(folder: Path) -> Subject:
         return Sweep(runs, len(plan.cells) if plan else 0)
     if not (folder / "instance").exists():
         raise InputError(f"{folder} holds neither a checkpoint nor a sweep")
-    return saved_result(folder)
+    return resumed(as_last_saved(folder)).result("interrupted")
 
 
 def _parse(source: Source) -> Any:
@@ -73,3 +81,28 @@ def _parse(source: Source) -> Any:
             "`budgetmatch solve FILE --budget B --output result.json` writes a result"
         )
     return from_json(text, source.name)
+
+
+def require_graph_problem(result: Result, name: str) -> None:
+    if result.problem == "intersection":
+        raise InputError(f"{name} does not fit the result: an intersection has no graph")
+
+
+def with_graph(result: Result, instance: Instance, capacity: Loads | None, name: str) -> Result:
+    """The result on this instance, which must hold its edges with their totals."""
+    require_graph_problem(result, name)
+    answer = result_as_json(result)
+    question = question_of(answer, instance, capacity=capacity)
+    fitted, flaw = replace(result, _question=question), None
+    try:
+        check_answer(question, answer, None, None)
+    except VerificationError as error:
+        flaw = str(error).split(": ", 1)[1]
+    if result.problem == "assignment" and (capacity is not None or not result.conditions):
+        # An answer can fit wrong capacities, and one of version 0.1.0 does not hold the right ones.
+        if flaw is None and contradicts_search(fitted):
+            flaw = "it gives another Lagrangian bound than the search found"
+        flaw = flaw and f"{flaw}; an assignment needs the capacities that it was solved with"
+    if flaw:
+        raise InputError(f"{name} does not fit the result: {flaw}")
+    return fitted

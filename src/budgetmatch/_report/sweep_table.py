@@ -6,16 +6,16 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from .._errors import InputError
-from .._read.source import Source
-from .._settings import STRATEGIES
+from budgetmatch._base.errors import InputError
+from budgetmatch._model.settings import STRATEGIES
+from budgetmatch._read.source import Source
 
 TABLE_NAME = "results.csv"
 MEASURES = ("seconds", "gap", "guesses_solved")
 _NEEDED = ("instance", "epsilon", "strategy", "status", "stop_reason", *MEASURES)
 
 
-class Run(NamedTuple):
+class SweepRow(NamedTuple):
     cells: dict[str, str]
     strategy: str
     epsilon: float
@@ -32,12 +32,12 @@ class Run(NamedTuple):
 
 @dataclass(frozen=True)
 class Sweep:
-    runs: list[Run]
+    runs: list[SweepRow]
     planned: int = 0  # the cells of the grid, where that is known
 
-    def groups(self) -> dict[str, dict[float, list[Run]]]:
+    def groups(self) -> dict[str, dict[float, list[SweepRow]]]:
         """The runs that gave an answer, by strategy and then by rising epsilon."""
-        groups: dict[str, dict[float, list[Run]]] = {name: {} for name in STRATEGIES}
+        groups: dict[str, dict[float, list[SweepRow]]] = {name: {} for name in STRATEGIES}
         for run in sorted(self.runs, key=lambda run: run.epsilon):
             if not run.failed:
                 groups.setdefault(run.strategy, {}).setdefault(run.epsilon, []).append(run)
@@ -60,7 +60,7 @@ def read_sweep(source: Source) -> Sweep:
         raise InputError(f"{source.name}, line {rows.line_num}: {error}") from None
 
 
-def _run(cells: dict[str, str], place: str) -> Run:
+def _run(cells: dict[str, str], place: str) -> SweepRow:
     def number(column: str) -> float:
         top, _, bottom = cells[column].partition("/")
         try:
@@ -72,4 +72,4 @@ def _run(cells: dict[str, str], place: str) -> Run:
         return value
 
     measures = {} if cells["status"] == "failed" else {name: number(name) for name in MEASURES}
-    return Run(cells, cells["strategy"], number("epsilon"), measures)
+    return SweepRow(cells, cells["strategy"], number("epsilon"), measures)

@@ -1,1 +1,1 @@
-"""Coordinator, workers and reducer. No other package knows Ray."""
+"""Coordinator, workers and reducer: they share out the search, and hold no mathematics."""

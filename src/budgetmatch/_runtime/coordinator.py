@@ -1,21 +1,21 @@
 """The coordinator cuts the tree into shards and keeps the workers busy.
 
-Runs in this process and runs on Ray share its one loop.
+One search and a sweep of many, in this process or on Ray, all share its one loop.
 """
 
 import time
-from collections.abc import Callable, Sequence
+from typing import Any, Protocol
 
-from .._errors import SolverError
-from .._result import StopReason
-from .._settings import Resources
-from .pool import Failure, Pool, ShardJob
-from .pool_choice import PoolChoice
-from .reducer import Reducer
-from .stopping import Stopper
-from .worker import Interrupted, Shard
+from budgetmatch._base.errors import SolverError
+from budgetmatch._base.stopping import Interrupted, Poll, Stopper, StopReason
+from budgetmatch._model.settings import Resources
+from budgetmatch._runtime.pool import Failure, InProcess, Pool
+from budgetmatch._runtime.pool_choice import PoolChoice
+from budgetmatch._runtime.reducer import Reducer
+from budgetmatch._runtime.worker import Shard
+from budgetmatch._search.guessing.tree import prunes
 
-TICK_SECONDS = 0.05
+_TICK_SECONDS = 0.05
 _SLICE_SECONDS = 0.25
 # Several times what a shard costs the coordinator, so that it keeps up with any number of workers.
 _SLICE_SECONDS_PER_WORKER = 0.005
@@ -23,92 +23,86 @@ _SLICE_SECONDS_PER_WORKER = 0.005
 _LONGEST_SLICE_SECONDS = 1.0
 _SLICE_SHARE_OF_RUN = 0.1
 _MOST_NODES_PER_SHARD = 32
-_TASK_BYTES_PER_ELEMENT = 64
 
 
-class Coordinator:
-    """`observers` are called every few hundredths of a second, with the reducer consistent."""
+class Workload(Protocol):
+    """What the coordinator gets done."""
 
-    def __init__(
-        self,
-        reducer: Reducer,
-        resources: Resources,
-        stopper: Stopper,
-        observers: Sequence[Callable[[], None]] = (),
-    ) -> None:
-        self._reducer, self._stopper, self._observers = reducer, stopper, observers
-        task_bytes = _TASK_BYTES_PER_ELEMENT * len(reducer.task.weight)
-        self._pools = PoolChoice(resources, stopper, self._poll, task_bytes)
-        self._last_tick = time.monotonic()
-        self._shared_since: float | None = None
-        self.most_workers = 1
+    @property
+    def data_bytes(self) -> int:
+        """About how much data its jobs share at a time."""
 
-    def run(self) -> StopReason:
-        reducer, pools = self._reducer, self._pools
-        try:
-            while not reducer.finished:
-                if reason := self._stopper.reason:
-                    return reason
-                pool = pools.choose(worth_sharing=reducer.shards > 0)
-                try:
-                    self._dispatch(pool)
-                except SolverError as error:
-                    # The task cannot be sent, as when an oracle holds a lock.
-                    reducer.recall()
-                    pools.give_up_ray(error)
-                    continue
-                for outcome in pools.collect(pool, TICK_SECONDS):
-                    if not isinstance(outcome, Failure):
-                        reducer.absorb(outcome)
-                    elif not pools.signalled:
-                        raise SolverError(outcome.cause)
-                self._tick()
-            return "finished"
-        finally:
-            reducer.recall()
-            pools.close()
+    @property
+    def finished(self) -> bool: ...
 
-    def _dispatch(self, pool: Pool) -> None:
-        reducer = self._reducer
-        if pool is self._pools.local:
-            pool.submit(ShardJob(next_node(reducer)), reducer.task)
-            return
-        workers = pool.workers
-        if workers and self._shared_since is None:
-            self._shared_since = time.monotonic()
-        age = time.monotonic() - (self._shared_since or 0)
-        while reducer.frontier and (idle := workers - len(reducer.in_flight)) > 0:
-            pool.submit(ShardJob(cut_shard(reducer, workers, idle, age)), reducer.task)
-            self.most_workers = max(self.most_workers, workers)
+    @property
+    def worth_sharing(self) -> bool:
+        """Until it is, a local Ray is not started."""
 
-    def _tick(self) -> None:
-        if time.monotonic() - self._last_tick >= TICK_SECONDS:
-            for observe in self._observers:
-                observe()
-            self._last_tick = time.monotonic()
+    def dispatch(self, pool: Pool, poll: Poll) -> bool:
+        """Submit jobs for the idle workers, and say whether any job is in flight."""
 
-    def _poll(self) -> None:
-        if self._stopper.reason:
-            raise Interrupted
-        self._tick()
+    def absorb(self, outcome: Any) -> None:
+        """What a job returned, or its `Failure`."""
+
+    def recall(self) -> None:
+        """No outcome will come from the jobs in flight."""
+
+    def observe(self) -> None:
+        """Called every few hundredths of a second, to save and to show progress."""
 
 
-def next_node(reducer: Reducer) -> Shard:
-    """One node at a time, so that the order of the search never depends on the clock."""
-    return reducer.lend(1, 0)
+def coordinate(workload: Workload, resources: Resources, stopper: Stopper) -> StopReason:
+    last_tick = time.monotonic()
+
+    def poll() -> None:
+        nonlocal last_tick
+        stopper.poll()
+        if time.monotonic() - last_tick >= _TICK_SECONDS:
+            workload.observe()
+            last_tick = time.monotonic()
+
+    pools = PoolChoice(resources, stopper, poll, workload.data_bytes)
+    try:
+        while not workload.finished:
+            poll()
+            pool = pools.choose(workload.worth_sharing)
+            try:
+                busy = workload.dispatch(pool, poll)
+            except SolverError as error:
+                # The data cannot be sent, as when an oracle holds a lock.
+                workload.recall()
+                pools.give_up_ray(error)
+                continue
+            for outcome in pools.collect(pool, _TICK_SECONDS) if busy or not pool.workers else ():
+                if not (isinstance(outcome, Failure) and pools.signalled):
+                    workload.absorb(outcome)
+        return "finished"
+    except Interrupted:
+        return stopper.reason or "interrupted"
+    finally:
+        workload.recall()
+        pools.close()
 
 
-def cut_shard(reducer: Reducer, workers: int, idle: int, age: float = 0) -> Shard:
+def cut_shard(reducer: Reducer, pool: Pool, idle: int, age: float = 0) -> Shard:
     """A share of the open nodes for one of `idle` workers, in a pool busy for `age` seconds."""
-    open_nodes = len(reducer.frontier)
+    if isinstance(pool, InProcess):
+        # One node at a time, so that the order of the search never depends on the clock.
+        return reducer.lend(1, 0)
+    queue, workers = reducer.queue, pool.workers
     seconds = slice_seconds(workers)
-    if open_nodes < idle:
+    if len(queue) < idle:
         # Workers are waiting, so these subtrees should come back soon to be split.
         seconds /= 8
-    elif open_nodes >= 2 * workers:
+    elif len(queue) >= 2 * workers:
         seconds = max(seconds, min(_LONGEST_SLICE_SECONDS, age * _SLICE_SHARE_OF_RUN))
     # Small shares spread the best nodes over the workers.
-    return reducer.lend(min(max(1, open_nodes // (4 * workers)), _MOST_NODES_PER_SHARD), seconds)
+    shard = reducer.lend(min(max(1, len(queue) // (4 * workers)), _MOST_NODES_PER_SHARD), seconds)
+    # Where nothing is pruned, or memory is short, depth first leaves least undone.
+    if queue.is_depth_first or not prunes(reducer.task):
+        return shard._replace(depth_first=True)
+    return shard._replace(rival_bound=max(queue.bounds(), default=None))
 
 
 def slice_seconds(workers: int) -> float:

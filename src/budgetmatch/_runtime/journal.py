@@ -1,10 +1,10 @@
-"""Time spent, and how weight and bound moved, over all the sittings of a run."""
+"""Time spent, and how weight and bound moved, since a run first began."""
 
 import time
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
-from .._search.trace import Moment
-from .reducer import Reducer
+from budgetmatch._runtime.reducer import Reducer
+from budgetmatch._search.ledger import Moment
 
 _MOST_MOMENTS = 500
 
@@ -14,31 +14,30 @@ class Journal:
     earlier_seconds: float = 0.0
     workers: int = 1
     history: list[Moment] = field(default_factory=list)
-    _started: float = field(default_factory=time.monotonic)
+    _started: float | None = None  # None while its clock stands still
     _due: float = 0.0
-    _running: bool = True
 
     @property
     def seconds(self) -> float:
-        return self.earlier_seconds + (time.monotonic() - self._started if self._running else 0)
+        running = 0 if self._started is None else time.monotonic() - self._started
+        return self.earlier_seconds + running
 
-    def paused(self) -> "Journal":
-        """As it was saved, without the time of this sitting."""
-        return replace(self, _running=False)
+    def start_clock(self, since: float) -> None:
+        self._started = since
 
     def sample(self, reducer: Reducer) -> None:
         if self.seconds >= self._due:
             self.record(reducer)
 
     def record(self, reducer: Reducer) -> None:
-        for moment in reducer.trace.shifted(self.earlier_seconds - self._started).moments:
+        for moment in reducer.trace.shifted(self.seconds - time.monotonic()).moments:
             self._append(moment)
         reducer.trace.moments.clear()
         self._append(Moment(self.seconds, reducer.incumbent.weight, reducer.bound()))
         self._due = self.seconds * 1.01
 
     def _append(self, moment: Moment) -> None:
-        last = self.history[-1] if self.history else Moment(0, -1, moment.bound)
+        last = self.history[-1] if self.history else Moment(0, moment.weight - 1, moment.bound)
         # The root's moments arrive late, perhaps after a sample.
         moment = Moment(
             max(round(moment.seconds, 4), last.seconds),

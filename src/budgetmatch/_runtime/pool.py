@@ -2,22 +2,13 @@
 
 from typing import Any, NamedTuple, Protocol
 
-from .._problems.interface import Poll
-from .._search.task import Task
-from .worker import Report, Shard, search_shard
+from budgetmatch._base.stopping import Poll
 
 
 class Job(Protocol):
     """Work on some large, unchanging data. Running a job twice does no harm."""
 
     def run(self, data: Any, poll: Poll) -> object: ...
-
-
-class ShardJob(NamedTuple):
-    shard: Shard
-
-    def run(self, data: Task, poll: Poll) -> Report:
-        return search_shard(data, self.shard, poll)
 
 
 class Failure(NamedTuple):

@@ -1,16 +1,15 @@
 """Whether work runs in this process or on Ray, and when Ray starts."""
 
 import os
-import sys
 import time
 import warnings
 from typing import Any
 
-from .._errors import SolverError
-from .._problems.interface import Poll
-from .._settings import Resources
-from .pool import InProcess, Pool
-from .stopping import Stopper
+from budgetmatch._base.errors import SolverError
+from budgetmatch._base.stopping import Poll, Stopper
+from budgetmatch._model.settings import Resources
+from budgetmatch._runtime.pool import InProcess, Pool
+from budgetmatch._runtime.ray.start import caller_started_ray, open_ray
 
 RAY_START_SECONDS = 4.5
 
@@ -31,7 +30,7 @@ class PoolChoice:
         try:
             if self._may_start_ray and self._wants_ray(worth_sharing):
                 self._may_start_ray = False
-                self._ray = _open_ray(self._resources, self._data_bytes)
+                self._ray = open_ray(self._resources, usable_cores(), self._data_bytes)
             if self._ray is None:
                 return self.local
             if self._asked_for or self._ray.workers:
@@ -73,7 +72,7 @@ class PoolChoice:
         if self._asked_for or not worth_sharing:
             return worth_sharing
         return time.monotonic() - self._started > RAY_START_SECONDS and (
-            usable_cores() > 1 or _caller_started_ray()
+            usable_cores() > 1 or caller_started_ray()
         )
 
 
@@ -81,18 +80,3 @@ def usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
-
-
-def _caller_started_ray() -> bool:
-    return "ray" in sys.modules and bool(sys.modules["ray"].is_initialized())
-
-
-def _open_ray(resources: Resources, data_bytes: int) -> Pool:
-    if resources.address in (None, "auto") and _caller_started_ray():
-        from .ray_pool import RayPool
-
-        return RayPool(resources.workers)
-    from .ray_process import RayProcess
-
-    workers = resources.workers or (None if resources.address else usable_cores())
-    return RayProcess(workers, resources.address, data_bytes)

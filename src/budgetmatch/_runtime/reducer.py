@@ -1,68 +1,66 @@
-"""The reducer owns the state of a run, and folds the workers' reports into it."""
+"""The reducer owns the state of a search, and folds the workers' outcomes into it."""
 
 import time
-from dataclasses import dataclass, field
 
-from .._errors import SolverError
-from .._search.frontier import Frontier
-from .._search.ledger import Work
-from .._search.node import Node
-from .._search.task import Candidate, Task
-from .._search.trace import Trace
-from .._search.tree import prunes
-from .worker import Report, Shard
+from budgetmatch._base.errors import SolverError
+from budgetmatch._runtime.worker import Shard, ShardOutcome
+from budgetmatch._search.ledger import Trace, Work
+from budgetmatch._search.nodes import Node, NodeQueue
+from budgetmatch._search.task import Candidate, Task, gap_between
 
 
-@dataclass
 class Reducer:
     """Every solution is under an open node or a shard in flight, or within `closed_bound`."""
 
-    task: Task
-    frontier: Frontier
-    incumbent: Candidate
-    closed_bound: int = 0
-    work: Work = field(default_factory=Work)
-    shards: int = 0
-    in_flight: dict[int, list[Node]] = field(default_factory=dict)
-    trace: Trace = field(default_factory=Trace)
-
-    @classmethod
-    def at_root(cls, task: Task) -> "Reducer":
-        return cls(task, Frontier([Node(task.total_weight())]), task.cheapest)
+    def __init__(self, task: Task) -> None:
+        self.task, self.incumbent = task, task.cheapest
+        self.queue = NodeQueue([Node(task.first_bound())])
+        self.closed_bound = self.incumbent.weight
+        self.work, self.trace = Work(), Trace()
+        self.shards = 0
+        self.in_flight: dict[int, list[Node]] = {}
 
     @property
     def finished(self) -> bool:
-        return not self.frontier and not self.in_flight
+        return not self.queue and not self.in_flight
 
     def bound(self) -> int:
         flying = (node.bound for nodes in self.in_flight.values() for node in nodes)
-        return max(self.incumbent.weight, self.closed_bound, self.frontier.bound(), *flying)
+        return max(self.incumbent.weight, self.closed_bound, *self.queue.bounds(), *flying)
+
+    def gap(self) -> float:
+        return gap_between(self.incumbent.weight, self.bound())
+
+    def open_nodes(self) -> NodeQueue:
+        """A copy, as the queue would be after a recall."""
+        queue = NodeQueue(*self.queue.contents())
+        queue.extend(node for nodes in self.in_flight.values() for node in nodes)
+        return queue
 
     def lend(self, count: int, seconds: float) -> Shard:
-        """Cut a shard of the next `count` open nodes."""
-        nodes = [self.frontier.pop() for _ in range(count)][::-1]
+        """Cut a shard of the next `count` open nodes, to be searched in the queue's order."""
+        nodes = [self.queue.pop() for _ in range(count)][::-1]
         self.shards += 1
         self.in_flight[self.shards] = nodes
-        rival = self.frontier.next_bound() if prunes(self.task) else None
-        return Shard(self.shards, nodes, self.incumbent, seconds, rival)
+        return Shard(self.shards, nodes, self.incumbent, seconds)
 
     def recall(self) -> None:
-        """Open the shards in flight again; their reports will be ignored."""
+        """Open the shards in flight again; their outcomes will be ignored."""
         for nodes in self.in_flight.values():
-            self.frontier.extend(nodes)
+            self.queue.extend(nodes)
         self.in_flight.clear()
 
-    def absorb(self, report: Report) -> None:
-        if report.number not in self.in_flight:
+    def absorb(self, outcome: ShardOutcome) -> None:
+        if outcome.number not in self.in_flight:
             return
-        if report.improvement:
-            self.consider(report.improvement)
-        del self.in_flight[report.number]
-        self.closed_bound = max(self.closed_bound, report.closed_bound)
-        self.frontier.extend(report.undone)
-        self.work.add(report.work)
-        if report.trace.tangents:
-            self.trace = report.trace.shifted(time.monotonic())
+        if outcome.improvement:
+            self.consider(outcome.improvement)
+        del self.in_flight[outcome.number]
+        self.closed_bound = max(self.closed_bound, outcome.closed_bound)
+        self.queue.extend(outcome.undone)
+        self.work.add(outcome.work)
+        if outcome.trace.tangents:
+            self.trace = outcome.trace.shifted(time.monotonic())
 
     def consider(self, claimed: Candidate) -> None:
         """Check a candidate from the data, in exact arithmetic, and keep it if it is the best."""

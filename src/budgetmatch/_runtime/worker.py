@@ -1,15 +1,13 @@
-"""A worker searches one shard for a slice of time, and reports."""
+"""A worker searches one shard for a slice of time."""
 
 import time
 from typing import NamedTuple
 
-from .._problems.interface import Poll
-from .._search.frontier import Frontier
-from .._search.ledger import Ledger, Work
-from .._search.node import Node
-from .._search.task import Candidate, Task
-from .._search.trace import Trace
-from .._search.tree import expand
+from budgetmatch._base.stopping import Interrupted, Poll, never_stop
+from budgetmatch._search.guessing.tree import expand
+from budgetmatch._search.ledger import Ledger, Trace, Work
+from budgetmatch._search.nodes import Node, NodeQueue
+from budgetmatch._search.task import Candidate, Task
 
 
 class Shard(NamedTuple):
@@ -19,11 +17,14 @@ class Shard(NamedTuple):
     nodes: list[Node]  # the last is searched first
     incumbent: Candidate
     seconds: float  # no new node is begun after this long
-    # Of the best node left waiting: below it, the shard soon ends. None asks for depth first.
-    rival_bound: int | None
+    depth_first: bool = False
+    rival_bound: int | None = None  # of the best node left waiting: below it, the shard soon ends
+
+    def run(self, data: Task, poll: Poll) -> "ShardOutcome":
+        return search_shard(data, self, poll)
 
 
-class Report(NamedTuple):
+class ShardOutcome(NamedTuple):
     number: int
     improvement: Candidate | None
     closed_bound: int
@@ -32,36 +33,30 @@ class Report(NamedTuple):
     trace: Trace
 
 
-class Interrupted(Exception):
-    """Raised by a poll to abandon the node in work."""
-
-
-def search_shard(task: Task, shard: Shard, poll: Poll = lambda: None) -> Report:
-    """Best bound first, like a run in one process, so that sharding adds few nodes.
-
-    Where nothing is pruned, or memory is short, it goes depth first, which leaves least undone.
-    """
+def search_shard(task: Task, shard: Shard, poll: Poll = never_stop) -> ShardOutcome:
+    """Best bound first, like a run in one process, so that sharding adds few nodes."""
     started = time.monotonic()
     ledger = Ledger(task, shard.incumbent, poll)
-    frontier = (
-        Frontier(stacked=shard.nodes, capacity=0)
-        if shard.rival_bound is None
-        else Frontier(shard.nodes)
-    )
-    while frontier:
-        node = frontier.pop()
+    queue = NodeQueue(capacity=0 if shard.depth_first else None)
+    queue.extend(shard.nodes)
+    while queue:
+        node = queue.pop()
         try:
-            frontier.extend(expand(ledger, node))
+            queue.extend(expand(ledger, node))
         except Interrupted:
-            frontier.extend([node._replace(bound=ledger.node_bound)])
+            queue.extend([node._replace(bound=ledger.node_bound)])
             break
         spent = time.monotonic() - started
-        outdone = shard.rival_bound and frontier.bound() < shard.rival_bound
-        if spent >= shard.seconds or (outdone and spent >= shard.seconds / 4):
+        if spent >= shard.seconds or (spent >= shard.seconds / 4 and _is_outdone(queue, shard)):
             break
-    queued, stacked = frontier.contents()
+    queued, stacked = queue.contents()
     improvement = None if ledger.best is shard.incumbent else ledger.best
     trace = ledger.trace.shifted(-time.monotonic())
-    return Report(
+    return ShardOutcome(
         shard.number, improvement, ledger.closed_bound, queued + stacked, ledger.work, trace
     )
+
+
+def _is_outdone(queue: NodeQueue, shard: Shard) -> bool:
+    rival = shard.rival_bound
+    return rival is not None and all(bound < rival for bound in queue.bounds())

@@ -1,1 +1,4 @@
-"""The tree of guesses: pure functions of a task, a node and an incumbent."""
+"""The approximation scheme, as pure functions of a task, a node and an incumbent.
+
+The search always maximises: when minimising, its weights are the user's negated.
+"""

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Array
-from .._column import Column
-from .._limits import limits
+from budgetmatch._base.arrays import Array
+from budgetmatch._base.column import Column
+from budgetmatch._base.limits import limits
 
 
 class Grid(NamedTuple):
@@ -26,11 +26,13 @@ def make_grid(column: Column, rows: Array, round_up: bool) -> Grid:
     if not values.any():
         return Grid(counts, 1, False)
     bits = max(1, limits.sum_bits - len(rows).bit_length())
-    largest = column.total(rows[[np.argmax(values)]])
+    largest = max(abs(column.total(rows[[at]])) for at in (values.argmin(), values.argmax()))
+    if values.dtype == np.int64 and largest >> 63:
+        values = values.astype(object)  # the least int64 cannot be negated
     if not column.holds_floats:
         step = math.gcd(*values[:64].tolist())
         if step != 1:
-            step = int(np.gcd.reduce(values))
+            step = abs(int(np.gcd.reduce(values)))
         if (largest // step).bit_length() <= bits:
             if every_row and step == 1 and values.dtype == np.int64:
                 return Grid(values, 1, False)
@@ -40,9 +42,8 @@ def make_grid(column: Column, rows: Array, round_up: bool) -> Grid:
     if column.holds_floats:
         # The margin covers a float's distance from its spelling, and this arithmetic's error.
         scaled = values * (column.denominator / step)
-        counts[rows] = (
-            np.ceil(scaled * (1 + 2**-48)) if round_up else np.floor(scaled * (1 - 2**-48))
-        )
+        margin = np.abs(scaled) * 2**-48
+        counts[rows] = np.ceil(scaled + margin) if round_up else np.floor(scaled - margin)
     else:
         counts[rows] = -(-values // step) if round_up else values // step
     return Grid(counts, step, True)

@@ -1,11 +1,13 @@
 """What a stretch of search has found and proved."""
 
-from dataclasses import dataclass, fields
+import time
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple
 
-from .._arrays import Array
-from .._problems.interface import Poll
-from .task import Candidate, Task
-from .trace import Trace
+from budgetmatch._base.arrays import Array
+from budgetmatch._base.stopping import Poll
+from budgetmatch._search.task import Candidate, Task
 
 
 @dataclass
@@ -15,16 +17,56 @@ class Work:
     oracle_calls: int = 0
 
     def add(self, other: "Work") -> None:
-        for field in fields(self):
-            setattr(self, field.name, getattr(self, field.name) + getattr(other, field.name))
+        for name, count in vars(other).items():
+            setattr(self, name, getattr(self, name) + count)
+
+
+class Tangent(NamedTuple):
+    """An oracle's answer. Its line touches z at the multiplier."""
+
+    multiplier: Fraction
+    weight: int | Fraction
+    cost: int | Fraction
+
+    def at(self, multiplier: Fraction, budget: int | Fraction) -> Fraction:
+        return self.weight + multiplier * (budget - self.cost)
+
+
+class Moment(NamedTuple):
+    seconds: float
+    weight: int
+    bound: int
+
+
+@dataclass
+class Trace:
+    """What the root's search leaves behind for people to look at. No proof rests on it."""
+
+    tangents: list[Tangent] = field(default_factory=list)
+    moments: list[Moment] = field(default_factory=list)  # on the clock of `time.monotonic`
+
+    def note(self, weight: int, bound: int) -> None:
+        self.moments.append(Moment(time.monotonic(), weight, max(weight, bound)))
+
+    def shifted(self, seconds: float) -> "Trace":
+        """Machines do not share a clock, so a report counts its moments back from its end."""
+        moments = [moment._replace(seconds=moment.seconds + seconds) for moment in self.moments]
+        return Trace(self.tangents, moments)
+
+    def best_multiplier(self, budget: int) -> Fraction | None:
+        """The one with the least bound. Among equals the least, which speaks of more budget."""
+        bounds = ((t.at(t.multiplier, budget), t.multiplier) for t in self.tangents)
+        return min(bounds, default=(0, None))[1]
 
 
 class Ledger:
     def __init__(self, task: Task, incumbent: Candidate, poll: Poll) -> None:
         self.task, self.best, self.poll = task, incumbent, poll
         self.cutoff = task.cutoff(incumbent.weight)
-        self.closed_bound = 0  # over all that was closed or discarded
-        self.node_bound = 0  # of the node in work, kept current in case it is interrupted
+        self.closed_bound = incumbent.weight  # over all that was closed or discarded
+        self.node_bound = (
+            incumbent.weight
+        )  # of the node in work, kept current in case it is interrupted
         self.work = Work()
         self.trace = Trace()
 

@@ -1,14 +1,16 @@
 """One point of the grid."""
 
 import hashlib
+import json
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from .._numbers import format_number
-from .inputs import Input
-from .problem import Problem
+from budgetmatch._base.numbers import format_number
+from budgetmatch._model.settings import Method
+from budgetmatch._model.statement import Statement
+from budgetmatch._sweep.inputs import Input
 
 
 class Budget(NamedTuple):
@@ -20,20 +22,28 @@ class Budget(NamedTuple):
 class Cell:
     input: Input
     budget: Budget
-    epsilon: Fraction
-    strategy: str
-    problem: Problem
-    multiplier_search: str
+    statement: Statement  # but for its budget
+    method: Method
 
     @cached_property
     def description(self) -> str:
         """Part of the folder's format, since ids derive from it. So defaults add no words."""
-        kind = "share" if self.budget.is_share else "budget"
-        extras = (self.problem.description, self.multiplier_search)
+        kind, statement = "share" if self.budget.is_share else "budget", self.statement
+        problem = f"lightest {statement.problem}" if statement.minimize else statement.problem
+        if self.capacity_text:
+            problem += f" with capacity {self.capacity_text}"
+        extras = (problem, self.method.multiplier_search)
         return (
             f"{self.input.identity}, {kind} {format_number(self.budget.value)}, "
-            f"epsilon {format_number(self.epsilon)}, {self.strategy}"
+            f"epsilon {format_number(self.method.epsilon)}, {self.method.strategy}"
         ) + "".join(f", {extra}" for extra in extras if extra not in ("matching", "newton"))
+
+    @property
+    def capacity_text(self) -> str:
+        if self.statement.problem != "assignment":
+            return ""
+        capacity = self.statement.conditions_as_json().get("capacity", 1)
+        return " and ".join(map(json.dumps, capacity if isinstance(capacity, list) else [capacity]))
 
     @cached_property
     def id(self) -> str:

@@ -1,27 +1,74 @@
-"""The search of one cell, as the coordinator of a sweep sees it."""
+"""The run of one cell, and what a worker does for it."""
 
 import shutil
+import time
 import warnings
 from contextlib import ExitStack
+from fractions import Fraction
+from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
-from .._checkpoint.envelope import DamagedError
-from .._checkpoint.keeper import Keeper, begin_or_continue
-from .._outcome import result_of
-from .._result import Result, StopReason
-from .._runtime.coordinator import cut_shard, next_node, slice_seconds
-from .._runtime.journal import Journal
-from .._runtime.reducer import Reducer
-from .._runtime.worker import Shard
-from .._settings import Goal
-from .cell import Cell
-from .job import CellJob, Done, Snapshot, Stint, task_for
-from .loaded import Loaded
+from budgetmatch._base.errors import InputError, SolverError, one_line
+from budgetmatch._base.stopping import Interrupted, Poll
+from budgetmatch._checkpoint.checkpoint import Checkpoint, begin_or_continue
+from budgetmatch._checkpoint.folder import DamagedError
+from budgetmatch._model.question import Question
+from budgetmatch._model.settings import Method
+from budgetmatch._run.run import Run
+from budgetmatch._runtime.coordinator import cut_shard, slice_seconds
+from budgetmatch._runtime.pool import Failure, InProcess, Pool
+from budgetmatch._runtime.worker import Shard, ShardOutcome, search_shard
+from budgetmatch._search.task import Formulation, Task
+from budgetmatch._sweep.cell import Cell
+from budgetmatch._sweep.loaded import Loaded
 
 LONG_SECONDS = 2.0
 # Sharding changes the order of a search. Up to this count it never happens, however slow the clock.
 _ORDERED_GUESSES = 200
-_STINT_SECONDS = 0.5
+# Until then a cell goes to one worker whole, for this long at a time, and has no checkpoint.
+_TURN_SECONDS = 0.5
+
+
+class Done(NamedTuple):
+    cell: str
+    seconds: float
+    outcome: ShardOutcome
+
+
+class CellJob(NamedTuple):
+    cell: str
+    budget: Fraction
+    method: Method
+    shard: Shard
+    seconds_left: float  # of the cell's time limit, which ends even a node in work
+
+    def run(self, data: Task | Formulation, poll: Poll) -> Done | Failure:
+        def poll_with_limit() -> None:
+            poll()
+            if time.monotonic() - started >= self.seconds_left:
+                raise Interrupted
+
+        try:
+            task = data if isinstance(data, Task) else _task_for(data, self.budget, self.method)
+            started = time.monotonic()
+            outcome = search_shard(task, self.shard, poll_with_limit)
+        except Exception as error:
+            return Failure(self, cause_of(error))
+        seconds = time.monotonic() - started
+        # A stop drops what the node in work has found, so that the cell goes on as if undisturbed.
+        poll()
+        return Done(self.cell, seconds, outcome)
+
+
+_task_for = lru_cache(maxsize=2)(Task)
+
+
+def cause_of(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "out of memory"
+    kind = "" if isinstance(error, InputError | SolverError) else f"{type(error).__name__}: "
+    return one_line(f"{kind}{error}").removesuffix(":")
 
 
 class CellRun:
@@ -31,105 +78,74 @@ class CellRun:
         self,
         cell: Cell,
         loaded: Loaded,
-        goal: Goal,
+        budget: Fraction,
         time_limit: float,
-        checkpoint: Path,
-        checkpoint_every: float | None,
+        folder: Path,
+        every: float | None,
     ) -> None:
-        self.cell, self.loaded, self.goal = cell, loaded, goal
-        self._time_limit, self._checkpoint, self._every = time_limit, checkpoint, checkpoint_every
+        self.cell, self.loaded, self.budget = cell, loaded, budget
+        self._time_limit, self._folder, self._every = time_limit, folder, every
         self._lock = ExitStack()
-        self._keeper: Keeper | None = None
-        self._seconds, self._workers, self._history = 0.0, 1, Journal().history
-        self.graph = loaded.graph
         self.jobs = 0  # in flight
-        self.reducer = Reducer.at_root(task_for(self.graph, goal))
-        if checkpoint.exists():
-            self._take_up()
-        self._journal()
+        question = loaded.question.within(budget)
+        checkpoint = self._take_up(question) if folder.exists() else None
+        if checkpoint and checkpoint.question is not question:
+            # The same edges in other units, which the saved bounds count.
+            self.run = Run(checkpoint.question, cell.method, checkpoint)
+        else:
+            self.run = Run(question, cell.method, checkpoint, loaded.formulation)
+        self.reducer, self._journal = self.run.reducer, self.run.journal
+        self._journal.record(self.reducer)
 
     @property
     def over(self) -> bool:
-        return not self.jobs and (self.reducer.finished or self._seconds >= self._time_limit)
+        return not self.jobs and (self.run.finished or self._journal.seconds >= self._time_limit)
 
     @property
     def is_long(self) -> bool:
-        return self._seconds >= LONG_SECONDS
+        return self._journal.seconds >= LONG_SECONDS
 
-    @property
-    def _is_sharded(self) -> bool:
-        return self.is_long and self.reducer.work.guesses_solved > _ORDERED_GUESSES
-
-    def next_job(self, workers: int | None, idle: int) -> CellJob | None:
-        """Work for one of `idle` workers, if there is any. `workers` is None in this process."""
-        reducer, seconds_left = self.reducer, self._time_limit - self._seconds
-        promised = self.jobs * slice_seconds(workers or 1)
-        if not reducer.frontier or promised >= seconds_left or (self.jobs and not self._is_sharded):
-            return None
-        work: Stint | Shard
-        if not self._is_sharded:
-            work = Stint(Snapshot.of(reducer), max(_STINT_SECONDS, slice_seconds(workers or 1)))
-        elif workers is None:
-            work = next_node(reducer)
+    def submit(self, pool: Pool, idle: int) -> bool:
+        """Work for one of `idle` workers, if there is any."""
+        reducer, seconds_left = self.reducer, self._time_limit - self._journal.seconds
+        sharded = self.is_long and reducer.work.guesses_solved > _ORDERED_GUESSES
+        slice_, here = slice_seconds(pool.workers), isinstance(pool, InProcess)
+        if not reducer.queue or self.jobs * slice_ >= seconds_left or (self.jobs and not sharded):
+            return False
+        if sharded or here:
+            shard = cut_shard(reducer, pool, idle)
         else:
-            work = cut_shard(reducer, workers, idle)
+            shard = reducer.lend(len(reducer.queue), min(max(_TURN_SECONDS, slice_), seconds_left))
         self.jobs += 1
-        self._workers = max(self._workers, self.jobs)
-        return CellJob(self.cell.id, self.goal, work, seconds_left)
+        self._journal.workers = max(self._journal.workers, self.jobs)
+        job = CellJob(self.cell.id, self.budget, self.cell.method, shard, seconds_left)
+        pool.submit(job, reducer.task if here else reducer.task.formulation)
+        return True
 
     def absorb(self, done: Done) -> None:
         self.jobs -= 1
-        self._seconds += done.seconds
-        if isinstance(done.progress, Snapshot):
-            self.reducer = done.progress.reopen(self.reducer.task)
-            self._journal()
-        else:
-            self.reducer.absorb(done.progress)
-        if self._keeper is None and not self.reducer.finished:
-            self._open_checkpoint()
+        self._journal.earlier_seconds += done.seconds
+        self.run.absorb(done.outcome)
+        self._journal.sample(self.reducer)
+        if not self.run.checkpoint and self._journal.seconds >= _TURN_SECONDS:
             self.save()
 
-    def save_if_due(self) -> None:
-        if self._keeper:
-            self._keeper.save_if_due(self.reducer, self._journal())
-
     def save(self) -> None:
-        if self._keeper:
-            self._keeper.save(self.reducer, self._journal())
+        if not self.run.checkpoint and not self.run.finished and self._journal.seconds:
+            self.run.checkpoint = self._open(self.run.question)
+        self.run.save()
 
     def close(self) -> None:
         self._lock.close()
-        self._keeper = None
 
-    def result(self) -> Result:
-        reason: StopReason = "finished" if self.reducer.finished else "time_limit"
-        return result_of(self.loaded.instance, self.reducer, reason, self._journal())
+    def _open(self, question: Question) -> Checkpoint:
+        return self._lock.enter_context(begin_or_continue(self._folder, question, self._every))
 
-    def _journal(self) -> Journal:
-        """With the present moment recorded."""
-        journal = Journal(self._seconds, self._workers, self._history).paused()
-        journal.record(self.reducer)
-        return journal
-
-    def _open_checkpoint(self) -> Keeper:
-        opening = begin_or_continue(self._checkpoint, self.loaded.instance, self.goal, self._every)
-        stored, self._keeper = self._lock.enter_context(opening)
-        if stored is not self.loaded.instance:
-            # The same edges in other units, which the saved bounds count.
-            self.graph = Loaded(stored).graph
-        return self._keeper
-
-    def _take_up(self) -> None:
+    def _take_up(self, question: Question) -> Checkpoint | None:
         try:
-            state = self._open_checkpoint().state
+            return self._open(question)
         except DamagedError:
-            message = f"{self._checkpoint} is damaged, so its cell starts over"
+            message = f"{self._folder} is damaged, so its cell starts over"
             warnings.warn(message, RuntimeWarning, stacklevel=2)
-            shutil.rmtree(self._checkpoint)
-            return
-        task = task_for(self.graph, self.goal)
-        self.reducer = state.reopen(task) if state else Reducer.at_root(task)
-        if state:
-            journal = state.journal
-            self._seconds, self._workers = journal.earlier_seconds, journal.workers
-            self._history = journal.history
+            shutil.rmtree(self._folder)
+            return None

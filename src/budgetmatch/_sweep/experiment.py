@@ -12,29 +12,30 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .._errors import InputError
-from .._families import parse_name
-from .._numbers import exact_option, shown
-from .._read.options import ReadOptions
-from .._settings import (
+from budgetmatch._base.errors import InputError, suggestion
+from budgetmatch._base.numbers import exact_option, shown
+from budgetmatch._model.settings import (
     DEFAULT_EPSILON,
     MULTIPLIER_SEARCHES,
     STRATEGIES,
+    Method,
     choice_option,
     epsilon_option,
     seconds_option,
 )
-from .cell import Budget, Cell
-from .inputs import FamilyInput, FileInput, Input
-from .problem import PROBLEM_KEYS, Problem
-from .table import Table, suggestion
+from budgetmatch._model.statement import CONDITIONS, PROBLEMS, Statement
+from budgetmatch._read.families import parse_name
+from budgetmatch._read.options import ReadOptions
+from budgetmatch._sweep.cell import Budget, Cell
+from budgetmatch._sweep.inputs import FamilyInput, FileInput, Input
+from budgetmatch._sweep.toml_table import TomlTable
 
 _MOST_CELLS = 1_000_000
 _READER_KEYS = tuple(field.name for field in fields(ReadOptions))
 _READER_SWITCHES = ("bipartite", "comments", "labels")
 _READER_TEXTS = ("decimal", "delimiter", "encoding", "cost_matrix")
 _AXIS_KEYS = ("budgets", "budget_shares", "epsilons", "strategies")
-_SHARED_KEYS = (*_AXIS_KEYS, *PROBLEM_KEYS, "multiplier_search")
+_SHARED_KEYS = (*_AXIS_KEYS, "problem", "minimize", *CONDITIONS, "multiplier_search")
 _SOURCE_KEYS = ("files", "families", "seeds", *_READER_KEYS)
 
 
@@ -47,21 +48,21 @@ class _Axes(NamedTuple):
     budgets: list[Budget]
     epsilons: list[Fraction]
     strategies: list[str]
-    problem: Problem = Problem()
+    statement: Statement = Statement()
     multiplier_search: str = "newton"
 
     @property
     def size(self) -> int:
         return len(self.budgets) * len(self.epsilons) * len(self.strategies)
 
-    def overridden(self, table: Table) -> "_Axes":
+    def overridden(self, table: TomlTable) -> "_Axes":
         budgets = table.values("budgets", _amount) + table.values("budget_shares", _share)
         search = table.get("multiplier_search", self.multiplier_search)
         return _Axes(
             budgets or self.budgets,
             table.values("epsilons", lambda value: epsilon_option(_number(value))) or self.epsilons,
             table.values("strategies", _strategy) or self.strategies,
-            self.problem.overridden(table),
+            _statement(self.statement, table),
             choice_option("multiplier_search", search, MULTIPLIER_SEARCHES),
         )
 
@@ -82,7 +83,7 @@ def read_experiment(path: Path, out: Path) -> Experiment:
 
 def _experiment(content: dict[str, Any], base: Path, out: Path) -> Experiment:
     misplaced = dict.fromkeys(_SOURCE_KEYS, "belongs in an [[instances]] table")
-    top = Table(content, (*_SHARED_KEYS, "cell_time_limit", "instances"), misplaced)
+    top = TomlTable(content, (*_SHARED_KEYS, "cell_time_limit", "instances"), misplaced)
     limit = seconds_option("cell_time_limit", _number(top.get("cell_time_limit")))
     if not limit:
         raise InputError("cell_time_limit must be above 0; leave it out for no limit")
@@ -95,7 +96,7 @@ def _experiment(content: dict[str, Any], base: Path, out: Path) -> Experiment:
     blocks: list[tuple[list[Input], _Axes]] = []
     for number, entry in enumerate(entries, 1):
         try:
-            table = Table(entry, (*_SOURCE_KEYS, *_SHARED_KEYS), misplaced)
+            table = TomlTable(entry, (*_SOURCE_KEYS, *_SHARED_KEYS), misplaced)
             axes = usual.overridden(table)
             if not axes.budgets:
                 raise InputError("it needs budgets or budget_shares, here or at the top")
@@ -114,10 +115,22 @@ def _cells(blocks: list[tuple[list[Input], _Axes]]) -> Iterator[Cell]:
             if isinstance(source, FileInput) and readings[source.name] > 1:
                 source = replace(source, name=source.identity)
             for budget, epsilon, strategy in product(axes.budgets, axes.epsilons, axes.strategies):
-                yield Cell(source, budget, epsilon, strategy, axes.problem, axes.multiplier_search)
+                method = Method(epsilon, strategy, axes.multiplier_search)
+                yield Cell(source, budget, axes.statement, method)
 
 
-def _inputs(table: Table, base: Path, out: Path) -> list[Input]:
+def _statement(usual: Statement, table: TomlTable) -> Statement:
+    """Another problem inherits no settings, which might mean nothing to it."""
+    problem = choice_option("problem", table.get("problem", usual.problem), PROBLEMS)
+    usual = usual if problem == usual.problem else Statement()
+    minimize = table.get("minimize", usual.minimize)
+    if not isinstance(minimize, bool):
+        raise InputError(f"minimize must be true or false, got {shown(minimize)}")
+    given = {name: _number(table.get(name)) for name in CONDITIONS if name in table}
+    return Statement.checked(problem, minimize, 0, **usual.conditions | given)
+
+
+def _inputs(table: TomlTable, base: Path, out: Path) -> list[Input]:
     if ("files" in table) == ("families" in table):
         raise InputError("it needs either files or families")
     if "families" in table:
@@ -208,7 +221,7 @@ def _family(value: object) -> str:
 def _seeds(value: object) -> range:
     first = last = value
     if isinstance(value, dict):
-        span = Table(value, ("from", "to"), {})
+        span = TomlTable(value, ("from", "to"), {})
         first, last = span.get("from"), span.get("to")
     if type(first) is not int or type(last) is not int or not 0 <= first <= last:
         raise InputError(

@@ -7,16 +7,16 @@ import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
-from .._atomic import TEMPORARY_SUFFIX, write_atomically
-from .._checkpoint.folder import SWEEP_MARKER
-from .._checkpoint.lock import LOCK_NAME, locked
-from .._errors import InputError
-from .._io.result_json import to_json
-from .._result import Result
-from .cell import settings_part
-from .plan import Plan, read_plan, write_plan
-from .row_log import append_row, drop_torn_line, read_rows, sync_rows
-from .rows import COLUMNS, Row, as_csv
+from budgetmatch._base.atomic import TEMPORARY_SUFFIX, write_atomically
+from budgetmatch._base.errors import InputError
+from budgetmatch._checkpoint.folder import SWEEP_MARKER
+from budgetmatch._checkpoint.lock import LOCK_NAME, locked
+from budgetmatch._model.result import Result
+from budgetmatch._model.result_schema import result_text
+from budgetmatch._sweep.cell import settings_part
+from budgetmatch._sweep.plan import Plan, read_plan, write_plan
+from budgetmatch._sweep.row_log import append_row, drop_torn_line, read_rows, sync_rows
+from budgetmatch._sweep.rows import COLUMNS, Row, as_csv
 
 _LOG_NAME = "sweep-rows.log"
 _REASONS = {True: "input changed", False: "left the grid"}
@@ -62,7 +62,7 @@ class SweepFolder:
         if result:
             matching = self.path / "matchings" / f"{cell}.json"
             matching.parent.mkdir(exist_ok=True)
-            write_atomically(matching, f"{to_json(result)}\n".encode())
+            write_atomically(matching, f"{result_text(result)}\n".encode())
         if row != self.rows.get(cell):
             append_row(self.path / _LOG_NAME, row)
         self.rows[cell] = row

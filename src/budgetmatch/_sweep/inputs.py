@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import ClassVar
 
-from .._errors import InputError
-from .._families import make_case
-from .._instance import Instance
-from .._read.formats import read_input
-from .._read.options import ReadOptions
+from budgetmatch._base.errors import InputError
+from budgetmatch._model.instance import Instance
+from budgetmatch._read.families import make_case
+from budgetmatch._read.formats import read_input
+from budgetmatch._read.options import ReadOptions
 
 
 @dataclass(frozen=True)

@@ -2,25 +2,24 @@
 
 import hashlib
 import json
-from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
-from .._arrays import NO_EDGES
-from .._instance import Instance
-from .._problems.interface import Poll, Prices
-from .._run import make_task
-from .._settings import Goal
-from .cell import Budget
+from budgetmatch._base.stopping import Poll
+from budgetmatch._model.question import Question
+from budgetmatch._model.settings import Method
+from budgetmatch._problems.interface import Prices
+from budgetmatch._search.reduced_instance import ReducedInstance
+from budgetmatch._search.task import Formulation, Task
+from budgetmatch._sweep.cell import Budget
 
 
 class Loaded:
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
-        # What the workers get: labels can be most of an instance, and they need none.
-        self.graph = replace(instance, _labels=range(len(instance._labels)))
+    def __init__(self, question: Question) -> None:
+        self.question, self.instance = question, question.instance
+        self.formulation = Formulation.of(question)
         self._unconstrained_cost: Fraction | None = None
 
     @cached_property
@@ -41,21 +40,16 @@ class Loaded:
         if not budget.is_share:
             return budget.value
         if self._unconstrained_cost is None:
-            self._unconstrained_cost = unconstrained_cost(self.graph, poll)
+            self._unconstrained_cost = unconstrained_cost(self.formulation, poll)
         return budget.value * self._unconstrained_cost
 
 
-def unconstrained_cost(instance: Instance, poll: Poll) -> Fraction:
+def unconstrained_cost(formulation: Formulation, poll: Poll) -> Fraction:
     """The least cost of a best solution, so that ties cannot move a budget."""
-    everything = instance._cost.total(np.arange(len(instance)))
-    unit = Fraction(1, instance._cost.denominator)
-    task = make_task(instance, Goal(everything * unit, Fraction(0), "adaptive"))
-    edges = task.usable
-    if task.rounded:
-        weight, cost = (np.array(c.units(edges), object) for c in (task.weight, task.cost))
-    else:
-        weight, cost = task.weight_grid.counts[edges], task.cost_grid.counts[edges]
+    cost = formulation.cost
+    everything = Fraction(cost.total(np.arange(len(cost))), cost.denominator)
+    task = Task(formulation, everything, Method())
+    whole = ReducedInstance.whole(task, poll, exact=task.rounded)
     # One unit of weight is worth more than all the cost together.
-    prices = Prices(scale=int(cost.sum()) + 1, per_cost=1)
-    best = task.structure.restrict(NO_EDGES, edges, weight, cost).respond(prices, None, poll)
-    return task.cost.total(edges[best.elements]) * unit
+    best = whole.oracle(Prices(scale=whole.budget + 1, per_cost=1))
+    return Fraction(cost.total(whole.free[best.elements]), cost.denominator)

@@ -7,15 +7,16 @@ from pathlib import Path
 from statistics import median, median_high
 from typing import Any
 
-from .._checkpoint.folder import Folder
-from .._checkpoint.lock import is_locked
-from .._errors import InputError
-from .._io.summary import percent
-from .._numbers import as_ratio
-from .._settings import STRATEGIES
-from .folder import SweepFolder
-from .plan import read_plan
-from .rows import Row, is_final
+from budgetmatch._base.errors import InputError
+from budgetmatch._base.numbers import as_ratio
+from budgetmatch._checkpoint.folder import Folder
+from budgetmatch._checkpoint.lock import is_locked
+from budgetmatch._model.settings import STRATEGIES
+from budgetmatch._model.wording import percent
+from budgetmatch._search.task import gap_between
+from budgetmatch._sweep.folder import SweepFolder
+from budgetmatch._sweep.plan import read_plan
+from budgetmatch._sweep.rows import Row, is_final
 
 _STATUSES = ("optimal", "approximate", "feasible", "failed")
 _MOST_LISTED = 5
@@ -66,7 +67,7 @@ def _begun(folder: SweepFolder, cell: str) -> dict[str, Any] | None:
     if state is None:
         return None
     return _name(folder, cell) | {
-        "gap": state.objective.gap(state.weight, state.bound),
+        "gap": gap_between(state.weight, state.bound),
         "guesses_solved": state.work.guesses_solved,
         "seconds": state.journal.earlier_seconds,
     }

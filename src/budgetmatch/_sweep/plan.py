@@ -5,12 +5,14 @@ import math
 from pathlib import Path
 from typing import NamedTuple
 
-from .._atomic import write_atomically
-from .._checkpoint.folder import SWEEP_MARKER
-from .._errors import InputError
-from .._version import __version__
+from budgetmatch._base.atomic import write_atomically
+from budgetmatch._base.errors import InputError
+from budgetmatch._base.exact_json import refuse_unknown_keys
+from budgetmatch._base.version import __version__
+from budgetmatch._checkpoint.folder import SWEEP_MARKER
 
 FORMAT = 1
+_KEYS = ("format", "written_by", "cell_time_limit", "cells")
 
 
 class Plan(NamedTuple):
@@ -24,8 +26,11 @@ def read_plan(folder: Path) -> Plan | None:
         content = json.loads(path.read_bytes())
         version = content["format"]
         if version <= FORMAT:
+            refuse_unknown_keys(content, _KEYS, str(path))
             limit = content["cell_time_limit"]
             return Plan(dict(content["cells"]), math.inf if limit is None else float(limit))
+    except InputError:
+        raise
     except FileNotFoundError:
         return None
     except OSError as error:

@@ -6,7 +6,7 @@ import warnings
 import zlib
 from pathlib import Path
 
-from .rows import Row, completed
+from budgetmatch._sweep.rows import Row, completed
 
 
 def read_rows(path: Path) -> dict[str, Row]:

@@ -4,16 +4,16 @@ import csv
 import io
 import math
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 
-from .._numbers import format_number
-from .._result import Result
-from .._search.exhaustive import possible_guesses
-from .._search.task import Task
-from .._settings import Goal
-from .._version import __version__
-from .cell import Cell
-from .loaded import Loaded
-from .problem import Problem
+from budgetmatch._base.exact_json import refuse_unknown_keys
+from budgetmatch._base.numbers import format_number
+from budgetmatch._base.version import __version__
+from budgetmatch._model.result import Result
+from budgetmatch._search.guessing.exhaustive import possible_guesses
+from budgetmatch._search.task import Task
+from budgetmatch._sweep.cell import Cell
+from budgetmatch._sweep.loaded import Loaded
 
 Row = dict[str, str]
 
@@ -28,7 +28,7 @@ COLUMNS = (
 
 def solved_row(cell: Cell, time_limit: float, loaded: Loaded, task: Task, result: Result) -> Row:
     stats = result.stats
-    return _settings(cell, time_limit, loaded, task.goal) | {
+    return _settings(cell, time_limit, loaded, result.budget) | {
         "status": result.status,
         "stop_reason": result.stop_reason,
         "weight": format_number(result.weight),
@@ -51,16 +51,16 @@ def failed_row(
     time_limit: float,
     cause: str,
     loaded: Loaded | None = None,
-    goal: Goal | None = None,
+    budget: int | Fraction | None = None,
 ) -> Row:
-    return _settings(cell, time_limit, loaded, goal) | {"status": "failed", "error": cause}
+    return _settings(cell, time_limit, loaded, budget) | {"status": "failed", "error": cause}
 
 
 def completed(row: Row) -> Row:
     """A row that names no problem is of a matching, whose weight is its lower bound."""
-    if "problem" in row:
-        return row
-    return row | _method(Problem(), "newton") | {"lower_bound": row["weight"]}
+    refuse_unknown_keys(row, COLUMNS, "a row of the sweep")
+    usual = {"problem": "matching", "minimize": "false", "multiplier_search": "newton"}
+    return dict.fromkeys(COLUMNS, "") | usual | {"lower_bound": row["weight"]} | row
 
 
 def is_final(row: Row | None, time_limit: float) -> bool:
@@ -78,14 +78,19 @@ def as_csv(rows: Iterable[Row], columns: Sequence[str] = COLUMNS) -> bytes:
     return text.getvalue().encode(errors="backslashreplace")
 
 
-def _settings(cell: Cell, time_limit: float, loaded: Loaded | None, goal: Goal | None) -> Row:
+def _settings(
+    cell: Cell, time_limit: float, loaded: Loaded | None, budget: int | Fraction | None
+) -> Row:
     row = dict.fromkeys(COLUMNS, "") | {
         "instance": cell.input.name,
         "seed": "" if cell.input.seed is None else str(cell.input.seed),
         "budget_share" if cell.budget.is_share else "budget": format_number(cell.budget.value),
-        "epsilon": format_number(cell.epsilon),
-        "strategy": cell.strategy,
-        **_method(cell.problem, cell.multiplier_search),
+        "epsilon": format_number(cell.method.epsilon),
+        "strategy": cell.method.strategy,
+        "problem": cell.statement.problem,
+        "minimize": str(cell.statement.minimize).lower(),
+        "capacity": cell.capacity_text,
+        "multiplier_search": cell.method.multiplier_search,
         "time_limit": repr(time_limit) if math.isfinite(time_limit) else "",
         "version": __version__,
         "cell": cell.id,
@@ -94,15 +99,6 @@ def _settings(cell: Cell, time_limit: float, loaded: Loaded | None, goal: Goal |
         instance = loaded.instance
         sizes = {"vertices": str(len(instance._labels)), "edges": str(len(instance))}
         row |= {**sizes, "instance_hash": loaded.hash}
-    if goal:
-        row["budget"] = format_number(goal.budget)
+    if budget is not None:
+        row["budget"] = format_number(budget)
     return row
-
-
-def _method(problem: Problem, multiplier_search: str) -> Row:
-    return {
-        "problem": problem.name,
-        "minimize": str(problem.minimize).lower(),
-        "capacity": problem.capacity_text,
-        "multiplier_search": multiplier_search,
-    }

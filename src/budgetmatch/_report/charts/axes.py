@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..._arrays import Array
-from ..words import rounded
+from budgetmatch._base.arrays import Array
+from budgetmatch._model.wording import rounded
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..._arrays import Array
-from ..._column import Column
-from ..._result import Result
-from ..curve import task_of
-from ..terms import terms_of
-from .axes import ANSWER, FAINT, Scale, dress, legend
+from budgetmatch._base.arrays import Array
+from budgetmatch._base.column import Column
+from budgetmatch._model.result import Result
+from budgetmatch._model.wording import TERMS
+from budgetmatch._report.charts.axes import ANSWER, FAINT, Scale, dress, legend
+from budgetmatch._report.curve import task_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,7 +39,7 @@ def draw_edges(ax: "Axes", result: Result) -> None:
             label=name,
             rasterized=len(edges) > 200,
         )
-    item = terms_of(result).item
+    item = TERMS[result.problem].item
     dress(ax, x.title(f"Cost of an {item}"), y.title(f"Weight of an {item}"))
     legend(ax, markerscale=2, reverse=True)
 

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..._arrays import Array
-from ..._result import Result
-from .axes import ANSWER, BOUND, MUTED, Scale, dress, legend
+from budgetmatch._base.arrays import Array
+from budgetmatch._model.result import Result
+from budgetmatch._report.charts.axes import ANSWER, BOUND, MUTED, Scale, dress, legend
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

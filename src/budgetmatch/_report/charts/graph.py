@@ -3,9 +3,9 @@
 import math
 from typing import TYPE_CHECKING, Any
 
-from ..layout import Layout, partners_in
-from ..words import width
-from .axes import ANSWER, FAINT, INK, MUTED
+from budgetmatch._model.wording import width
+from budgetmatch._report.charts.axes import ANSWER, FAINT, INK, MUTED
+from budgetmatch._report.layout import Layout, partners_in
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

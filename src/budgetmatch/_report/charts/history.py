@@ -4,20 +4,20 @@ import sys
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from ..._result import Result
-from .axes import ANSWER, BOUND, Scale, dress, legend
+from budgetmatch._model.result import Result
+from budgetmatch._report.charts.axes import ANSWER, BOUND, Scale, dress, legend
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # Seconds, and the two values that enclose the optimum: the lower one first.
-Moment = tuple[float, Fraction, Fraction]
+Span = tuple[float, Fraction, Fraction]
 
 # The first bounds are so loose that they would flatten all that follows.
 _GAP_IN_VIEW = Fraction(1, 4)
 
 
-def moments_of(result: Result) -> list[Moment]:
+def moments_of(result: Result) -> list[Span]:
     """The history and then the result itself; empty if no history was recorded."""
     # The largest float stands for any number beyond it.
     moments = [
@@ -31,7 +31,7 @@ def moments_of(result: Result) -> list[Moment]:
     return [*moments, (end, Fraction(result.lower_bound), Fraction(result.upper_bound))]
 
 
-def draw_history(ax: "Axes", moments: list[Moment], minimize: bool) -> None:
+def draw_history(ax: "Axes", moments: list[Span], minimize: bool) -> None:
     seconds, lows, highs = map(list, zip(*moments, strict=True))
     _, low, high = _first_in_view(moments)
     y = Scale([high])
@@ -55,7 +55,7 @@ def draw_history(ax: "Axes", moments: list[Moment], minimize: bool) -> None:
     legend(ax, reverse=True)
 
 
-def _first_in_view(moments: list[Moment]) -> Moment:
+def _first_in_view(moments: list[Span]) -> Span:
     apart = [moment for moment in moments if moment[1] < moment[2]]
     close = (moment for moment in apart if moment[1] >= moment[2] * (1 - _GAP_IN_VIEW))
     return next(close, apart[-1] if apart else moments[-1])

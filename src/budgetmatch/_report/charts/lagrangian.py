@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from ..._result import Result
-from ..curve import Curve
-from ..words import rounded
-from .axes import ANSWER, BOUND, INK, Scale, dress, legend
+from budgetmatch._model.result import Result
+from budgetmatch._model.wording import rounded
+from budgetmatch._report.charts.axes import ANSWER, BOUND, INK, Scale, dress, legend
+from budgetmatch._report.curve import Curve
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

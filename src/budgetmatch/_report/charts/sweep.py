@@ -6,10 +6,10 @@ from itertools import cycle
 from statistics import median
 from typing import TYPE_CHECKING
 
-from ..._settings import STRATEGIES
-from ..sweep_table import Sweep
-from ..words import rounded
-from .axes import ANSWER, BOUND, INK, MUTED, dress, legend
+from budgetmatch._model.settings import STRATEGIES
+from budgetmatch._model.wording import rounded
+from budgetmatch._report.charts.axes import ANSWER, BOUND, INK, MUTED, dress, legend
+from budgetmatch._report.sweep_table import Sweep
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

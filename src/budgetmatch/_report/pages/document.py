@@ -2,14 +2,14 @@
 
 from importlib.resources import files
 
-from ..._result import Result
-from ..._version import __version__
-from ..sources import Subject
-from ..sweep_table import Sweep
-from .frontier import frontier_body
-from .markup import tag
-from .result import result_body, result_title
-from .sweep import sweep_body
+from budgetmatch._base.version import __version__
+from budgetmatch._model.result import Result
+from budgetmatch._report.pages.frontier import frontier_body
+from budgetmatch._report.pages.markup import tag
+from budgetmatch._report.pages.result import result_body, result_title
+from budgetmatch._report.pages.sweep import sweep_body
+from budgetmatch._report.sources import Subject
+from budgetmatch._report.sweep_table import Sweep
 
 SIGNATURE = '<meta name="generator" content="budgetmatch">'
 # The browser then refuses scripts and requests, whatever a label holds.

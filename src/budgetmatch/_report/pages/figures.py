@@ -10,7 +10,7 @@ import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .markup import Html, escaped
+from budgetmatch._report.pages.markup import Html, escaped
 
 _STYLE: dict[str, Any] = {
     "font.size": 11,

@@ -4,13 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._io.summary import percent
-from ..._result import Result
-from ..charts.frontier import draw_frontier, stopped_early
-from ..words import amount, counted
-from .figures import figure
-from .markup import Html, card, note, table, tiles, verdict
-from .result import STOPS
+from budgetmatch._model.result import Result
+from budgetmatch._model.wording import STOPS_ON_A_PAGE, amount, counted, percent
+from budgetmatch._report.charts.frontier import draw_frontier, stopped_early
+from budgetmatch._report.pages.figures import figure
+from budgetmatch._report.pages.markup import Html, card, note, table, tiles, verdict
 
 _MOST_ROWS = 300
 
@@ -31,7 +29,7 @@ def frontier_body(points: Sequence[Result]) -> list[Html]:
         )
     title = "The frontier"
     return [
-        verdict(STOPS.get(last.stop_reason, ""), claim, met=not stopped),
+        verdict(STOPS_ON_A_PAGE.get(last.stop_reason, ""), claim, met=not stopped),
         tiles(
             ("Matchings", f"{len(points):,}", "by rising cost"),
             ("Heaviest", amount(last.weight), f"in {counted(len(last.edges), 'pair')}"),

@@ -3,7 +3,7 @@
 import html
 from collections.abc import Iterable, Sequence
 
-from ..words import printable
+from budgetmatch._model.wording import printable
 
 
 class Html(str):

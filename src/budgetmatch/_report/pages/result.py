@@ -3,44 +3,47 @@
 import heapq
 from typing import Any
 
-from ..._io.summary import guarantee, percent
-from ..._result import Result
-from ..charts.edges import draw_edges
-from ..charts.graph import draw_graph
-from ..charts.history import draw_history, moments_of
-from ..charts.lagrangian import draw_lagrangian
-from ..curve import Curve, curve_of
-from ..layout import layout_of
-from ..saved_results import has_graph
-from ..terms import terms_of
-from ..words import amount, counted, duration, label_text, rounded
-from .figures import figure
-from .markup import Html, card, code, note, table, tiles, verdict
+from budgetmatch._model.result import Result
+from budgetmatch._model.wording import (
+    STOPS_ON_A_PAGE,
+    TERMS,
+    amount,
+    counted,
+    duration,
+    label_text,
+    percent,
+    rounded,
+)
+from budgetmatch._report.charts.edges import draw_edges
+from budgetmatch._report.charts.graph import draw_graph
+from budgetmatch._report.charts.history import draw_history, moments_of
+from budgetmatch._report.charts.lagrangian import draw_lagrangian
+from budgetmatch._report.curve import Curve, curve_of
+from budgetmatch._report.layout import layout_of
+from budgetmatch._report.pages.figures import figure
+from budgetmatch._report.pages.markup import Html, card, code, note, table, tiles, verdict
 
-STOPS = {
-    "time_limit": "The search stopped at its time limit.",
-    "interrupted": "The search has not finished.",
-}
 _MOST_PARTS = 500
 _LABEL_WIDTH = 80
+_HOW_TO_ADD_INPUT = ("add ", code("--input FILE"), " with the file that was solved.")
 
 
 def result_title(result: Result) -> str:
-    name = f"{'lightest ' if result.minimize else ''}{terms_of(result).solution}"
+    name = f"{'lightest ' if result.minimize else ''}{TERMS[result.problem].solution}"
     return f"{name.capitalize()} within a budget"
 
 
 def result_body(result: Result) -> list[Html]:
     curve = curve_of(result)
     cards = [_parts(result), _history(result), _lagrangian(result, curve)]
-    if has_graph(result):
+    if result._question:
         cards.insert(0, _drawing(result))
     elif result.problem != "intersection":
         cards.append(_missing_graph(result))
     return [
         verdict(
-            STOPS.get(result.stop_reason, ""),
-            f"This answer is {guarantee(result)}.",
+            STOPS_ON_A_PAGE.get(result.stop_reason, ""),
+            f"This answer is {result._guarantee()}.",
             met=result.status != "feasible",
         ),
         _totals(result, curve),
@@ -49,7 +52,7 @@ def result_body(result: Result) -> list[Html]:
 
 
 def _totals(result: Result, curve: Curve | None) -> Html:
-    parts = counted(len(result.indices), terms_of(result).part)
+    parts = counted(len(result.indices), TERMS[result.problem].part)
     asked = f"asked for {percent(result.epsilon)}"
     facts = [
         ("Weight", amount(result.weight), f"in {parts}"),
@@ -63,27 +66,20 @@ def _totals(result: Result, curve: Curve | None) -> Html:
     return tiles(*facts)
 
 
-def _how_to_add_input(result: Result) -> list[str]:
-    words = ["add ", code("--input FILE"), " with the file that was solved"]
-    if result.problem == "assignment":
-        words += [", and the same ", code("--capacity"), " options"]
-    return [*words, "."]
-
-
 def _missing_graph(result: Result) -> Html:
-    terms = terms_of(result)
+    terms = TERMS[result.problem]
     return card(
         f"The {terms.solution} on its graph",
         note(
             f"A result's JSON does not hold the graph. To see the {terms.solution} drawn, each "
             f"{terms.part}'s weight and cost, and the whole Lagrangian curve, ",
-            *_how_to_add_input(result),
+            *_HOW_TO_ADD_INPUT,
         ),
     )
 
 
 def _drawing(result: Result) -> Html:
-    terms, instance = terms_of(result), result._instance
+    terms, instance = TERMS[result.problem], result._instance
     title, items = f"The {terms.solution}", counted(len(instance), terms.item)
     size = f"{counted(len(instance._labels), 'vertex', 'vertices')} and {items}"
     layout = layout_of(result)
@@ -113,12 +109,12 @@ def _drawing(result: Result) -> Html:
 
 
 def _parts(result: Result) -> Html:
-    terms, count = terms_of(result), len(result.indices)
+    terms, count = TERMS[result.problem], len(result.indices)
     title, names = f"The {terms.part}s", len(terms.columns)
     if not count:
         return card(title, note(f"No {terms.part} is chosen."))
     rows: list[tuple[Any, ...]]
-    if has_graph(result):
+    if result._question:
         header, order = [*terms.columns, "Weight", "Cost"], "heaviest"
         rows = heapq.nlargest(_MOST_PARTS, result._rows(), key=lambda row: row[-2])
         remark = [note("Heaviest first.")]
@@ -157,17 +153,18 @@ def _lagrangian(result: Result, curve: Curve | None) -> Html:
     if curve is None:
         if result.problem == "intersection":
             return card(title, note("This result holds no points of it."))
-        return card(title, note("This result holds no points of it; ", *_how_to_add_input(result)))
+        return card(title, note("This result holds no points of it; ", *_HOW_TO_ADD_INPUT))
     if not curve.optimal:
         detail = "The dots are the prices that the search tried."
     elif not curve.best.multiplier:
-        items = f"{terms_of(result).item}s"
+        items = f"{TERMS[result.problem].item}s"
         detail = f"Here it is 0: more budget helps only by bringing dearer {items} within reach."
     elif not curve.complete:
         detail = f"The curve is drawn from {len(curve.tangents)} of its tangents."
     else:
         detail = ""
-    if (capacities := result._instance._rules.capacities) is not None and len(capacities):
+    capacities = result._question.capacities if result._question else None
+    if capacities is not None and len(capacities):
         limits = " to ".join(f"{x:,}" for x in sorted({capacities.min(), capacities.max()}))
         detail = f"{detail} The curve assumes capacities of {limits}.".strip()
     side, best, verb = (

@@ -3,12 +3,11 @@
 from functools import partial
 from statistics import median
 
-from ..._io.summary import percent
-from ..charts.sweep import draw_sweep
-from ..sweep_table import TABLE_NAME, Run, Sweep
-from ..words import counted, duration, label_text, rounded
-from .figures import figure
-from .markup import Html, card, code, note, table, tiles, verdict
+from budgetmatch._model.wording import counted, duration, label_text, percent, rounded
+from budgetmatch._report.charts.sweep import draw_sweep
+from budgetmatch._report.pages.figures import figure
+from budgetmatch._report.pages.markup import Html, card, code, note, table, tiles, verdict
+from budgetmatch._report.sweep_table import TABLE_NAME, Sweep, SweepRow
 
 _MOST_ROWS = 300
 # A setting gets a column only where some run has another value.
@@ -74,7 +73,7 @@ def _medians(sweep: Sweep) -> Html:
     return card("By strategy and epsilon", table(header, rows, text_columns=1))
 
 
-def _listing(title: str, runs: list[Run]) -> Html:
+def _listing(title: str, runs: list[SweepRow]) -> Html:
     """Runs that all failed, or that all gave an answer."""
     outcome = ["error"] if runs[0].failed else ["status"]
     shown = runs[:_MOST_ROWS]
@@ -101,7 +100,7 @@ def _listing(title: str, runs: list[Run]) -> Html:
     )
 
 
-def _cell(run: Run, column: str) -> str:
+def _cell(run: SweepRow, column: str) -> str:
     if column == "gap" and not run.failed:
         return percent(run.measures["gap"])
     if column == "seconds" and not run.failed:

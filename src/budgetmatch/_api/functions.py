@@ -1,0 +1,304 @@
+"""The library's entry points."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from budgetmatch._api import inputs
+from budgetmatch._api.inputs import PublicMatroid, as_instance
+from budgetmatch._base.errors import InputError
+from budgetmatch._base.numbers import Number, exact_option
+from budgetmatch._base.stopping import ALL_STOP_SIGNALS, CTRL_C, Stopper
+from budgetmatch._checkpoint.checkpoint import begin_or_continue, take_up
+from budgetmatch._matroids.interface import Matroid
+from budgetmatch._model.instance import Instance
+from budgetmatch._model.question import Question, intersection_question
+from budgetmatch._model.result import Result
+from budgetmatch._model.result_schema import question_of, result_as_json
+from budgetmatch._model.settings import (
+    DEFAULT_EPSILON,
+    Method,
+    Resources,
+    Saving,
+    choice_option,
+    epsilon_option,
+    folder_option,
+    seconds_option,
+)
+from budgetmatch._model.statement import PROBLEMS, Loads, Statement
+from budgetmatch._read.formats import read_input
+from budgetmatch._read.options import ReadOptions
+from budgetmatch._read.source import as_document
+from budgetmatch._run.certificate import certifying, require_certifiable
+from budgetmatch._run.run import Run, resumed
+from budgetmatch._verify.answer import Verification, check_answer
+from budgetmatch._write.files import checked_destination
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+def solve(
+    graph: "Instance | nx.Graph[Any]",
+    budget: Number,
+    *,
+    epsilon: Number = DEFAULT_EPSILON,
+    problem: str = "matching",
+    minimize: bool = False,
+    capacity: Loads | None = None,
+    strategy: str = "adaptive",
+    multiplier_search: str = "newton",
+    weight: str = "weight",
+    cost: str = "cost",
+    workers: int | None = None,
+    address: str | None = None,
+    time_limit: float | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint_every: float | None = None,
+    certificate: str | os.PathLike[str] | None = None,
+    progress: bool | None = None,
+) -> Result:
+    """Find a matching within the budget that weighs at least (1 - epsilon) of the optimum.
+
+    The method is the approximation scheme of Berger, Bonifaci, Grandoni and Schäfer
+    (Mathematical Programming 128, 2011), which takes m^O(1/epsilon) time at worst. A time limit
+    or Ctrl-C returns the best matching so far, with a true bound.
+
+    Args:
+        graph: An `Instance` or any networkx graph. A directed edge counts as a pair.
+        budget: The most that the chosen edges may cost together.
+        epsilon: The gap to prove, in [0, 1). 0 asks for the optimum.
+        problem: Or `forest`, `branching`, `assignment` or `tree`, in place of `matching`.
+        minimize: For a tree: seek the least weight, and prove it within (1 + epsilon).
+        capacity: For an assignment: how many edges a vertex may have. A number, a mapping from
+            labels (others have 1), or a pair of these for the first and the second ends.
+        strategy: `adaptive`, `heaviest` or `exhaustive`.
+        multiplier_search: `newton`, or the much slower `megiddo`.
+        weight: The networkx edge attribute that holds the weight.
+        cost: The one that holds the cost.
+        workers: 1 stays in this process, and N uses N Ray workers for what the root leaves
+            open. By default a search moves to Ray, on all cores, after a few seconds.
+        address: A Ray cluster to run on.
+        time_limit: Seconds after which to stop.
+        checkpoint: A folder to save the run in; the same call continues it. SIGTERM and
+            SIGUSR1 then act like Ctrl-C.
+        checkpoint_every: Seconds between saves; 30 by default.
+        certificate: A file to write duals to, from which `verify` derives a bound.
+        progress: Whether long runs show a bar; by default they do on a terminal.
+
+    Raises:
+        InputError: The data or an option is not valid.
+        InfeasibleError: No spanning tree fits the budget.
+        SolverError: Ray could not be used, or a shard kept failing.
+
+    >>> path = Instance.from_arrays(list("abc"), list("bcd"), weight=[4, 7, 4], cost=[2, 3, 2])
+    >>> solve(path, budget=3).edges
+    [('b', 'c')]
+    >>> solve(path, budget=4).edges
+    [('a', 'b'), ('c', 'd')]
+    """
+    problem = choice_option("problem", problem, PROBLEMS)
+    statement = Statement.checked(problem, minimize, budget, capacity=capacity)
+    return _answer(
+        lambda: Question.of(as_instance(graph, weight, cost), statement),
+        Method.checked(epsilon, strategy, multiplier_search),
+        Resources.checked(workers, address, time_limit, progress),
+        Saving.checked(checkpoint, checkpoint_every),
+        None if certificate is None else checked_destination("certificate", certificate),
+    )
+
+
+def solve_intersection(
+    first: PublicMatroid,
+    second: PublicMatroid,
+    weight: Iterable[Number],
+    cost: Iterable[Number],
+    *,
+    budget: Number,
+    epsilon: Number = DEFAULT_EPSILON,
+    strategy: str = "adaptive",
+    multiplier_search: str = "newton",
+    workers: int | None = None,
+    address: str | None = None,
+    time_limit: float | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint_every: float | None = None,
+    progress: bool | None = None,
+) -> Result:
+    """Find a set within the budget, independent in two matroids, and within (1 - epsilon).
+
+    The matroids come from `budgetmatch.matroids`. Their elements are 0..m-1, and the chosen ones
+    are the result's `indices`. The options are those of `solve`.
+
+    Raises:
+        InputError: Also when an oracle raises, or is caught breaking the axioms of a matroid.
+
+    >>> from budgetmatch.matroids import GraphicMatroid, PartitionMatroid
+    >>> triangle = GraphicMatroid([("a", "b"), ("b", "c"), ("c", "a")])
+    >>> colours = PartitionMatroid(["red", "red", "blue"])
+    >>> solve_intersection(triangle, colours, [5, 4, 3], [3, 1, 1], budget=3).indices
+    [1, 2]
+    """
+    statement = Statement.checked("intersection", False, budget)
+    matroids = [_parts_of("first", first), _parts_of("second", second)]
+    return _answer(
+        lambda: intersection_question(matroids, weight, cost, statement),
+        Method.checked(epsilon, strategy, multiplier_search),
+        Resources.checked(workers, address, time_limit, progress),
+        Saving.checked(checkpoint, checkpoint_every),
+    )
+
+
+def _parts_of(name: str, matroid: object) -> tuple[Matroid, Any]:
+    if not isinstance(matroid, PublicMatroid):
+        kind = type(matroid).__name__
+        raise InputError(f"{name} must be one of budgetmatch.matroids, got {kind}")
+    return matroid._core, matroid._labels
+
+
+def _answer(
+    ask: Callable[[], Question],
+    method: Method,
+    resources: Resources,
+    saving: Saving,
+    certificate: Path | None = None,
+) -> Result:
+    stopper = Stopper(resources.time_limit)
+    question, checkpoint = ask(), None
+    with ExitStack() as stack:
+        stack.enter_context(stopper.catching(ALL_STOP_SIGNALS if saving.folder else CTRL_C))
+        stack.enter_context(certifying(question, certificate, stopper))
+        if saving.folder:
+            checkpoint = stack.enter_context(
+                begin_or_continue(saving.folder, question, saving.every)
+            )
+        run = Run(checkpoint.question if checkpoint else question, method, checkpoint)
+        return run.result(run.search(resources, stopper))
+
+
+def resume(
+    checkpoint: str | os.PathLike[str],
+    *,
+    epsilon: Number | None = None,
+    workers: int | None = None,
+    address: str | None = None,
+    time_limit: float | None = None,
+    checkpoint_every: float | None = None,
+    progress: bool | None = None,
+) -> Result:
+    """Continue the run saved in a folder, or return its result if it has finished.
+
+    The options are those of `solve`. `epsilon` and `checkpoint_every` default to the saved ones.
+    """
+    folder = folder_option(checkpoint)
+    every = Saving.checked(folder, checkpoint_every).every
+    exact_epsilon = None if epsilon is None else epsilon_option(epsilon)
+    resources = Resources.checked(workers, address, time_limit, progress)
+    stopper = Stopper(resources.time_limit)
+    with stopper.catching(ALL_STOP_SIGNALS), take_up(folder, every) as saved:
+        run = resumed(saved, exact_epsilon)
+        return run.result(run.search(resources, stopper))
+
+
+def frontier(
+    instance: "Instance | nx.Graph[Any]",
+    epsilon: Number = DEFAULT_EPSILON,
+    max_budget: Number | None = None,
+    *,
+    weight: str = "weight",
+    cost: str = "cost",
+    time_limit: float | None = None,
+    progress: bool | None = None,
+) -> list[Result]:
+    """What each budget buys: matchings by rising cost and weight.
+
+    For every budget up to `max_budget`, the last matching that fits weighs at least (1 - epsilon)
+    of that budget's optimum. At epsilon = 0 they are the whole Pareto front. Each result stands
+    for the budgets from its `cost` to its `budget`. A time limit or Ctrl-C returns the points
+    that are proven, with gaps between them. The other options are those of `solve`.
+
+    >>> path = Instance.from_arrays(list("abc"), list("bcd"), weight=[4, 7, 4], cost=[2, 3, 2])
+    >>> [(point.cost, point.weight) for point in frontier(path, epsilon=0)]
+    [(0, 0), (2, 4), (3, 7), (4, 8)]
+    """
+    from budgetmatch._frontier.results import trace_frontier
+
+    exact_epsilon = epsilon_option(epsilon)
+    top = 0 if max_budget is None else exact_option("max_budget", max_budget)
+    stopper = Stopper(seconds_option("time_limit", time_limit))
+    question = Question.of(
+        as_instance(instance, weight, cost), Statement.checked("matching", False, top)
+    )
+    with stopper.catching(CTRL_C):
+        return trace_frontier(question, max_budget is None, exact_epsilon, stopper, progress)
+
+
+def read(
+    path: str | os.PathLike[str],
+    *,
+    u: str | int | None = None,
+    v: str | int | None = None,
+    weight: str | int | None = None,
+    cost: str | int | None = None,
+    bipartite: bool | None = None,
+    sheet: str | int | None = None,
+    decimal: str | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    comments: bool | None = None,
+    cost_matrix: str | os.PathLike[str] | None = None,
+    cost_sheet: str | int | None = None,
+    labels: bool | None = None,
+) -> inputs.Instance:
+    """Read delimited text, xlsx, Parquet, GraphML, GML or node-link JSON, gzipped or not.
+
+    Options are needed only where the file leaves doubt, and then an `InputError` names the one.
+
+    Args:
+        path: The file, or `-` for standard input.
+        u, v, weight, cost: Columns, by name or by number from 1.
+        bipartite: Whether the same label in both columns means two different vertices.
+        sheet: A workbook's sheet, by name or by number from 1.
+        decimal: The decimal mark, `.` or `,`.
+        delimiter: A character, `tab` or `space`.
+        encoding: For text that is neither Unicode nor Windows-1252.
+        comments: Whether rows that begin with `#` are skipped.
+        cost_matrix: A matrix of costs; `path` is then a matrix of weights.
+        cost_sheet: The sheet that holds the matrix of costs.
+        labels: Whether the matrices have labels on top and on the left.
+    """
+    options = {name: value for name, value in locals().items() if name != "path"}
+    return inputs.Instance(**vars(read_input(path, ReadOptions(**options)).instance))
+
+
+def verify(
+    graph: "Instance | nx.Graph[Any]",
+    result: Result | Mapping[str, Any] | str | os.PathLike[str],
+    certificate: Mapping[str, Any] | str | os.PathLike[str] | None = None,
+    *,
+    budget: Number | None = None,
+    capacity: Loads | None = None,
+    weight: str = "weight",
+    cost: str = "cost",
+) -> Verification:
+    """Check, exactly and without the solver, that a result is a solution within its budget.
+
+    `result` and `certificate` may be JSON files. With a certificate, an upper bound is derived
+    too. `budget` insists that the result is for that budget. A result holds its conditions;
+    `capacity` replaces the one there, and is needed for results of version 0.1.0.
+
+    Raises:
+        VerificationError: The result or the certificate does not hold.
+    """
+    answer = result_as_json(result) if isinstance(result, Result) else as_document(result)
+    question = question_of(answer, as_instance(graph, weight, cost), capacity=capacity)
+    if certificate is not None:
+        require_certifiable(question.statement)
+    return check_answer(
+        question,
+        answer,
+        None if certificate is None else as_document(certificate),
+        None if budget is None else exact_option("budget", budget),
+    )

@@ -1,0 +1,1 @@
+"""Exact numbers, arrays, errors, files, stops and the C++ kernel. Nothing here knows a graph."""

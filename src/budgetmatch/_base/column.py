@@ -1,0 +1,139 @@
+"""A column of exact numbers, held as whole multiples of one unit."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from budgetmatch._base import _kernel
+from budgetmatch._base.arrays import Array, exact_array, exact_sum
+from budgetmatch._base.errors import InputError
+from budgetmatch._base.numbers import as_ratio, shown, user_number
+
+# Floats within this range can be scaled by powers of ten without overflow.
+_FLOAT_RANGE = (1e-130, 1e130)
+_FLOAT_DIGITS = 17
+_MOST_COLUMN_BITS = 8 * 10**9
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """The unit is 1 / denominator.
+
+    `values` holds the multiples, as int64 or Python integers. Full-precision floats are kept as
+    they are instead, and become multiples only on demand; each means its shortest spelling.
+    """
+
+    values: Array
+    denominator: int = 1
+
+    @property
+    def holds_floats(self) -> bool:
+        return self.values.dtype.kind == "f"
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def units(self, rows: Array) -> list[int]:
+        values: list[Any] = self.values[rows].tolist()
+        if not self.holds_floats:
+            return values
+        return [top * (self.denominator // bottom) for top, bottom in map(as_ratio, values)]
+
+    def total(self, rows: Array) -> int:
+        if not self.holds_floats:
+            return exact_sum(self.values[rows])
+        return sum(
+            multiple * self.denominator * 10 ** max(power, 0) // 10 ** max(-power, 0)
+            for power, multiple in _kernel.decimal_sum(self.values[rows]).items()
+        )
+
+    def negated(self) -> "Column":
+        wraps = self.values.dtype == np.int64 and self.values.min(initial=0) == -(2**63)
+        return Column(-(self.values.astype(object) if wraps else self.values), self.denominator)
+
+    def at_most(self, limit: int) -> Array:
+        """Which rows hold at most `limit` units."""
+        if not self.holds_floats:
+            return np.asarray(self.values <= limit, bool)
+        exact = min(Fraction(limit, self.denominator), Fraction(2 * _FLOAT_RANGE[1]))
+        nearest = float(exact)
+        fits = Fraction(*as_ratio(nearest)) <= exact
+        return self.values <= nearest if fits else self.values < nearest
+
+
+def make_column(numbers: Any, describe: Callable[[int], str]) -> Column:
+    """Read numbers of any exact or floating type; `describe(row)` names a bad one."""
+    if isinstance(numbers, Column):
+        return numbers
+    if isinstance(numbers, np.ndarray):
+        array = numbers
+    else:
+        kinds = set(map(type, numbers))
+        if kinds <= {int}:
+            return Column(exact_array(numbers))
+        plain = kinds <= {float, np.float64, int} and (
+            int not in kinds or all(abs(x) < 2**53 for x in numbers if type(x) is int)
+        )
+        if not plain:
+            return _from_objects(numbers, describe)
+        array = np.array(numbers, np.float64)
+    if np.can_cast(array.dtype, np.int64):
+        return Column(array.astype(np.int64))
+    if array.dtype.kind == "f" and array.itemsize <= 8:
+        # Through text, a float32 keeps its own shortest spelling.
+        doubles = (array if array.itemsize == 8 else array.astype(str)).astype(np.float64)
+        return _from_floats(doubles, describe)
+    if array.dtype.kind in "OuU":
+        return make_column(array.tolist(), describe)
+    return _from_objects(list(array), describe)
+
+
+def require_non_negative(column: Column, describe: Callable[[int], str]) -> None:
+    if len(negative := np.flatnonzero(column.values < 0)[:1]):
+        value = shown(user_number(column.total(negative), column.denominator))
+        raise InputError(f"{describe(negative[0])} must not be negative, got {value}")
+
+
+def require_compact(bits: int, rows: int, describe: Callable[[int], str]) -> None:
+    """One number of many digits widens all the others, which share its unit."""
+    if bits * rows > _MOST_COLUMN_BITS:
+        raise InputError(
+            f"{describe(0)} and the rest of its column need about {bits * 3 // 10:,} digits each "
+            "to be exact, more than the limit of 1 GB in all; round the longest"
+        )
+
+
+def _from_objects(numbers: Sequence[Any], describe: Callable[[int], str]) -> Column:
+    ratios = []
+    for row, number in enumerate(numbers):
+        try:
+            ratios.append(as_ratio(number))
+        except ValueError as error:
+            raise InputError(f"{describe(row)} {error}, got {shown(number)}") from None
+    denominator = 1
+    for bottom in {bottom for _, bottom in ratios}:
+        denominator = math.lcm(denominator, bottom)
+        require_compact(denominator.bit_length(), len(ratios), describe)
+    return Column(
+        exact_array([top * (denominator // bottom) for top, bottom in ratios]), denominator
+    )
+
+
+def _from_floats(floats: Array, describe: Callable[[int], str]) -> Column:
+    sizes = np.abs(floats[floats != 0])
+    if len(sizes) and not (_FLOAT_RANGE[0] < sizes.min() and sizes.max() < _FLOAT_RANGE[1]):
+        return _from_objects(floats.tolist(), describe)
+    for places in range(16):
+        if _has_places(floats[:256], places) and _has_places(floats, places):
+            return Column(np.rint(floats * 10.0**places).astype(np.int64), 10**places)
+    return Column(floats, 10 ** max(0, _FLOAT_DIGITS - math.floor(math.log10(sizes.min()))))
+
+
+def _has_places(floats: Array, places: int) -> bool:
+    # No two decimals of 15 digits share a float, so one that rounds to it is its spelling.
+    digits = np.rint(floats * 10.0**places)
+    return bool(((digits / 10.0**places == floats) & (np.abs(digits) < 1e15)).all())

@@ -1,0 +1,80 @@
+"""JSON with every number exact, and the schemas of stored formats."""
+
+import json
+from collections.abc import Callable, Container, Iterable, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from budgetmatch._base.errors import InputError
+from budgetmatch._base.numbers import format_number
+
+
+def to_json(value: Any) -> str:
+    """Like `json.dumps`, which cannot write exact decimals. A third becomes the string "1/3"."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{json.dumps(k)}: {to_json(v)}" for k, v in value.items()) + "}"
+    if isinstance(value, int | Fraction) and not isinstance(value, bool):
+        text = format_number(value)
+        return json.dumps(text) if "/" in text else text
+    return json.dumps(value, default=str)
+
+
+def from_json(text: str, name: str) -> Any:
+    try:
+        try:
+            return json.loads(text, parse_float=Decimal)
+        except ValueError:
+            # Slower, but not bound by Python's limit on an integer's digits.
+            return json.loads(text, parse_float=Decimal, parse_int=_integer)
+    except (ValueError, RecursionError, ArithmeticError) as error:
+        raise InputError(f"{name} is not readable as JSON: {error}") from None
+
+
+def _integer(digits: str) -> int | Decimal:
+    return int(digits) if len(digits) < 1000 else Decimal(digits)
+
+
+class Schema:
+    """The keys of one stored JSON object, each with the function that reads its value.
+
+    Keys in `defaults` may be absent. Any other key is refused: it may say something that matters.
+    """
+
+    def __init__(self, defaults: Mapping[str, Any], **readers: Callable[[Any], Any]) -> None:
+        self._defaults, self._readers = defaults, readers
+
+    def require_known(self, document: object, name: str) -> None:
+        if not isinstance(document, Mapping):
+            raise InputError(f"{name} is not a JSON object")
+        refuse_unknown_keys(document, self._readers, name)
+
+    def read(self, document: Any, name: str) -> dict[str, Any]:
+        self.require_known(document, name)
+        values = dict(self._defaults)
+        for key, read in self._readers.items():
+            if key in document:
+                try:
+                    values[key] = read(document[key])
+                except (ValueError, TypeError, LookupError, ArithmeticError) as error:
+                    cause = error if isinstance(error, InputError) else f"its {key!r} is not valid"
+                    raise InputError(f"{name} is damaged: {cause}") from None
+            elif key not in values:
+                raise InputError(f"{name} is not what budgetmatch writes: it has no {key!r}")
+        return values
+
+
+def refuse_unknown_keys(document: Iterable[object], known: Container[str], name: str) -> None:
+    for key in document:
+        if key not in known:
+            raise InputError(
+                f"{name} has the unknown key {key!r}; if a newer budgetmatch wrote it, upgrade"
+            )
+
+
+def nullable(read: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    return lambda value: None if value is None else read(value)
+
+
+def one_of(choices: Iterable[Any]) -> Callable[[Any], Any]:
+    return {choice: choice for choice in choices}.__getitem__

@@ -1,0 +1,51 @@
+"""How much work each step of the search may do, and how finely it rounds.
+
+No guarantee depends on these. Tests starve them, so that tiny inputs take the paths of large ones.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+
+class Effort(NamedTuple):
+    """Steps for one round of the core search: to list its pieces, and to merge them."""
+
+    pieces: int
+    merge: int
+
+
+@dataclass
+class Limits:
+    sum_bits: int = 62  # a column whose sum needs more is rounded
+    rounded_bits: int = 40  # two such values and a count multiply within the kernel's 128 bits
+    core_bits: int = 120  # the kernel adds up cores in 128 bits
+    quick: Effort = Effort(40_000, 40_000)  # noqa: RUF009
+    thorough: Effort = Effort(3_000_000, 60_000_000)  # noqa: RUF009
+    window: Effort = Effort(400_000, 3_000_000)  # noqa: RUF009
+    first_moves: int = 32  # that the core's first round reaches
+    scanned_arcs: int = 600  # by one search for distances
+    pivots: int = 200  # of the cardinality bound
+    exchange_arcs: int = 4_000_000  # of the exchange graph that probing builds
+    all_pairs_nodes: int = 400  # up to which probing finds every shortest cycle
+    few_differences: int = 16  # two tied sets that differ in more are first halved
+    # From this many elements on, an oracle call costs more than combining two of its answers.
+    many_elements: int = 500
+    swap_elements: int = 100  # on fewer, a node costs no more than a local search
+    small_scope: int = 1000  # a scope is stored with its nodes, so a larger one must be worth it
+    queue_words: int = 500_000  # of open nodes, beyond which the search goes depth first
+
+
+limits = Limits()
+
+
+@contextmanager
+def starved(**changes: Any) -> Iterator[None]:
+    """Other limits for a while, in this process alone."""
+    usual = dict(vars(limits))
+    vars(limits).update(vars(replace(limits, **changes)))
+    try:
+        yield
+    finally:
+        vars(limits).update(usual)

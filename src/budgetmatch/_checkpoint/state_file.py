@@ -1,0 +1,219 @@
+"""The state of a search, as JSON and back.
+
+When minimising, the file holds each total plus its `ceiling`.
+"""
+
+import json
+import time
+from dataclasses import astuple, dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from budgetmatch._base.arrays import Array
+from budgetmatch._base.exact_json import Schema, nullable, one_of
+from budgetmatch._base.numbers import format_number
+from budgetmatch._base.version import __version__
+from budgetmatch._model.settings import MULTIPLIER_SEARCHES, STRATEGIES, Method
+from budgetmatch._model.statement import Statement
+from budgetmatch._runtime.journal import Journal
+from budgetmatch._runtime.reducer import Reducer
+from budgetmatch._search.guessing.tree import prunes
+from budgetmatch._search.ledger import Moment, Tangent, Trace, Work
+from budgetmatch._search.nodes import Node, NodeQueue, Scope
+from budgetmatch._search.task import Objective, Task
+
+_WORK_KEYS = ("guesses_solved", "guesses_pruned", "oracle_calls")
+
+
+@dataclass(frozen=True)
+class State:
+    """Weights and bounds are the search's own totals."""
+
+    instance_checksum: str
+    budget: Fraction
+    method: Method
+    checkpoint_every: float
+    objective: Objective
+    incumbent: Array
+    weight: int
+    bound: int
+    closed_bound: int
+    queue: NodeQueue
+    work: Work
+    shards: int
+    journal: Journal
+    tangents: list[Tangent]
+    saved_at: float
+
+    def reopen(self, task: Task) -> Reducer:
+        """The search where it stood, by the task's method, which may differ from the saved one."""
+        reducer, method = Reducer(task), task.method
+        reducer.work, reducer.shards, reducer.trace = self.work, self.shards, Trace(self.tangents)
+        # Version 0.1.0 could save no edges as a tree. It did so only in place of a tree of the
+        # least possible merit, so the saved bounds hold and the cheapest tree does as well.
+        if len(self.incumbent):
+            reducer.consider(task.evaluate(self.incumbent))
+        discarded_too_much = self.closed_bound > task.cutoff(reducer.incumbent.weight)
+        needs_longer_guesses = not prunes(task) and method.epsilon < self.method.epsilon
+        if discarded_too_much or needs_longer_guesses or method.strategy != self.method.strategy:
+            # Closed nodes are not kept, so the whole tree opens again, under the proven bound.
+            reducer.queue = NodeQueue([Node(self.bound)])
+        else:
+            reducer.queue, reducer.closed_bound = self.queue, self.closed_bound
+        return reducer
+
+
+def encode_state(
+    statement: Statement, reducer: Reducer, journal: Journal, instance_checksum: str, every: float
+) -> bytes:
+    task, (queued, stacked) = reducer.task, reducer.open_nodes().contents()
+    scopes = {id(node.scope): node.scope for node in queued + stacked if node.scope}
+    numbers = {key: number for number, key in enumerate(scopes)}
+    ceiling = _ceiling(task)
+
+    def total(value: int | Fraction) -> str:
+        return format_number(value + ceiling)
+
+    def written(node: Node) -> dict[str, Any]:
+        optional = {
+            "guessed": node.guessed,
+            "excluded": node.excluded,
+            "rank": node.rank,
+            "exact": node.exact,
+            "counted": node.counted,
+        }
+        keys = {"bound": total(node.bound), **{key: x for key, x in optional.items() if x}}
+        if node.scope:
+            keys["scope"] = numbers[id(node.scope)]
+        if node.multiplier is not None:
+            keys["multiplier"] = format_number(node.multiplier)
+        return keys
+
+    state = {
+        "written_by": __version__,
+        "saved_at": time.time(),
+        "instance": instance_checksum,
+        "budget": format_number(statement.budget),
+        "epsilon": format_number(task.method.epsilon),
+        "strategy": task.method.strategy,
+        "multiplier_search": task.method.multiplier_search,
+        "checkpoint_every": min(every, 1e18),
+        "denominator": format_number(task.weight.denominator),
+        "ceiling": format_number(ceiling) if statement.minimize else None,
+        "weight": total(reducer.incumbent.weight),
+        "bound": total(reducer.bound()),
+        "closed_bound": total(reducer.closed_bound),
+        "seconds": journal.seconds,
+        "workers": journal.workers,
+        "shards": reducer.shards,
+        "work": dict(zip(_WORK_KEYS, astuple(reducer.work), strict=True)),
+        "history": [[t, total(w), total(b)] for t, w, b in journal.history],
+        "tangents": [
+            [format_number(x), total(w), format_number(c)] for x, w, c in reducer.trace.tangents
+        ],
+        "incumbent": reducer.incumbent.elements.tolist(),
+        "scopes": [[scope.fixed.tolist(), scope.free.tolist()] for scope in scopes.values()],
+        "queued": list(map(written, queued)),
+        "stacked": list(map(written, stacked)),
+    }
+    return json.dumps(state, separators=(",", ":")).encode()
+
+
+def _ceiling(task: Task) -> int:
+    """Format 1 counts a lightest tree by what each edge lacks against the heaviest."""
+    if not (task.objective.minimize and len(task.weight)):
+        return 0
+    heaviest = np.array([task.weight.values.argmin()])
+    return -task.weight.total(heaviest) * len(task.cheapest.elements)
+
+
+def decode_state(body: bytes, name: str) -> State:
+    state = _STATE.read(json.loads(body), name)
+    ceiling = state["ceiling"] or 0
+
+    def node(keys: dict[str, Any]) -> Node:
+        scope = None if keys["scope"] is None else state["scopes"][keys["scope"]]
+        decisions = keys["guessed"], keys["excluded"], keys["rank"], scope
+        return Node(
+            keys["bound"] - ceiling, *decisions, keys["multiplier"], keys["exact"], keys["counted"]
+        )
+
+    history = [Moment(t, w - ceiling, b - ceiling) for t, w, b in state["history"]]
+    return State(
+        instance_checksum=state["instance"],
+        budget=state["budget"],
+        method=Method(state["epsilon"], state["strategy"], state["multiplier_search"]),
+        checkpoint_every=state["checkpoint_every"],
+        objective=Objective(state["denominator"], state["ceiling"] is not None),
+        incumbent=state["incumbent"],
+        weight=state["weight"] - ceiling,
+        bound=state["bound"] - ceiling,
+        closed_bound=state["closed_bound"] - ceiling,
+        queue=NodeQueue(map(node, state["queued"]), map(node, state["stacked"])),
+        work=Work(*map(state["work"].get, _WORK_KEYS)),
+        shards=state["shards"],
+        journal=Journal(state["seconds"], state["workers"], history),
+        tangents=[Tangent(x, w - ceiling, c) for x, w, c in state["tangents"]],
+        saved_at=state["saved_at"],
+    )
+
+
+def _integer(text: str) -> int:
+    return int(Decimal(text))
+
+
+def _fraction(text: str) -> Fraction:
+    top, _, bottom = text.partition("/")
+    return Fraction(Decimal(top)) / _integer(bottom or "1")
+
+
+def _elements(numbers: list[int]) -> Array:
+    return np.array(numbers, np.int64)
+
+
+def _nodes(nodes: list[Any]) -> list[dict[str, Any]]:
+    return [_NODE.read(node, "a node") for node in nodes]
+
+
+_NODE = Schema(
+    {"guessed": (), "excluded": (), "rank": 0, "exact": False, "counted": False}
+    | dict.fromkeys(("scope", "multiplier")),
+    bound=_integer,
+    guessed=tuple,
+    excluded=tuple,
+    rank=int,
+    scope=int,
+    multiplier=_fraction,
+    exact=bool,
+    counted=bool,
+)
+_WORK = Schema({}, **dict.fromkeys(_WORK_KEYS, int))
+_STATE = Schema(
+    {"multiplier_search": "newton", "ceiling": None, "tangents": []},
+    written_by=str,
+    saved_at=float,
+    instance=str,
+    budget=_fraction,
+    epsilon=_fraction,
+    strategy=one_of(STRATEGIES),
+    multiplier_search=one_of(MULTIPLIER_SEARCHES),
+    checkpoint_every=float,
+    denominator=_integer,
+    ceiling=nullable(_integer),
+    weight=_integer,
+    bound=_integer,
+    closed_bound=_integer,
+    seconds=float,
+    workers=int,
+    shards=int,
+    work=lambda work: _WORK.read(work, "its work"),
+    history=lambda rows: [(t, _integer(w), _integer(b)) for t, w, b in rows],
+    tangents=lambda rows: [(_fraction(x), _integer(w), _integer(c)) for x, w, c in rows],
+    incumbent=_elements,
+    scopes=lambda scopes: [Scope(*map(_elements, scope)) for scope in scopes],
+    queued=_nodes,
+    stacked=_nodes,
+)

@@ -1,0 +1,131 @@
+"""The convex hull of the trade-off, found only as finely as it is needed.
+
+Each response is a point of the hull, and its multiplier gives a line that bounds the weight at
+every budget. Numbers are those of the reduced instance.
+"""
+
+import math
+from bisect import bisect_right
+from collections import deque
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+from budgetmatch._problems.interface import Prices, Response
+from budgetmatch._search.reduced_instance import ReducedInstance
+
+
+def line(response: Response, budget: int) -> Fraction:
+    prices = response.prices
+    return response.weight + Fraction(prices.per_cost * (budget - response.cost), prices.scale)
+
+
+class Chord(NamedTuple):
+    """Joins two neighbouring responses."""
+
+    light: Response
+    heavy: Response
+    tight: bool = False  # no solution lies above it
+
+    @property
+    def slope(self) -> Fraction:
+        return Fraction(self.heavy.weight - self.light.weight, self.heavy.cost - self.light.cost)
+
+    @property
+    def prices(self) -> Prices:
+        return Prices(*self.slope.as_integer_ratio()[::-1])
+
+    def height(self, budget: int) -> Fraction:
+        return self.light.weight + self.slope * (budget - self.light.cost)
+
+    def ceiling(self, budget: int) -> Fraction:
+        if self.tight:
+            return self.height(budget)
+        return min(line(self.light, budget), line(self.heavy, budget))
+
+
+class Hull:
+    def __init__(self, reduced: ReducedInstance) -> None:
+        self._reduced = reduced
+        self.points: list[Response] = []  # by rising cost
+        self._tight: set[int] = set()  # the costs at which tight chords begin
+
+    def find_ends(self) -> None:
+        dearest = int(abs(self._reduced.problem.weight).max(initial=0)) + 1
+        self.touch(Prices(1, dearest))
+        self.touch(Prices(1, 0))
+
+    def touch(self, prices: Prices) -> Response:
+        """The response to these prices, which becomes a point unless its cost has one."""
+        self._add(response := self._reduced.oracle(prices)._replace(duals=None))
+        return response
+
+    def refine(self, precision: Fraction, low: int, high: int, calls: float = math.inf) -> bool:
+        """Halve evenly between two budgets, so that a stop leaves the whole shape.
+
+        False if the oracle calls did not suffice.
+        """
+        costs = [low, *(point.cost for point in self.points if low < point.cost <= high), high + 1]
+        spans = deque(pairwise(costs))
+        while spans and calls > 0:
+            low, high = spans.popleft()
+            middle = (low + high) // 2
+            chord = self._chord(middle) if low < high else None
+            if chord and not _is_within(chord, middle, precision):
+                calls -= 1
+                if new := self._split(chord):
+                    spans += [(low, min(new.cost, high)), (max(new.cost, low), high)]
+        return not spans
+
+    def chord_at(self, budget: int, precision: Fraction) -> Chord | None:
+        """Within this share of the hull at the budget. None where the budget does not bind."""
+        while (chord := self._chord(budget)) and not _is_within(chord, budget, precision):
+            self._split(chord)
+        return chord
+
+    def bound(self, budget: int, precision: Fraction) -> int:
+        chord = self.chord_at(budget, precision)
+        return int(chord.ceiling(budget)) if chord else self.points[-1].weight
+
+    def budget_for(self, weight: Fraction, precision: Fraction) -> int:
+        """About the least at which the hull reaches this weight."""
+        while True:
+            at = bisect_right(self.points, weight // 1, key=lambda point: point.weight)
+            if at in (0, len(self.points)):
+                return self.points[max(at - 1, 0)].cost
+            chord = Chord(self.points[at - 1], self.points[at])
+            budget = chord.light.cost + (weight - chord.light.weight) // chord.slope
+            known = len(self.points)
+            self.chord_at(budget, precision)
+            if len(self.points) == known:
+                return budget
+
+    def slope(self, budget: int) -> Fraction:
+        """As far as it is known."""
+        return chord.slope if (chord := self._chord(budget)) else Fraction(0)
+
+    def _chord(self, budget: int) -> Chord | None:
+        at = bisect_right(self.points, budget, key=lambda point: point.cost)
+        if at == len(self.points):
+            return None
+        return Chord(self.points[at - 1], self.points[at], self.points[at - 1].cost in self._tight)
+
+    def _split(self, chord: Chord) -> Response | None:
+        prices = chord.prices
+        response = self._reduced.oracle(prices)._replace(duals=None)
+        if response.value(prices) == chord.light.value(prices):
+            self._tight.add(chord.light.cost)
+            return None
+        self._add(response)
+        return response
+
+    def _add(self, response: Response) -> None:
+        at = bisect_right(self.points, response.cost, key=lambda point: point.cost)
+        if not at or self.points[at - 1].cost < response.cost:
+            self.points.insert(at, response)
+
+
+def _is_within(chord: Chord, budget: int, precision: Fraction) -> bool:
+    # A precision of 0 asks for the hull's own edge, even at one of its corners.
+    height = chord.height(budget)
+    return chord.tight or chord.ceiling(budget) - height < precision * max(height, Fraction(1))

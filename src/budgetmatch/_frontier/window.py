@@ -1,0 +1,101 @@
+"""One core search for a whole range of budgets.
+
+The kernel lists the undominated solutions that fall at most some reach below the hull's line at a
+budget of the range. So the optimum at each such budget is on the list, or lies below that reach.
+Numbers are those of the reduced instance. Where they are rounded, so is that bound, which is true
+all the more; a listed solution counts only once its true totals are known.
+"""
+
+import math
+from bisect import bisect_left, bisect_right
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import cast
+
+from budgetmatch._base.arrays import Array, toggled
+from budgetmatch._base.limits import limits
+from budgetmatch._frontier.hull import Chord, line
+from budgetmatch._problems.interface import Explorable, Front, Response
+from budgetmatch._search.engines.core import SAFELY
+from budgetmatch._search.reduced_instance import ReducedInstance
+
+_MOST_ROUNDS = 12
+
+
+@dataclass(frozen=True)
+class Window:
+    centre: Response
+    low: int
+    front: Front
+    reach: float
+
+    def bound(self, budget: int) -> int:
+        return max(self._listed(budget), self._unlisted(budget))
+
+    def settles(self, budget: int, tolerance: int) -> bool:
+        return self.low <= budget and self._unlisted(budget) <= self._listed(budget) + tolerance
+
+    def shortfall(self, budget: int) -> float:
+        return float(line(self.centre, budget) - self._listed(budget))
+
+    def cheapest_with(self, weight: int) -> Array | None:
+        front = self.front
+        at = bisect_left(front.weights, weight - self.centre.weight)
+        if at == len(front.weights):
+            return None
+        return toggled(self.centre.elements, front.flips[front.starts[at] : front.starts[at + 1]])
+
+    def _listed(self, budget: int) -> int:
+        at = bisect_right(self.front.costs, budget - self.centre.cost)
+        return self.centre.weight + self.front.weights[at - 1] if at else -1
+
+    def _unlisted(self, budget: int) -> int:
+        return math.floor(line(self.centre, budget) - Fraction(self.reach * SAFELY))
+
+
+class WindowMaker:
+    """Learns from each window how far the next should reach, and how wide it can be."""
+
+    def __init__(self, reduced: ReducedInstance) -> None:
+        self._reduced = reduced
+        self._reach = 0.0
+        self._span = reduced.budget
+        self._pause = self._skips = 0
+
+    def make(self, chord: Chord, budget: int, tolerance: int) -> Window | None:
+        """A window that ends at the budget and settles it, if the work allows one."""
+        if self._skips:
+            self._skips -= 1
+            return None
+        window = self._widen(self._reduced.oracle(chord.prices), budget, tolerance)
+        # Where windows fail they tend to go on failing.
+        self._pause = self._skips = 0 if window else 2 * self._pause + 1
+        return window
+
+    def _widen(self, centre: Response, budget: int, tolerance: int) -> Window | None:
+        reduced, poll = self._reduced, self._reduced.ledger.poll
+        whole = int(line(centre, budget)) + 1
+        near = cast(Explorable, reduced.problem).neighbourhood(
+            centre, whole * centre.prices.scale, poll
+        )
+        if near is None:
+            return None
+        reach = min(self._reach or near.first_reach(limits.first_moves), whole)
+        for _ in range(_MOST_ROUNDS):
+            poll()
+            span = min(self._span, budget)
+            lists = near.front(reach, budget - centre.cost, span, *limits.window, poll)
+            if lists is None:
+                self._reach = 0.0
+                return None
+            front = Front(*lists)
+            window = Window(centre, budget - span, front, min(reach, front.missed))
+            self._span = span // 4 if front.missed < reach else 2 * span + 1
+            if window.settles(budget, tolerance):
+                self._reach = 0.8 * reach
+                return window
+            if front.missed >= reach:
+                reach = min(2 * reach, 1.25 * window.shortfall(budget), whole) or 1.0
+            elif not span:
+                return None
+        return None

@@ -1,0 +1,1 @@
+"""What is asked and what is answered: an instance, a statement, settings and a result."""

@@ -1,0 +1,201 @@
+"""A graph with a weight and a cost on each edge."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from budgetmatch._base.arrays import Array
+from budgetmatch._base.column import Column, make_column, require_non_negative
+from budgetmatch._base.errors import InputError
+from budgetmatch._base.numbers import shown
+from budgetmatch._model.alignment import alignment, labels_of
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Instance:
+    """Immutable edges with exact weights and costs."""
+
+    # Edge e joins the vertices _u[e] and _v[e], which are positions in _labels.
+    # The elements of two matroids have no ends.
+    _u: Array
+    _v: Array
+    _labels: Sequence[Hashable]
+    _weight: Column
+    _cost: Column
+    _oriented: bool = True  # the order of an edge's ends is the user's
+
+    @classmethod
+    def from_arrays(
+        cls, u: Iterable[Any], v: Iterable[Any], weight: Iterable[Any], cost: Iterable[Any]
+    ) -> Self:
+        """Edge i joins `u[i]` and `v[i]`, which may be any hashable labels.
+
+        Series are paired by their index, and the edges are in the order of the first.
+
+        >>> Instance.from_arrays(["a", "b"], ["b", "c"], weight=[3, 4.5], cost=[1, 2])
+        <Instance: 3 vertices, 2 edges>
+        """
+        named = {"u": u, "v": v, "weight": weight, "cost": cost}
+        columns = {name: as_sequence(name, items) for name, items in named.items()}
+        if len({len(column) for column in columns.values()}) > 1:
+            lengths = ", ".join(f"{name} has {len(items)}" for name, items in columns.items())
+            raise InputError(f"u, v, weight and cost must be equally long: {lengths}")
+        for name, order in alignment({name: labels_of(x) for name, x in named.items()}).items():
+            columns[name] = columns[name][order]
+        ends = number_vertices(columns["u"], columns["v"])
+        return cls._from_numbered(*ends, columns["weight"], columns["cost"])
+
+    @classmethod
+    def from_matrices(
+        cls,
+        weight: Any,
+        cost: Any,
+        *,
+        rows: Iterable[Hashable] | None = None,
+        columns: Iterable[Hashable] | None = None,
+    ) -> Self:
+        """Cell (i, j) is an edge between row i and column j, which are different vertices.
+
+        Pairs come back as (row, column), in the given labels or else as positions. A cell that
+        is None or masked in both matrices is no edge. Two data frames are paired by their labels.
+
+        >>> Instance.from_matrices([[3, None], [2, 5]], [[1, None], [1, 4]])
+        <Instance: 4 vertices, 3 edges>
+        """
+        weights, has_weight = _as_matrix("weight", weight)
+        costs, has_cost = _as_matrix("cost", cost)
+        if weights.shape != costs.shape:
+            raise InputError(f"weight has shape {weights.shape} but cost has {costs.shape}")
+        for axis, (side, attribute) in enumerate((("rows", "index"), ("columns", "columns"))):
+            named = {
+                f"the {side} of {name}": labels_of(matrix, attribute)
+                for name, matrix in (("weight", weight), ("cost", cost))
+            }
+            for order in alignment(named).values():
+                costs, has_cost = costs.take(order, axis), has_cost.take(order, axis)
+        height, width = weights.shape
+        labels = [
+            *_side_labels("rows", labels_of(weight), rows, height),
+            *_side_labels("columns", labels_of(weight, "columns"), columns, width),
+        ]
+        for i, j in np.argwhere(has_weight != has_cost)[:1]:
+            missing = "cost" if has_weight[i, j] else "weight"
+            raise InputError(f"cell ({labels[i]!r}, {labels[height + j]!r}) has no {missing}")
+        u, v = np.nonzero(has_weight)
+        return cls._from_numbered(u, v + height, labels, weights[u, v], costs[u, v])
+
+    @classmethod
+    def _from_graph(cls, graph: Any, weight: str, cost: str) -> Self:
+        labels = list(graph)
+        position = {label: number for number, label in enumerate(labels)}
+        edges = list(graph.edges(data=True))
+        columns = []
+        for name in (weight, cost):
+            try:
+                columns.append([data[name] for _, _, data in edges])
+            except KeyError:
+                u, v = next((u, v) for u, v, data in edges if name not in data)
+                raise InputError(f"edge ({u!r}, {v!r}) has no attribute {name!r}") from None
+        u, v = (np.array([position[edge[end]] for edge in edges], np.int64) for end in (0, 1))
+        return replace(cls._from_numbered(u, v, labels, *columns), _oriented=graph.is_directed())
+
+    @classmethod
+    def _from_numbered(
+        cls, u: Array, v: Array, labels: Sequence[Hashable], weight: Any, cost: Any
+    ) -> Self:
+        def edge(row: int) -> str:
+            return f"edge {row} ({labels[u[row]]!r}, {labels[v[row]]!r})"
+
+        weights = make_column(weight, lambda row: f"the weight of {edge(row)}")
+        costs = make_column(cost, lambda row: f"the cost of {edge(row)}")
+        require_non_negative(costs, lambda row: f"the cost of {edge(row)}")
+        return cls(u, v, labels, weights, costs)
+
+    def _pairs(self, edges: Array) -> list[tuple[Any, Any]]:
+        if not len(self._u):
+            return []
+        ends: list[Any] = [self._u[edges].tolist(), self._v[edges].tolist()]
+        if not isinstance(self._labels, range):
+            ends = [map(self._labels.__getitem__, numbers) for numbers in ends]
+        return list(zip(*ends, strict=True))
+
+    def __len__(self) -> int:
+        """The number of edges."""
+        return len(self._weight)
+
+    def __repr__(self) -> str:
+        return f"<Instance: {len(self._labels):,} vertices, {len(self):,} edges>"
+
+
+def as_sequence(name: str, items: Any) -> Any:
+    if isinstance(items, np.ma.MaskedArray):
+        return items.tolist()
+    if hasattr(items, "__array__"):
+        array = np.asarray(items)
+        if array.ndim != 1:
+            raise InputError(f"{name} must be one-dimensional, got shape {array.shape}")
+        return array
+    # Iterating over a mapping would take its keys for the numbers.
+    keyed = isinstance(items, Mapping) and name in ("weight", "cost", "blocks")
+    if keyed or isinstance(items, str | bytes) or not isinstance(items, Iterable):
+        raise InputError(f"{name} must be a sequence with one item an edge, got {shown(items)}")
+    return list(items)
+
+
+def number_vertices(u: Any, v: Any) -> tuple[Array, Array, Sequence[Hashable]]:
+    edges = len(u)
+    if edges and all(isinstance(end, np.ndarray) and end.dtype.kind == "i" for end in (u, v)):
+        ends = np.concatenate([u, v], dtype=np.int64)
+        if ends.min() >= 0 and ends.max() < 4 * edges:
+            used = np.zeros(ends.max() + 1, bool)
+            used[ends] = True
+            if used.all():
+                return ends[:edges], ends[edges:], range(len(used))
+            names, numbers = np.flatnonzero(used), (np.cumsum(used) - 1)[ends]
+        else:
+            names, numbers = np.unique(ends, return_inverse=True)
+        return numbers[:edges], numbers[edges:], names.tolist()
+    every = [x for end in (u, v) for x in (end.tolist() if isinstance(end, np.ndarray) else end)]
+    position: dict[Hashable, int] = {}
+    try:
+        numbers = np.array([position.setdefault(x, len(position)) for x in every], np.int64)
+    except TypeError as error:
+        raise InputError(f"vertex labels must be hashable: {error}") from None
+    for label, number in position.items():
+        if _is_missing(label):
+            row = np.flatnonzero(numbers == number)[0] % edges
+            raise InputError(f"edge {row} lacks an end: its label is {label}")
+    return numbers[:edges], numbers[edges:], list(position)
+
+
+def _is_missing(label: Hashable) -> bool:
+    """None, NaN, or the NA and NaT of pandas."""
+    try:
+        return label is None or bool(label != label)
+    except TypeError:
+        return True
+
+
+def _as_matrix(name: str, matrix: Any) -> tuple[Array, Array]:
+    """The cells, and which of them are present."""
+    cells = np.asarray(matrix) if hasattr(matrix, "__array__") else np.array(matrix, object)
+    if cells.shape == (0,):
+        cells = cells.reshape(0, 0)
+    if cells.ndim != 2:
+        raise InputError(f"{name} must be a matrix with rows of equal length")
+    present = np.ones(cells.shape, bool)
+    if isinstance(matrix, np.ma.MaskedArray):
+        present = ~np.ma.getmaskarray(matrix)
+    if cells.dtype == object:
+        present &= np.array([cell is not None for cell in cells.flat], bool).reshape(cells.shape)
+    return cells, present
+
+
+def _side_labels(name: str, own: Any, given: Iterable[Hashable] | None, count: int) -> list[Any]:
+    """The labels given, or else a data frame's own, or else positions."""
+    labels = list(given if given is not None else own if own is not None else range(count))
+    if len(labels) != count:
+        raise InputError(f"{name} has {len(labels)} labels for {count} {name}")
+    return labels

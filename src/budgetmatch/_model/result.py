@@ -1,0 +1,184 @@
+"""What a run returns, and how it shows itself."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+from importlib import import_module
+from typing import Any, Literal
+
+import numpy as np
+
+from budgetmatch._base.errors import InputError
+from budgetmatch._base.numbers import as_float, format_number, user_number
+from budgetmatch._base.stopping import StopReason
+from budgetmatch._model.instance import Instance
+from budgetmatch._model.question import Question
+from budgetmatch._model.wording import STOPS, TERMS, percent
+
+Status = Literal["optimal", "approximate", "feasible"]
+
+_PARTS_SHOWN = 20
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stats:
+    """The work behind a result."""
+
+    seconds: float
+    guesses_solved: int
+    guesses_pruned: int
+    shards: int
+    workers: int
+    oracle_calls: int
+    history: list[tuple[float, float, float]] = field(default_factory=list, repr=False)
+    """Seconds, weight and bound, at moments when one of the two changed."""
+    lagrangian: list[tuple[float, float, float]] = field(default_factory=list, repr=False)
+    """Each multiplier that the root tried, with the weight and cost of the best answer to it."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """A solution within the budget, and how far from the optimum it can be.
+
+    Totals are exact: ints for whole-number data, and otherwise Fractions that print as decimals.
+    """
+
+    edges: list[tuple[Any, Any]]
+    """The chosen pairs, in the input's labels and order. Empty for an intersection."""
+    indices: list[int]
+    """Their positions among the input's edges, which tell parallel edges apart."""
+    weight: int | Fraction
+    cost: int | Fraction
+    upper_bound: int | Fraction
+    """The optimum is at most this. When minimising, it is `weight`."""
+    lower_bound: int | Fraction
+    """The optimum is at least this. When maximising, it is `weight`."""
+    gap: float
+    """1 - lower_bound / upper_bound, or 0 when both are 0."""
+    status: Status
+    """`optimal`, `approximate` (gap at most epsilon) or `feasible` (stopped before that)."""
+    stop_reason: StopReason
+    budget: int | Fraction
+    epsilon: float
+    problem: str
+    minimize: bool
+    conditions: dict[str, Any]
+    """Those that were given, by their keywords in `solve`."""
+    multiplier: float | None
+    """About the weight that one more unit of budget buys. None after a very early stop."""
+    stats: Stats
+    # None for a result that was read from JSON, which does not hold the graph.
+    _question: Question | None = field(repr=False, compare=False)
+
+    def to_frame(self, library: Literal["pandas", "polars"] = "pandas") -> Any:
+        """The chosen edges as a data frame with the columns index, u, v, weight and cost."""
+        names = self._columns
+        rows = self._plain_rows()
+        columns = {name: [row[at] for row in rows] for at, name in enumerate(names)}
+        return import_module(library).DataFrame({"index": self.indices, **columns})
+
+    def to_networkx(self) -> Any:
+        """The chosen edges as a graph, with the attributes index, weight and cost.
+
+        If the input's two sides share labels, the nodes are (0, label) and (1, label). A
+        branching is a DiGraph, and an assignment a MultiGraph.
+        """
+        import networkx as nx
+
+        if self.problem == "intersection":
+            raise InputError("the elements of an intersection are not edges; see `indices`")
+        kinds = {"branching": nx.DiGraph, "assignment": nx.MultiGraph}
+        graph = kinds.get(self.problem, nx.Graph)()
+        shared = len(set(self._instance._labels)) < len(self._instance._labels)
+        for index, (u, v, weight, cost) in zip(self.indices, self._plain_rows(), strict=True):
+            ends = ((0, u), (1, v)) if shared else (u, v)
+            graph.add_edge(*ends, index=index, weight=weight, cost=cost)
+        return graph
+
+    def __str__(self) -> str:
+        return "\n".join(self._summary())
+
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        facts = "<br>".join(escape(line) for line in self._summary() if line[0] != " ")
+        rows = [self._columns, *self._rows(_PARTS_SHOWN)]
+        if len(self.indices) > _PARTS_SHOWN:
+            rows.append(("...",) * len(self._columns))
+        table = "".join(
+            "<tr>" + "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in row) + "</tr>"
+            for tag, row in zip(["th", *["td"] * len(rows)], rows, strict=False)
+        )
+        return f"<pre>{facts}</pre><table>{table}</table>"
+
+    def _summary(self, preface: Iterable[str] = (), remedy: str = "") -> list[str]:
+        """`remedy` says how to get the parts that are not shown."""
+        lines = [STOPS[self.stop_reason]] if self.stop_reason in STOPS else []
+        lines += [
+            *preface,
+            f"Weight     {format_number(self.weight)}",
+            f"Cost       {format_number(self.cost)} of a budget of {format_number(self.budget)}",
+            f"Guarantee  {self._guarantee()}",
+        ]
+        if self.multiplier is not None:
+            worth = f"{self.multiplier:.3g}"
+            if 1e-6 < self.multiplier < 1e15:
+                worth = f"{Decimal(worth):f}"
+            verb = "saves" if self.minimize else "buys"
+            lines.append(f"Multiplier one more unit of budget {verb} about {worth} in weight")
+        joint = " -> " if self.problem == "branching" else " - "
+        lines.append(f"{TERMS[self.problem].part.capitalize() + 's':<10} {len(self.indices):,}")
+        lines += [f"  {joint.join(map(str, row[:-2]))}" for row in self._rows(_PARTS_SHOWN)]
+        if len(self.indices) > _PARTS_SHOWN:
+            lines.append(f"  ... and {len(self.indices) - _PARTS_SHOWN:,} more{remedy}")
+        return lines
+
+    def _guarantee(self) -> str:
+        if self.status == "optimal":
+            better = "lighter" if self.minimize else "heavier"
+            return f"optimal: no {TERMS[self.problem].solution} within the budget is {better}"
+        low, high = format_number(self.lower_bound), format_number(self.upper_bound)
+        if not self.minimize:
+            words = f"within {percent(self.gap)} of the optimum, which is at most {high}"
+        elif self.lower_bound:
+            # The gap is a share of the weight, which here exceeds the optimum.
+            excess = percent(as_float(Fraction(self.weight) / self.lower_bound - 1))
+            words = f"at most {excess} heavier than the optimum, which is at least {low}"
+        else:
+            words = "not yet proven near the optimum"
+        short = self.status == "feasible"
+        return f"{words} (asked for {percent(self.epsilon)})" if short else words
+
+    @property
+    def _asked(self) -> Question:
+        """With this result's own budget: the points of a frontier share one question."""
+        assert self._question
+        return self._question.within(Fraction(self.budget))
+
+    @property
+    def _instance(self) -> Instance:
+        assert self._question
+        return self._question.instance
+
+    @property
+    def _columns(self) -> tuple[str, ...]:
+        ends = ("element",) if self.problem == "intersection" else ("u", "v")
+        return (*ends, "weight", "cost")
+
+    def _rows(self, most: int | None = None) -> list[tuple[Any, ...]]:
+        """The `_columns` of each chosen edge or element."""
+        names = self.edges or [(element,) for element in self.indices]
+        edges = np.array(self.indices[:most], np.int64)
+        numbers = (
+            [user_number(units, column.denominator) for units in column.units(edges)]
+            for column in (self._instance._weight, self._instance._cost)
+        )
+        return [(*name, w, c) for name, w, c in zip(names, *numbers, strict=False)]
+
+    def _plain_rows(self) -> list[tuple[Any, ...]]:
+        """The same with floats for fractions, which is what other libraries compute with."""
+        return [
+            (*row[:-2], *(x if isinstance(x, int) else float(x) for x in row[-2:]))
+            for row in self._rows()
+        ]

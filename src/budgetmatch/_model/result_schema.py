@@ -1,0 +1,144 @@
+"""A result as JSON and back. The keys are a promise; docs/output.md describes them."""
+
+import json
+from collections.abc import Hashable, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, get_args
+
+from budgetmatch._base.exact_json import Schema, nullable, one_of, to_json
+from budgetmatch._base.numbers import as_float, as_ratio, user_number
+from budgetmatch._base.stopping import StopReason
+from budgetmatch._model.instance import Instance
+from budgetmatch._model.question import Question
+from budgetmatch._model.result import Result, Stats, Status
+from budgetmatch._model.settings import choice_option
+from budgetmatch._model.statement import PROBLEMS, Statement, conditions_from_json
+from budgetmatch._model.wording import TERMS
+
+_COUNTS = ("guesses_solved", "guesses_pruned", "shards", "workers", "oracle_calls")
+
+
+def result_as_json(result: Result) -> dict[str, Any]:
+    stats = result.stats
+    return {
+        "edges": result.edges,
+        "indices": result.indices,
+        "weight": result.weight,
+        "cost": result.cost,
+        "upper_bound": result.upper_bound,
+        "lower_bound": result.lower_bound,
+        "gap": result.gap,
+        "status": result.status,
+        "stop_reason": result.stop_reason,
+        "budget": result.budget,
+        "epsilon": result.epsilon,
+        "problem": result.problem,
+        "minimize": result.minimize,
+        "conditions": Statement(conditions=result.conditions).conditions_as_json(),
+        "multiplier": result.multiplier,
+        "stats": {
+            "seconds": stats.seconds,
+            **{key: getattr(stats, key) for key in _COUNTS},
+            "history": stats.history,
+            "lagrangian": stats.lagrangian,
+        },
+    }
+
+
+def result_text(result: Result) -> str:
+    return to_json(result_as_json(result))
+
+
+def result_from_json(document: Any, name: str) -> Result:
+    values = _RESULT.read(document, name)
+    if values["lower_bound"] is None:
+        values["lower_bound"] = values["weight"]
+    return Result(**values, _question=None)
+
+
+def question_of(document: Mapping[str, Any], instance: Instance, **overrides: Any) -> Question:
+    """What a result says that it answers, but for the conditions given here. Not its budget."""
+    # A caller may pass `vars(result)`, which has private keys.
+    _RESULT.require_known({key: 0 for key in document if str(key)[:1] != "_"}, "the result")
+    if isinstance(stats := document.get("stats"), Mapping):
+        _STATS.require_known(stats, "the result's stats")
+    spellings: dict[str, Hashable] = {}
+
+    def label_of(written: Any) -> Any:
+        if not spellings:
+            spellings.update((_spelling(str(label)), label) for label in instance._labels)
+            spellings.update((_spelling(label), label) for label in instance._labels)
+        return spellings.get(_spelling(_as_label(written)), _as_label(written))
+
+    conditions = conditions_from_json(document.get("conditions", {}), label_of)
+    conditions |= {name: value for name, value in overrides.items() if value is not None}
+    problem = choice_option("problem", document.get("problem", "matching"), PROBLEMS)
+    statement = Statement.checked(problem, document.get("minimize", False), 0, **conditions)
+    return Question.of(instance, statement)
+
+
+def _spelling(label: Any) -> str:
+    return json.dumps(label, default=str)
+
+
+def _as_label(written: Any) -> Any:
+    """JSON holds a tuple as a list, and a float is read from it as a Decimal."""
+    if isinstance(written, list):
+        return tuple(map(_as_label, written))
+    return float(written) if isinstance(written, Decimal) else written
+
+
+def _exact(value: Any) -> int | Fraction:
+    top, bottom = as_ratio(value)
+    if top < 0:
+        raise ValueError(value)
+    return user_number(top, bottom)
+
+
+def _float(value: Any) -> float:
+    return as_float(_exact(value))
+
+
+def _share(value: Any) -> float:
+    if (share := _float(value)) > 1:
+        raise ValueError(value)
+    return share
+
+
+def _triples(rows: Any) -> list[tuple[float, float, float]]:
+    return [(_float(a), _float(b), _float(c)) for a, b, c in rows]
+
+
+_STATS = Schema(
+    {"history": [], "lagrangian": []},
+    seconds=_float,
+    history=_triples,
+    lagrangian=_triples,
+    **dict.fromkeys(_COUNTS, lambda count: int(_exact(count))),
+)
+_RESULT = Schema(
+    {
+        "problem": "matching",
+        "minimize": False,
+        "conditions": {},
+        "multiplier": None,
+        "lower_bound": None,
+    },
+    indices=list,
+    edges=lambda pairs: [(u, v) for u, v in pairs],
+    weight=_exact,
+    cost=_exact,
+    upper_bound=_exact,
+    lower_bound=_exact,
+    gap=_share,
+    status=one_of(get_args(Status)),
+    stop_reason=one_of(get_args(StopReason)),
+    budget=_exact,
+    epsilon=_share,
+    problem=one_of(TERMS),
+    minimize=one_of((False, True)),
+    conditions=lambda written: conditions_from_json(written, _as_label),
+    multiplier=nullable(_float),
+    stats=lambda stats: Stats(**_STATS.read(stats, "its stats")),
+)

@@ -1,0 +1,100 @@
+"""The words, labels and numbers that summaries, messages and reports share."""
+
+import unicodedata
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from budgetmatch._base.numbers import as_decimal, format_number
+
+_MOST_EXACT_CHARACTERS = 20
+# These would reorder the text around a label, or are not allowed in XML.
+_DISRUPTIVE = frozenset(map(chr, [*range(0x202A, 0x202F), *range(0x2066, 0x206A), 0xFFFE, 0xFFFF]))
+
+STOPS = {"time_limit": "Stopped at the time limit.", "interrupted": "Interrupted."}
+# A page may show the checkpoint of a run that is still going.
+STOPS_ON_A_PAGE = STOPS | {"interrupted": "The search has not finished."}
+
+
+class Terms(NamedTuple):
+    """What a problem calls its answer and the parts of it."""
+
+    solution: str
+    part: str = "edge"  # of the solution
+    item: str = "edge"  # of the input
+    columns: tuple[str, ...] = ("One end", "Other end")  # that name a part in a table
+
+
+TERMS = {
+    "matching": Terms("matching", "pair"),
+    "assignment": Terms("assignment", "pair"),
+    "forest": Terms("forest"),
+    "tree": Terms("spanning tree"),
+    "branching": Terms("branching", "arc", "arc", ("From", "To")),
+    "intersection": Terms("common independent set", "element", "element", ("Element",)),
+}
+
+
+def percent(share: float) -> str:
+    """Two digits, rounded up, so that a gap is never understated."""
+    exact = Decimal(repr(share)) * 100
+    return f"{exact.quantize(Decimal(1).scaleb(exact.adjusted() - 1), 'ROUND_UP').normalize():f}%"
+
+
+def printable(text: str) -> str:
+    """Control characters spelled out, so that labels which differ in them look different."""
+    if text.isprintable():
+        return text
+    return "".join(
+        ascii(c)[1:-1] if c in _DISRUPTIVE or unicodedata.category(c) in ("Cc", "Cs") else c
+        for c in text
+    )
+
+
+def width(text: str) -> int:
+    """In Latin letters, of which a Chinese character is as wide as two."""
+    return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text)
+
+
+def label_text(label: object, most: int) -> str:
+    """At most that wide. Long labels keep both ends, as they often share a beginning."""
+    text = printable(_spelled(label))
+    if len(text) <= most and width(text) <= most:
+        return text
+    head, tail = text[: most - 1 - most // 3], text[-(most // 3) :]
+    while width(tail) > most // 3:
+        tail = tail[1:]
+    while width(head) + 1 + width(tail) > most:
+        head = head[:-1]
+    return f"{head}…{tail}"
+
+
+def _spelled(label: object) -> str:
+    # JSON holds a tuple as a list.
+    if isinstance(label, list | tuple):
+        return f"({', '.join(map(_spelled, label))})"
+    return format_number(label) if type(label) is int else str(label)
+
+
+def rounded(value: float | Fraction, digits: int = 3) -> str:
+    """That many significant digits, with an exponent only for the very large and very small."""
+    context = Context(prec=digits, Emax=MAX_EMAX, Emin=MIN_EMIN)
+    decimal = context.divide(*map(Decimal, value.as_integer_ratio())).normalize(context)
+    return f"{decimal:,f}" if -7 < decimal.adjusted() < 12 else f"{decimal:e}".replace("+", "")
+
+
+def amount(value: int | Fraction) -> str:
+    """Exact, or else marked as rounded."""
+    decimal = as_decimal(value)
+    text = format_number(value) if decimal is None else f"{decimal:,f}"
+    return text if len(text) <= _MOST_EXACT_CHARACTERS else f"≈ {rounded(value, 9)}"
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    return f"{count:,} {one if count == 1 else many or f'{one}s'}"
+
+
+def duration(seconds: float) -> str:
+    if seconds < 120:
+        return f"{rounded(seconds)} s"
+    return f"{rounded(seconds / 60)} min" if seconds < 7200 else f"{rounded(seconds / 3600)} h"

@@ -1,0 +1,1 @@
+"""One run: a question, its search and its checkpoint, ending in a result."""

@@ -1,0 +1,72 @@
+"""Turns the state of a search into a result, in the user's units."""
+
+from fractions import Fraction
+from typing import Any
+
+from budgetmatch._base.numbers import as_float, user_number
+from budgetmatch._base.stopping import StopReason
+from budgetmatch._model.question import Question
+from budgetmatch._model.result import Result, Stats
+from budgetmatch._runtime.journal import Journal
+from budgetmatch._runtime.reducer import Reducer
+from budgetmatch._search.task import Candidate, Task, gap_between
+
+
+def result_of(question: Question, reducer: Reducer, reason: StopReason, journal: Journal) -> Result:
+    task, best = reducer.task, reducer.incumbent
+    multiplier = reducer.trace.best_multiplier(task.budget) if len(task.usable) else 0
+    return Result(
+        edges=question.instance._pairs(best.elements),
+        indices=best.elements.tolist(),
+        stop_reason=reason,
+        budget=user_number(*question.statement.budget.as_integer_ratio()),
+        stats=_stats(reducer, journal),
+        **verdict(question, task, best, reducer.bound(), multiplier),
+    )
+
+
+def verdict(
+    question: Question, task: Task, best: Candidate, bound: int, multiplier: int | Fraction | None
+) -> dict[str, Any]:
+    """The fields of a result that state what was asked, the totals and the guarantee."""
+    weight, proven = map(task.objective.weight, (best.weight, bound))
+    status = "approximate" if bound <= task.cutoff(best.weight) else "feasible"
+    return {
+        "weight": weight,
+        "cost": user_number(best.cost, task.cost.denominator),
+        "upper_bound": max(weight, proven),
+        "lower_bound": min(weight, proven),
+        "gap": gap_between(best.weight, bound),
+        "status": "optimal" if weight == proven else status,
+        "epsilon": float(task.method.epsilon),
+        "problem": question.statement.problem,
+        "minimize": question.statement.minimize,
+        "conditions": question.statement.conditions,
+        "multiplier": None if multiplier is None else _user_multiplier(task, multiplier),
+        "_question": question,
+    }
+
+
+def _stats(reducer: Reducer, journal: Journal) -> Stats:
+    task = reducer.task
+
+    def weight(total: int | Fraction) -> float:
+        return as_float(task.objective.weight(int(total)))
+
+    return Stats(
+        seconds=journal.seconds,
+        shards=reducer.shards,
+        workers=journal.workers,
+        history=[
+            (seconds, weight(best), weight(bound)) for seconds, best, bound in journal.history
+        ],
+        lagrangian=[
+            (_user_multiplier(task, x), weight(w), as_float(Fraction(c, task.cost.denominator)))
+            for x, w, c in reducer.trace.tangents
+        ],
+        **vars(reducer.work),
+    )
+
+
+def _user_multiplier(task: Task, multiplier: int | Fraction) -> float:
+    return as_float(multiplier * Fraction(task.cost.denominator, task.weight.denominator))

@@ -1,0 +1,108 @@
+"""`solve`, `resume`, a sweep's cell and a frontier's point are all a `Run`."""
+
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import replace
+from fractions import Fraction
+
+from budgetmatch._base.errors import SolverError
+from budgetmatch._base.stopping import Poll, Stopper, StopReason
+from budgetmatch._checkpoint.checkpoint import Checkpoint
+from budgetmatch._model.question import Question
+from budgetmatch._model.result import Result
+from budgetmatch._model.settings import Method, Resources
+from budgetmatch._run.progress import progress_of
+from budgetmatch._run.results import result_of
+from budgetmatch._runtime.coordinator import coordinate, cut_shard
+from budgetmatch._runtime.journal import Journal
+from budgetmatch._runtime.pool import Failure, Pool
+from budgetmatch._runtime.reducer import Reducer
+from budgetmatch._runtime.worker import ShardOutcome
+from budgetmatch._search.task import Formulation, Task
+
+_TASK_BYTES_PER_ELEMENT = 64
+
+
+class Run:
+    """A `Workload` that goes on from the checkpoint's state, if there is one."""
+
+    def __init__(
+        self,
+        question: Question,
+        method: Method,
+        checkpoint: Checkpoint | None = None,
+        formulation: Formulation | None = None,
+    ) -> None:
+        self.question, self.checkpoint, self._began = question, checkpoint, time.monotonic()
+        state = checkpoint.state if checkpoint else None
+        self.journal = state.journal if state else Journal()
+        task = Task(formulation or Formulation.of(question), question.statement.budget, method)
+        self.reducer = state.reopen(task) if state else Reducer(task)
+        self.observers: list[Callable[[], None]] = []
+        self._shared_since: float | None = None
+
+    def search(self, resources: Resources, stopper: Stopper) -> StopReason:
+        if self.finished:
+            return "finished"
+        self.journal.start_clock(self._began)
+        with ExitStack() as stack:
+            self.observers += progress_of(self.reducer, resources.progress, stack)
+            if self.checkpoint:
+                self.checkpoint.save(self.reducer, self.journal)
+            stack.callback(self.save)
+            return coordinate(self, resources, stopper)
+
+    def save(self) -> None:
+        self.journal.record(self.reducer)
+        if self.checkpoint:
+            self.checkpoint.save(self.reducer, self.journal)
+
+    def result(self, reason: StopReason) -> Result:
+        """`reason` is why it stopped, unless it has finished."""
+        reason = "finished" if self.finished else reason
+        return result_of(self.question, self.reducer, reason, self.journal)
+
+    @property
+    def data_bytes(self) -> int:
+        return _TASK_BYTES_PER_ELEMENT * len(self.question.instance)
+
+    @property
+    def finished(self) -> bool:
+        return self.reducer.finished
+
+    @property
+    def worth_sharing(self) -> bool:
+        return self.reducer.shards > 0
+
+    def dispatch(self, pool: Pool, poll: Poll) -> bool:
+        reducer, workers = self.reducer, pool.workers
+        if workers > 1 and self._shared_since is None:
+            self._shared_since = time.monotonic()
+        age = 0 if self._shared_since is None else time.monotonic() - self._shared_since
+        while reducer.queue and (idle := workers - len(reducer.in_flight)) > 0:
+            pool.submit(cut_shard(reducer, pool, idle, age), reducer.task)
+            self.journal.workers = max(self.journal.workers, workers)
+        return bool(reducer.in_flight)
+
+    def absorb(self, outcome: ShardOutcome | Failure) -> None:
+        if isinstance(outcome, Failure):
+            raise SolverError(outcome.cause)
+        self.reducer.absorb(outcome)
+
+    def recall(self) -> None:
+        self.reducer.recall()
+
+    def observe(self) -> None:
+        self.journal.sample(self.reducer)
+        if self.checkpoint:
+            self.checkpoint.save_if_due(self.reducer, self.journal)
+        for observer in self.observers:
+            observer()
+
+
+def resumed(checkpoint: Checkpoint, epsilon: Fraction | None = None) -> Run:
+    assert checkpoint.state
+    method = checkpoint.state.method
+    method = method if epsilon is None else replace(method, epsilon=epsilon)
+    return Run(checkpoint.question, method, checkpoint)

@@ -1,0 +1,21 @@
+"""Which Ray to use: the caller's, a cluster, or a private one. Ray is loaded only if used."""
+
+import sys
+
+from budgetmatch._model.settings import Resources
+from budgetmatch._runtime.pool import Pool
+
+
+def caller_started_ray() -> bool:
+    return "ray" in sys.modules and bool(sys.modules["ray"].is_initialized())
+
+
+def open_ray(resources: Resources, cores: int, data_bytes: int) -> Pool:
+    if resources.address in (None, "auto") and caller_started_ray():
+        from budgetmatch._runtime.ray.pool import RayPool
+
+        return RayPool(resources.workers)
+    from budgetmatch._runtime.ray.process import RayProcess
+
+    workers = resources.workers or (None if resources.address else cores)
+    return RayProcess(workers, resources.address, data_bytes)

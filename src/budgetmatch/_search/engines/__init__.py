@@ -1,0 +1,1 @@
+"""What `adaptive` tries on an open node before it guesses. None of it is in the paper."""

@@ -1,0 +1,161 @@
+"""The expanding core: solve exactly over the exchanges that lose least, then reach further.
+
+Exchanges that touch form pieces, each with a short list of undominated choices, and a knapsack
+recursion merges the lists. A solution that needs an exchange beyond the reach loses more than the
+reach, so each round also lowers the bound. Work and memory are capped: what does not fit is left
+to the guess tree.
+"""
+
+import math
+from collections.abc import Generator, Iterator
+from fractions import Fraction
+from typing import NamedTuple, cast
+
+from budgetmatch._base.arrays import toggled
+from budgetmatch._base.limits import Effort, limits
+from budgetmatch._problems.interface import Explorable, Neighbourhood, Response
+from budgetmatch._search.engines.interface import Bound, Finding, OpenNode, Relaxation, Solution
+from budgetmatch._search.reduced_instance import ReducedInstance
+
+# Losses are floats; this is far more than their error.
+SAFELY = 1 - 1e-7
+_MOST_LOOKS_AHEAD = 4
+
+
+def search_quickly(node: OpenNode) -> Iterator[Finding]:
+    for search in _searches(node):
+        if search.centre is not search.relaxation.response:
+            yield from search.widen(limits.quick)
+
+
+def look_ahead(node: OpenNode) -> Iterator[Finding]:
+    """Reach beyond what quick rounds can prove, for a better solution alone."""
+    for search in _searches(node):
+        yield from search.look_ahead()
+
+
+def search_thoroughly(node: OpenNode) -> Iterator[Finding]:
+    for search in _searches(node):
+        # The merge's own bounds keep it to a core, so one round can take all exchanges.
+        at_once = search.knapsack_shaped and not search.settled
+        if at_once and (yield from search.round(math.inf, limits.thorough)).all_choices:
+            continue
+        if at_once or node.is_root:
+            yield from search.widen(limits.thorough)
+
+
+def _searches(node: OpenNode) -> list["CoreSearch"]:
+    return [node.memory.setdefault(x, CoreSearch(node.reduced, x)) for x in node.relaxations()]
+
+
+class _Round(NamedTuple):
+    exchanges: int
+    improved: bool
+    all_exchanges: bool
+    all_choices: bool
+    complete: bool
+
+
+class CoreSearch:
+    """The rounds around one relaxation's response."""
+
+    def __init__(self, reduced: ReducedInstance, relaxation: Relaxation) -> None:
+        self._reduced, self.relaxation = reduced, relaxation
+        self.centre: Response | None = None  # of the neighbourhood
+        self._near: Neighbourhood | None = None
+        self._reach = 0.0  # of the next round that could prove something
+        self._last: _Round | None = None  # the round that ran out of work there
+        self._looked_ahead = False
+
+    @property
+    def settled(self) -> bool:
+        return self.relaxation.bound <= self._reduced.goal or self._reduced.settled
+
+    @property
+    def knapsack_shaped(self) -> bool:
+        """Only the merge lacked work. Branching on one element would barely shrink it."""
+        return bool(self._last and self._last.all_exchanges and self._last.all_choices)
+
+    def widen(self, effort: Effort) -> Iterator[Finding]:
+        """Go on until the relaxation or the node is settled, or a round runs out of work."""
+        if self.settled or (near := self._neighbourhood()) is None:
+            return
+        self._reach, exchanges = self._reach or near.first_reach(limits.first_moves), 0
+        while not self.settled:
+            self._last = last = yield from self.round(self._reach, effort)
+            self.relaxation.swamped = not last.all_exchanges
+            if last.complete:
+                self._reach *= _growth(exchanges, last.exchanges)
+            elif not last.improved or self.knapsack_shaped:
+                return
+            exchanges = last.exchanges
+
+    def look_ahead(self) -> Iterator[Finding]:
+        reach, last = self._reach, self._last
+        if not last or self._looked_ahead:
+            return
+        self._looked_ahead = True
+        for _ in range(_MOST_LOOKS_AHEAD):
+            if self.settled or not last.all_exchanges:
+                return
+            if reach >= self.allowance() and not last.improved:
+                return
+            reach *= 8 if last.all_choices else 2
+            last = yield from self.round(reach, limits.quick)
+
+    def round(self, reach: float, effort: Effort) -> Generator[Finding, None, _Round]:
+        reduced, relaxation = self._reduced, self.relaxation
+        response = relaxation.response
+        reduced.ledger.poll()
+        if response.cost <= reduced.budget and response.weight > reduced.known:
+            yield Solution(response.elements)
+        tolerance, allowance = reduced.goal - reduced.known, self.allowance()
+        near = self._neighbourhood()
+        assert near
+        flips, exchanges, all_exchanges, all_choices, missed = near.solve_core(
+            min(reach, allowance),
+            room=reduced.budget - response.cost,
+            known=reduced.known - response.weight,
+            enough=reduced.local_bound - tolerance - response.weight,
+            allowance=allowance,
+            piece_work=effort.pieces,
+            merge_work=effort.merge,
+            poll=reduced.ledger.poll,
+        )
+        if flips is not None:
+            yield Solution(better := toggled(response.elements, flips))
+            if not all_exchanges:
+                # Among ties, small exchanges near the better solution close the rest of the gap.
+                relaxation.recentre(reduced.restate(response, better))
+        beyond = reach if reach < allowance else math.inf
+        unseen = min(beyond, missed) if all_exchanges and all_choices else 0
+        # The kernel skipped what beats its best by at most the tolerance. That is no less than the
+        # goal for which the neighbourhood was built, so nothing else escaped it.
+        bound = reduced.known + tolerance
+        if unseen < math.inf:
+            bound = max(bound, math.floor(relaxation.value - Fraction(unseen * SAFELY)))
+        yield Bound(relaxation, bound)
+        improved = self.allowance() < 0.9 * allowance
+        return _Round(exchanges, improved, all_exchanges, all_choices, unseen == beyond)
+
+    def allowance(self) -> float:
+        return self.relaxation.allowance(self._reduced.goal)
+
+    def _neighbourhood(self) -> Neighbourhood | None:
+        """Holds every solution above the goal, which only rises."""
+        reduced, response = self._reduced, self.relaxation.response
+        if self.centre is not response:
+            loss, problem = (
+                self.relaxation.most_loss(reduced.goal),
+                cast(Explorable, reduced.problem),
+            )
+            self.centre, self._near = (
+                response,
+                problem.neighbourhood(response, loss, reduced.ledger.poll),
+            )
+        return self._near
+
+
+def _growth(earlier_exchanges: int, exchanges: int) -> float:
+    """Exchanges multiply exponentially in a connected core, and steadily in a scattered one."""
+    return 3 if exchanges < 16 else 1.4 if exchanges > 2.5 * earlier_exchanges else 2

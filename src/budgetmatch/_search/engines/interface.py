@@ -1,0 +1,108 @@
+"""An engine is a function that looks at an open node and yields findings.
+
+Each finding takes effect before the engine goes on. Numbers are those of the reduced instance.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from budgetmatch._base.arrays import Array
+from budgetmatch._problems.interface import Response
+from budgetmatch._search.lagrangian import Bracket
+from budgetmatch._search.reduced_instance import ReducedInstance
+
+
+class Relaxation:
+    """A Lagrangian bound, together with the response that proves it.
+
+    It holds for a node's solutions, or for those on one side of `count` if elements carry a price.
+    One of them that loses L in Lagrangian weight against the response weighs at most `value` - L.
+    """
+
+    def __init__(self, reduced: ReducedInstance, response: Response, count: int = 0) -> None:
+        self.response = response
+        prices = response.prices
+        self._scaled = response.value(prices) - prices.value(0, reduced.budget, count)
+        self.value = Fraction(self._scaled, prices.scale)
+        self.bound = self._scaled // prices.scale  # a `Bound` lowers it
+        self.swamped = False  # too many solutions tie with the response to list the exchanges
+
+    def allowance(self, weight: int) -> float:
+        """The most that a solution heavier than `weight` can lose."""
+        scale = self.response.prices.scale
+        return (self._scaled - (weight + 1) * scale) / scale
+
+    def most_loss(self, weight: int) -> int:
+        """The same exactly, times the prices' scale."""
+        return max(0, self._scaled - (weight + 1) * self.response.prices.scale)
+
+    def recentre(self, response: Response) -> None:
+        """Search around another solution from now on, if it is optimal at these prices too."""
+        if response.value(response.prices) == self.response.value(response.prices):
+            self.response = response
+
+
+class Solution(NamedTuple):
+    """Within the budget."""
+
+    elements: Array
+
+
+class Split(NamedTuple):
+    """Each solution of the node falls under one of these relaxations."""
+
+    parts: tuple[Relaxation, ...]
+
+
+class Bound(NamedTuple):
+    """No solution under the relaxation is heavier, unless another of the node dominates it."""
+
+    relaxation: Relaxation
+    value: int
+
+
+class Reduction(NamedTuple):
+    """If the node's optimum is above the cutoff, it holds `fixed` and lies within both."""
+
+    fixed: Array
+    free: Array
+
+
+Finding = Solution | Split | Bound | Reduction
+
+
+class OpenNode:
+    """`memory` is for what an engine wants to keep between its turns."""
+
+    def __init__(self, reduced: ReducedInstance, bracket: Bracket) -> None:
+        self.reduced, self.bracket = reduced, bracket
+        self.is_root = not (reduced.node.guessed or reduced.node.excluded)
+        self.plain = Relaxation(reduced, bracket.latest)
+        self.splits: list[tuple[Relaxation, ...]] = [(self.plain,)]
+        self.memory: dict[object, Any] = {}
+
+    def relaxations(self) -> list[Relaxation]:
+        """Those for the whole node come first."""
+        return [part for split in sorted(self.splits, key=len) for part in split]
+
+    def tightest(self) -> Relaxation:
+        """One that holds for the node's optimum, if that is above the cutoff."""
+        for split in self.splits:
+            live = [part for part in split if self._may_hold_the_optimum(part)]
+            if len(live) == 1 < len(split):
+                return live[0]
+        return self.plain
+
+    def _may_hold_the_optimum(self, part: Relaxation) -> bool:
+        """A `Bound` on one part leaves out solutions that one of another part dominates.
+
+        The optimum is among them only if the dominance is due to rounding. A reduction outlives
+        the rounded pass, so there only the Lagrangian bound, which leaves out nothing, may be used.
+        """
+        reduced = self.reduced
+        return (math.floor(part.value) if reduced.rounded else part.bound) > reduced.cutoff
+
+
+Engine = Callable[[OpenNode], Iterator[Finding]]

@@ -1,0 +1,73 @@
+"""The order in which the engines take turns, cheapest first, and what their findings do."""
+
+import numpy as np
+
+from budgetmatch._base.arrays import NO_EDGES
+from budgetmatch._base.limits import limits
+from budgetmatch._search.engines import cardinality, core, probing, swaps, ties
+from budgetmatch._search.engines.interface import (
+    Bound,
+    Engine,
+    OpenNode,
+    Reduction,
+    Solution,
+    Split,
+)
+from budgetmatch._search.lagrangian import Bracket
+from budgetmatch._search.nodes import Node, Scope
+from budgetmatch._search.reduced_instance import ReducedInstance
+
+# A problem lists the names that it supports.
+ENGINES: list[tuple[str, Engine]] = [
+    ("swaps", swaps.improve_by_swaps),
+    ("core", core.search_quickly),
+    ("cardinality", cardinality.split_by_cardinality),
+    ("core", core.look_ahead),
+    ("ties", ties.come_near_the_budget),
+    ("ties", ties.relax_at_a_higher_multiplier),
+    ("core", core.search_quickly),
+    ("core", core.look_ahead),
+    ("core", core.search_thoroughly),
+    ("probing", probing.reduce_by_probing),
+]
+
+
+def run_engines(reduced: ReducedInstance, bracket: Bracket) -> Node:
+    """What is left of the node, unless they close it."""
+    open_node, node = OpenNode(reduced, bracket), reduced.node
+    for name, engine in ENGINES:
+        if name not in reduced.problem.engines or reduced.closed:
+            continue
+        for finding in engine(open_node):
+            if isinstance(finding, Reduction):
+                node = _narrowed(reduced, finding)
+            else:
+                take_finding(open_node, finding, name)
+    return node._replace(
+        bound=reduced.bound,
+        multiplier=reduced.multiplier(bracket.latest.prices),
+        counted=bool(open_node.tightest().response.prices.per_element),
+    )
+
+
+def take_finding(node: OpenNode, finding: Solution | Split | Bound, engine: str) -> None:
+    if isinstance(finding, Solution):
+        node.reduced.offer(finding.elements)
+        return
+    if isinstance(finding, Split):
+        node.splits.append(finding.parts)
+    else:
+        finding.relaxation.bound = min(finding.relaxation.bound, finding.value)
+    bound = min(max(part.bound for part in split) for split in node.splits)
+    node.reduced.lower_bound(bound, f"the engine {engine}")
+
+
+def _narrowed(reduced: ReducedInstance, reduction: Reduction) -> Node:
+    node, ledger = reduced.node, reduced.ledger
+    if len(reduction.free) > max(limits.small_scope, len(reduced.free) * 3 // 4):
+        return node
+    ledger.discard(ledger.cutoff)
+    fixed = np.concatenate(
+        [node.scope.fixed if node.scope else NO_EDGES, reduced.free[reduction.fixed]]
+    )
+    return node._replace(scope=Scope(fixed, reduced.free[reduction.free]), excluded=())

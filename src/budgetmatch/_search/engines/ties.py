@@ -1,0 +1,60 @@
+"""Two ways round ties.
+
+Where weight follows cost, a vast number of solutions are best at the optimal multiplier. The two
+that the search ends with can be far apart, and the core search is swamped by their exchanges.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from budgetmatch._base.arrays import Array
+from budgetmatch._problems.interface import Prices, Response
+from budgetmatch._search.engines.interface import Finding, OpenNode, Relaxation, Solution, Split
+from budgetmatch._search.lagrangian import search_multiplier
+from budgetmatch._search.reduced_instance import ReducedInstance
+
+_NOISE_BITS = 10
+_MOST_SCALE_BITS = 26
+
+
+def come_near_the_budget(node: OpenNode) -> Iterator[Finding]:
+    """For a node that is open by a good part of an element, which small exchanges rarely close."""
+    reduced, tied = node.reduced, node.bracket.latest
+    far = 16 * (reduced.local_bound - reduced.known) * len(tied.elements) > abs(tied.weight)
+    if not (node.is_root and node.plain.swamped and far) or reduced.settled:
+        return
+    if (elements := _neighbour_of_the_budget(reduced, tied)) is not None:
+        yield Solution(elements)
+        # The core search climbs from it, though it may be lighter than the best one known.
+        node.plain.recentre(reduced.restate(tied, elements))
+
+
+def relax_at_a_higher_multiplier(node: OpenNode) -> Iterator[Finding]:
+    """The light solution's multiplier breaks the ties, in favour of cheap elements."""
+    if node.plain.swamped and node.bracket.light.duals:
+        yield Split((Relaxation(node.reduced, node.bracket.light),))
+
+
+def _neighbour_of_the_budget(reduced: ReducedInstance, tied: Response) -> Array | None:
+    """With a little noise on the weights nothing ties, so the search ends with two neighbours on
+    either side of the budget. None if the weights leave no room for noise.
+    """
+    ledger, plain = reduced.ledger, reduced.problem
+    bits = min(_MOST_SCALE_BITS, 61 - int(abs(plain.weight).sum()).bit_length())
+    if bits <= _NOISE_BITS:
+        return None
+    noise = np.random.default_rng(0).integers(1 << _NOISE_BITS, size=len(plain.weight))
+    weight = (plain.weight << bits) + noise
+    noisy = ledger.task.structure.restrict(reduced.chosen, reduced.free, weight, plain.cost)
+    latest: Response | None = None
+
+    def oracle(prices: Prices) -> Response:
+        nonlocal latest
+        ledger.poll()
+        ledger.work.oracle_calls += 1
+        latest = noisy.respond(prices, latest, ledger.poll)
+        return latest
+
+    *_, last = search_multiplier(noisy, oracle, reduced.budget, tied.prices.multiplier * 2**bits)
+    return last.light.elements

@@ -1,0 +1,1 @@
+"""The tree of guesses, and the three strategies that grow it."""

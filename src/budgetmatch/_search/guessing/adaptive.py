@@ -1,0 +1,47 @@
+"""`adaptive`: let the engines work on the node, then guess the patched walk's heaviest element.
+
+The patch loses at most two elements of that walk, so at an open node its heaviest weighs more
+than epsilon * bound / 2. Bounds only fall along a branch and never below the guessed weight,
+so no branch holds more than p guesses. The engines take polynomial time and never branch.
+"""
+
+import numpy as np
+
+from budgetmatch._search.engines.schedule import run_engines
+from budgetmatch._search.ledger import Ledger
+from budgetmatch._search.nodes import Node
+from budgetmatch._search.reduced_instance import ReducedInstance
+from budgetmatch._search.task import Task
+
+
+def expand_adaptive(ledger: Ledger, node: Node) -> list[Node]:
+    undecided = node.scope.free if node.scope else ledger.task.usable
+    if node.excluded:
+        undecided = undecided[~np.isin(undecided, node.excluded)]
+    reduced = ReducedInstance(ledger, node, undecided)
+    if not reduced.has_solutions:
+        ledger.work.guesses_pruned += 1
+        return []
+    bracket, walk = reduced.solve(stop_early=True)
+    if not reduced.closed:
+        node = run_engines(reduced, bracket)
+    ledger.work.guesses_solved += 1
+    if reduced.closed:
+        ledger.discard(reduced.bound)
+        return []
+    if reduced.settled:
+        return [node._replace(exact=True)]
+    task, elements = ledger.task, reduced.free[walk]
+    element = int(elements[np.argmax(abs(task.weight.values[elements]))])
+    if not _is_undecided(task, node, element):
+        return [node]
+    left = node._replace(excluded=(*node.excluded, element))
+    return [left, node._replace(guessed=(*node.guessed, element))]
+
+
+def _is_undecided(task: Task, node: Node, element: int) -> bool:
+    """A reduction may have just fixed the element, a neighbour of it, or dropped it."""
+    if node.scope is None:
+        return True
+    fits_in = task.structure.extends(node.chosen, np.array([element]))[0]
+    return bool(fits_in) and element in node.scope.free

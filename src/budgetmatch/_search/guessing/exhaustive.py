@@ -1,0 +1,91 @@
+"""`exhaustive`: the paper to the letter. Every guess is solved, and nothing is pruned.
+
+A guess is an affordable solution of at most p elements, taken as the heaviest of the optimum.
+A node stands for the guesses that extend its own by elements from `rank` on, so they are
+generated one at a time, each exactly once.
+"""
+
+import math
+
+import numpy as np
+
+from budgetmatch._search.ledger import Ledger
+from budgetmatch._search.nodes import Node
+from budgetmatch._search.reduced_instance import ReducedInstance
+from budgetmatch._search.task import Task
+
+# Counts of more digits are rounded.
+_EXACT_DIGITS = 15
+
+
+def expand_exhaustive(ledger: Ledger, node: Node) -> list[Node]:
+    task = ledger.task
+    if node.multiplier is None:
+        return _solve_guess(ledger, node)
+    rank = _next_rank(task, node)
+    if rank is None:
+        return []
+    siblings = node._replace(rank=rank + 1)
+    guess = siblings._replace(guessed=(*node.guessed, int(task.heaviest_first[rank])))
+    try:
+        return [siblings, *_solve_guess(ledger, guess)]
+    finally:
+        # One guess's bound says nothing about its siblings.
+        ledger.node_bound = node.bound
+
+
+def _next_rank(task: Task, node: Node) -> int | None:
+    """The first element from the node's rank on that the guess can take."""
+    chosen = node.chosen
+    room = task.budget - task.cost.total(chosen)
+    lighter = task.heaviest_first[node.rank :]
+    fits = task.cost_grid.counts[lighter] <= room // task.cost_grid.step
+    for offset in np.flatnonzero(fits & task.structure.extends(chosen, lighter)):
+        if task.cost.total(lighter[offset : offset + 1]) <= room:
+            return node.rank + int(offset)
+    return None
+
+
+def _solve_guess(ledger: Ledger, node: Node) -> list[Node]:
+    task = ledger.task
+    complete = len(node.guessed) >= task.guess_size
+    for exact in (False, True):
+        lighter = task.heaviest_first[node.rank :]
+        reduced = ReducedInstance(ledger, node._replace(exact=exact), lighter)
+        if not reduced.has_solutions:
+            ledger.work.guesses_solved += 1
+            return []
+        bracket, _ = reduced.solve(stop_early=False)
+        found = reduced.found
+        if found and (not complete or reduced.bound <= task.cutoff(found.weight)):
+            break
+    ledger.work.guesses_solved += 1
+    if complete:
+        ledger.discard(reduced.bound)
+    if complete or not len(reduced.free):
+        return []
+    return [
+        node._replace(bound=reduced.bound, multiplier=reduced.multiplier(bracket.latest.prices))
+    ]
+
+
+def log10_guesses(task: Task) -> float:
+    """The logarithm of a bound on the number of guesses: all small sets of usable elements."""
+    sizes = np.arange(1, _largest_guess(task) + 1)
+    log_binomials = np.cumsum(np.log((len(task.usable) - sizes + 1) / sizes))
+    return float(np.logaddexp.reduce(log_binomials, initial=0.0)) / math.log(10)
+
+
+def possible_guesses(task: Task) -> str:
+    """That bound itself, such as 1351 or 1.2e345."""
+    digits = log10_guesses(task)
+    if digits < _EXACT_DIGITS:
+        sizes = range(_largest_guess(task) + 1)
+        return str(sum(math.comb(len(task.usable), size) for size in sizes))
+    mantissa, _, carry = f"{10 ** (digits % 1):.1e}".partition("e")
+    return f"{mantissa}e{int(digits) + int(carry)}"
+
+
+def _largest_guess(task: Task) -> int:
+    spent = np.cumsum(np.sort(task.cost_grid.counts[task.usable]))
+    return min(task.guess_size, int(np.count_nonzero(spent <= task.budget // task.cost_grid.step)))

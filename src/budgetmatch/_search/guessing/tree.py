@@ -1,0 +1,30 @@
+"""One step down the guess tree, under any strategy."""
+
+from budgetmatch._search.guessing.adaptive import expand_adaptive
+from budgetmatch._search.guessing.exhaustive import expand_exhaustive
+from budgetmatch._search.guessing.heaviest import expand_heaviest
+from budgetmatch._search.ledger import Ledger
+from budgetmatch._search.nodes import Node
+from budgetmatch._search.task import Task
+
+_STRATEGIES = {
+    "adaptive": expand_adaptive,
+    "heaviest": expand_heaviest,
+    "exhaustive": expand_exhaustive,
+}
+
+
+def prunes(task: Task) -> bool:
+    return task.method.strategy != "exhaustive"
+
+
+def expand(ledger: Ledger, node: Node) -> list[Node]:
+    """Work on a node and return what is left of it, the most promising part last."""
+    ledger.node_bound = node.bound
+    if prunes(ledger.task) and node.bound <= ledger.cutoff:
+        ledger.work.guesses_pruned += 1
+        ledger.discard(node.bound)
+        return []
+    children = _STRATEGIES[ledger.task.method.strategy](ledger, node)
+    # Rounding or a reduction can choose more than the budget allows.
+    return [child for child in children if ledger.task.affords(child.chosen)]

@@ -1,0 +1,120 @@
+"""The Lagrangian search: the optimal multiplier, exactly, and its two solutions.
+
+z(λ) = max (weight + λ (budget - cost)) bounds the optimum for every λ >= 0. It is the upper
+envelope of one line for each solution, and is least where the lines' slope changes sign.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from budgetmatch._base.arrays import log_ratios
+from budgetmatch._problems.interface import Prices, Problem, Response
+
+Respond = Callable[[Prices], Response]
+
+_MOST_GUESSES = 6
+_SAMPLE = 8192
+
+
+class Bracket(NamedTuple):
+    """The search's state after an oracle call."""
+
+    light: Response  # within the budget
+    heavy: Response | None  # over it; None until one is seen, and when `light` meets the bound
+    latest: Response
+    bound: int  # z at the latest multiplier, rounded down
+    optimal: bool  # `light` and `heavy` are both best at the latest multiplier, so it minimises z
+
+
+def search_multiplier(
+    problem: Problem, oracle: Respond, budget: int, hint: Fraction | None = None
+) -> Iterator[Bracket]:
+    """Yield a bracket after each oracle call; the last one is optimal.
+
+    A few guesses enclose the multiplier. Then each step of the discrete Newton method tries the
+    point where the two current lines meet, until no solution lies above it.
+    """
+    cheapest = problem.cheapest()
+    assert cheapest and cheapest.cost <= budget
+    light, heavy = cheapest, None
+    # The guesser takes a solution to shrink to nothing as the multiplier grows.
+    guesser = _Guesser(problem, budget) if hint is None and not len(light.elements) else None
+    multiplier = guesser.multiplier() if guesser else Fraction(hint or 0)
+    guesses = 0
+    while True:
+        prices = Prices(multiplier.denominator, multiplier.numerator)
+        latest = oracle(prices)
+        value = latest.value(prices)
+        bound = (value + prices.per_cost * budget) // prices.scale
+        if latest.cost == budget or (latest.cost < budget and multiplier == 0):
+            yield Bracket(latest, None, latest, bound, True)
+            return
+        if heavy and light.value(prices) == heavy.value(prices) == value:
+            yield Bracket(light, heavy, latest, bound, True)
+            return
+        light, heavy = (latest, heavy) if latest.cost < budget else (light, latest)
+        yield Bracket(light, heavy, latest, bound, False)
+        guesses += 1
+        enclosed = heavy and (light is not cheapest or not heavy.prices.per_cost)
+        if not enclosed and guesses < _MOST_GUESSES:
+            if guesser:
+                guesser.learn(latest.cost)
+                multiplier = guesser.multiplier()
+            else:
+                step = 1 + Fraction(4**guesses, 256)
+                multiplier = multiplier * step if heavy else multiplier / step
+        elif heavy:
+            multiplier = Fraction(heavy.weight - light.weight, heavy.cost - light.cost)
+        else:
+            multiplier = Fraction(0)
+
+
+class _Guesser:
+    """Estimates the multiplier from how the responses' cost has grown with the supply.
+
+    The supply at a multiplier is the total cost of the elements that it leaves a positive weight,
+    read from a sample. Cost follows it roughly as a power, whatever the values' distribution.
+    """
+
+    def __init__(self, problem: Problem, budget: int) -> None:
+        stride = len(problem.cost) // _SAMPLE + 1
+        weight, cost = problem.weight[::stride], problem.cost[::stride]
+        weight, cost = weight[cost > 0], cost[cost > 0]
+        ratios = log_ratios(weight, cost)
+        order = np.argsort(-ratios)
+        self._ratios = ratios[order]
+        # Supplies and costs are logarithms, relative to the budget.
+        self._budget = budget + 1
+        self._supplies = log_ratios(np.cumsum(cost[order]), np.array([self._budget])) + math.log(
+            stride
+        )
+        self._points = [(-1.0, math.nan)]
+        self._supply = 0.0
+
+    def multiplier(self) -> Fraction:
+        if not len(self._supplies) or self._supply >= self._supplies[-1]:
+            return Fraction(0)
+        return _short_fraction(float(np.interp(self._supply, self._supplies, self._ratios)))
+
+    def learn(self, cost: int) -> None:
+        x, y = self._supply, math.log(cost + 1) - math.log(self._budget)
+        earlier_x, earlier_y = self._points[-1]
+        power = (y - earlier_y) / (x - earlier_x) if x != earlier_x else math.nan
+        power = 0.7 if math.isnan(power) else min(max(power, 0.1), 3)
+        # Aiming a little too far encloses the multiplier sooner.
+        step = min(1.05 * abs(y) / power + 0.004 * 2 ** len(self._points), 2)
+        self._points.append((x, y))
+        self._supply = x - math.copysign(step, y)
+        # The oracle is slowest with every element in play, so that end is approached by halves.
+        if len(self._supplies) and (rest := self._supplies[-1] - x) > 0.5:
+            self._supply = min(self._supply, x + rest / 2)
+
+
+def _short_fraction(logarithm: float) -> Fraction:
+    """About e to this power, in few enough bits to keep the oracle on narrow integers."""
+    shift = math.floor(logarithm / math.log(2)) - 15
+    return round(math.exp(logarithm - shift * math.log(2))) * Fraction(2) ** shift

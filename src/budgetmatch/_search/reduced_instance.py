@@ -1,0 +1,199 @@
+"""The paper's step: reduce the instance by a guess, find the multiplier, patch."""
+
+import operator
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Self
+
+import numpy as np
+
+from budgetmatch._base.arrays import NO_EDGES, Array
+from budgetmatch._base.errors import SolverError
+from budgetmatch._base.limits import limits
+from budgetmatch._base.stopping import Poll
+from budgetmatch._problems.interface import Prices, Response
+from budgetmatch._search.lagrangian import Bracket, search_multiplier
+from budgetmatch._search.ledger import Ledger, Tangent
+from budgetmatch._search.megiddo import search_parametrically
+from budgetmatch._search.nodes import Node
+from budgetmatch._search.task import Candidate, Task, cutoff_for
+
+# The root's multiplier is reported: exact on few elements, and else with z this near its least.
+_MULTIPLIER_GAP = Fraction(1, 1000)
+
+
+class ReducedInstance:
+    """What a node's chosen elements leave: the candidates that go with them, and the budget.
+
+    Its `problem` numbers the `free` elements from 0 and counts in grid steps, or in exact units
+    if the node demands them. Weights and bounds here leave out the chosen elements.
+
+    Rounding keeps every solution feasible and makes none lighter, so a bound on all solutions here
+    is a true one. What is found here may be neither as heavy nor as cheap as it seems, so it may
+    steer the search, but only the ledger's exact incumbent closes a node.
+    """
+
+    def __init__(self, ledger: Ledger, node: Node, candidates: Array) -> None:
+        task, chosen = ledger.task, node.chosen
+        self.ledger, self.node, self.chosen = ledger, node, chosen
+        self.rounded = task.rounded and not node.exact
+        self._is_root = node.multiplier is None
+        self._chosen_weight = task.weight.total(chosen)
+        room = task.budget - task.cost.total(chosen)
+        if len(chosen):
+            candidates = candidates[task.structure.extends(chosen, candidates)]
+        if node.exact:
+            self.weight_step = self.cost_step = 1
+            cost = np.array(task.cost.units(candidates), object)
+        else:
+            self.weight_step, self.cost_step = task.weight_grid.step, task.cost_grid.step
+            cost = task.cost_grid.counts[candidates]
+        self.budget = room // self.cost_step
+        fits = cost <= self.budget
+        self.free, cost = (candidates, cost) if fits.all() else (candidates[fits], cost[fits])
+        if node.exact:
+            weight = np.array(task.weight.units(self.free), object)
+        else:
+            weight = task.weight_grid.counts[self.free]
+        self.problem = task.structure.restrict(chosen, self.free, weight, cost)
+        self.bound = node.bound  # in the task's units, with the chosen elements
+        self.found: Candidate | None = None  # the best solution seen here
+        self._found_weight: int | None = None  # the most that one seemed to weigh when rounded
+        cheapest = self.problem.cheapest()
+        self.has_solutions = cheapest is not None and cheapest.cost <= self.budget
+        self.responses: list[Response] = []  # without their duals, which are large
+        self._latest: Response | None = None
+
+    @classmethod
+    def whole(cls, task: Task, poll: Poll, exact: bool) -> Self:
+        """With nothing guessed, for those who only want its oracle."""
+        node = Node(task.first_bound(), multiplier=Fraction(0), exact=exact)
+        return cls(Ledger(task, task.cheapest, poll), node, task.usable)
+
+    @property
+    def cutoff(self) -> int:
+        """Solutions up to this weight need not be found."""
+        return self.local(self.ledger.cutoff)
+
+    @property
+    def known(self) -> int:
+        """The weight to beat."""
+        return self.local(self._claimed)
+
+    @property
+    def goal(self) -> int:
+        """A bound that settles the node. It only rises, and on rounded values it is no cutoff."""
+        slack = max(0, self.local(self.ledger.task.cutoff(self._claimed)) - self.known)
+        # A rounded weight overstates the true one, which must close the node too.
+        return self.known + (slack - slack // 8 if self.rounded else slack)
+
+    @property
+    def _claimed(self) -> int:
+        best, found = self.ledger.best.weight, self._found_weight
+        return best if found is None else max(best, self._chosen_weight + found * self.weight_step)
+
+    @property
+    def local_bound(self) -> int:
+        return self.local(self.bound)
+
+    @property
+    def closed(self) -> bool:
+        return self.bound <= self.ledger.cutoff
+
+    @property
+    def settled(self) -> bool:
+        """The node is closed, or only rounding keeps it open."""
+        return self.bound <= self.ledger.task.cutoff(self._claimed)
+
+    def local(self, weight: int) -> int:
+        return (weight - self._chosen_weight) // self.weight_step
+
+    def lower_bound(self, bound: int, reason: str) -> None:
+        """The one place where a node's bound falls: no solution here exceeds `bound`.
+
+        It is an integer in this instance's units, and is checked against the best solution seen.
+        """
+        claim = self._chosen_weight + operator.index(bound) * self.weight_step
+        if self.found and claim < self.found.weight:
+            raise SolverError(f"the bound from {reason} is below a solution; please report this")
+        self.bound = self.ledger.node_bound = min(self.bound, claim)
+        self._note()
+
+    def oracle(self, prices: Prices) -> Response:
+        self.ledger.poll()
+        self.ledger.work.oracle_calls += 1
+        self._latest = self.problem.respond(prices, self._latest, self.ledger.poll)
+        self.responses.append(self._latest._replace(duals=None))
+        return self._latest
+
+    def offer(self, elements: Array) -> None:
+        weight = int(self.problem.weight[elements].sum())
+        if self._found_weight is not None and weight <= self._found_weight:
+            return
+        self._found_weight = weight
+        self.found = self.ledger.offer(np.concatenate([self.chosen, self.free[elements]]))
+        self._note()
+
+    def multiplier(self, prices: Prices) -> Fraction:
+        """In the task's units, which all nodes share."""
+        return Fraction(prices.per_cost * self.weight_step, prices.scale * self.cost_step)
+
+    def solve(self, stop_early: bool) -> tuple[Bracket, Array]:
+        """Search and patch. Returns the last bracket and the walk that was patched, if any.
+
+        With `stop_early`, the search ends as soon as the node closes.
+        """
+        poll = self.ledger.poll
+        for bracket in self._search():
+            self.lower_bound(bracket.bound, "the Lagrangian relaxation")
+            if self._is_root:
+                self.ledger.trace.tangents.append(self._tangent(bracket.latest))
+            if stop_early:
+                self._improve(bracket)
+                if self.closed and not (self._is_root and self._multiplier_is_rough(bracket)):
+                    return bracket, NO_EDGES
+        if bracket.heavy is None:
+            self.offer(bracket.light.elements)
+            return bracket, NO_EDGES
+        patch = self.problem.patch(
+            bracket.light, bracket.heavy, bracket.latest.prices, self.budget, poll
+        )
+        self.offer(patch.elements)
+        return bracket._replace(latest=self.restate(bracket.latest, patch.base)), patch.walk
+
+    def restate(self, response: Response, elements: Array) -> Response:
+        """The same prices and duals with another solution."""
+        return Response.of(elements, self.problem, response.prices, response.duals)
+
+    def _search(self) -> Iterator[Bracket]:
+        if self.ledger.task.method.multiplier_search == "megiddo":
+            return search_parametrically(self.problem, self.oracle, self.budget, self.ledger.poll)
+        hint = self.node.multiplier
+        if hint is not None:
+            hint = hint * self.cost_step / self.weight_step
+        return search_multiplier(self.problem, self.oracle, self.budget, hint)
+
+    def _note(self) -> None:
+        if self._is_root:
+            self.ledger.trace.note(self.ledger.best.weight, self.bound)
+
+    def _tangent(self, response: Response) -> Tangent:
+        weight, cost = response.weight * self.weight_step, response.cost * self.cost_step
+        return Tangent(self.multiplier(response.prices), weight, cost)
+
+    def _multiplier_is_rough(self, bracket: Bracket) -> bool:
+        return not bracket.optimal and (
+            len(self.free) < limits.many_elements
+            or self.bound > cutoff_for(self.ledger.best.weight, _MULTIPLIER_GAP)
+            # The budget may not bind at all.
+            or (bracket.heavy is None and 100 * bracket.light.cost < 99 * self.budget)
+        )
+
+    def _improve(self, bracket: Bracket) -> None:
+        light, heavy = bracket.light, bracket.heavy
+        if light.weight > self.local(self.ledger.best.weight):
+            self.offer(light.elements)
+        worth_combining = bracket.optimal or len(self.free) >= limits.many_elements
+        wanted = not self.closed or (self._is_root and self._multiplier_is_rough(bracket))
+        if heavy and worth_combining and wanted:
+            self.offer(self.problem.combine(light, heavy, self.budget, self.ledger.poll))

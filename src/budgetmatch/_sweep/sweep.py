@@ -1,0 +1,67 @@
+"""From the experiment's file to the facts about the sweep's folder."""
+
+import time
+from collections.abc import Collection
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Any
+
+from budgetmatch._base.stopping import Stopper
+from budgetmatch._model.settings import Resources
+from budgetmatch._run.progress import wants_bar
+from budgetmatch._runtime.coordinator import coordinate
+from budgetmatch._sweep.cell_run import CellRun
+from budgetmatch._sweep.experiment import read_experiment
+from budgetmatch._sweep.folder import writing
+from budgetmatch._sweep.overview import facts_of
+from budgetmatch._sweep.plan import Plan
+from budgetmatch._sweep.rows import Row, is_final
+from budgetmatch._sweep.scheduler import Scheduler
+
+_REFRESH_SECONDS = 0.2
+
+
+def run_sweep(
+    experiment: Path,
+    out: Path,
+    resources: Resources,
+    stopper: Stopper,
+    checkpoint_every: float | None,
+) -> dict[str, Any]:
+    cells, time_limit = read_experiment(experiment, out)
+    with writing(out, Plan({cell.id: cell.description for cell in cells}, time_limit)) as folder:
+        waiting = [cell for cell in cells if not is_final(folder.rows.get(cell.id), time_limit)]
+        scheduler = Scheduler(waiting, folder, checkpoint_every)
+        with ExitStack() as stack:
+            if wants_bar(resources.progress):
+                bar = stack.enter_context(closing(_Bar(len(cells), len(cells) - len(waiting))))
+                scheduler.observers.append(
+                    lambda: bar.show(folder.recorded, scheduler.running.values())
+                )
+            reason = coordinate(scheduler, resources, stopper)
+        return {"stop_reason": reason, "ran": len(folder.recorded), **facts_of(folder, False)}
+
+
+class _Bar:
+    def __init__(self, cells: int, done_before: int) -> None:
+        from tqdm import tqdm
+
+        self._bar = tqdm(total=cells, initial=done_before, unit="cell", leave=False)
+        self._seen = self._failed = 0
+        self._due = 0.0
+
+    def show(self, recorded: list[Row], running: Collection[CellRun]) -> None:
+        if time.monotonic() < self._due:
+            return
+        self._due = time.monotonic() + _REFRESH_SECONDS
+        new, self._seen = recorded[self._seen :], len(recorded)
+        self._failed += sum(row["status"] == "failed" for row in new)
+        notes = [f"{self._failed:,} failed"] if self._failed else []
+        if long := [run.reducer.gap() for run in running if run.is_long]:
+            notes.append(f"{len(long):,} long, gap {max(long):.2e}")
+        if new:
+            self._bar.update(len(new))
+        self._bar.set_postfix_str(", ".join(notes))
+
+    def close(self) -> None:
+        self._bar.close()

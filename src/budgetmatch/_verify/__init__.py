@@ -1,0 +1,1 @@
+"""Checks an answer in exact arithmetic. It shares no code with the solver."""

@@ -1,0 +1,133 @@
+"""Checks an answer's totals and claims. It takes only the stored numbers from an instance."""
+
+import json
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from budgetmatch._base.errors import VerificationError
+from budgetmatch._base.numbers import Exact, format_number
+from budgetmatch._model.question import Question
+from budgetmatch._verify.certificate import derive_bound
+from budgetmatch._verify.shape import flaw_in
+
+_NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]{1,4})?")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verification:
+    """What was checked: the answer is a solution within `budget`, with these totals."""
+
+    weight: Fraction
+    cost: Fraction
+    budget: Fraction
+    claimed_bound: Fraction
+    """The result's `upper_bound`, or `lower_bound` when minimising. It rests on the search."""
+    proven_bound: Fraction | None
+    """Derived from the certificate alone; None without one."""
+    proven_gap: float | None
+
+
+def check_answer(
+    question: Question,
+    result: Mapping[str, Any],
+    certificate: Mapping[str, Any] | None,
+    budget: Fraction | None,
+) -> Verification:
+    stated = {key: _number(result, key) for key in ("weight", "cost", "budget", "gap", "epsilon")}
+    instance, minimize = question.instance, question.statement.minimize
+    stated["bound"] = _number(result, "lower_bound" if minimize else "upper_bound")
+    _require(budget in (None, stated["budget"]), f"it is for a budget of {Exact(stated['budget'])}")
+    weights, weight_unit = _integers(instance._weight.values.tolist(), instance._weight.denominator)
+    costs, cost_unit = _integers(instance._cost.values.tolist(), instance._cost.denominator)
+    ends = list(zip(instance._u.tolist(), instance._v.tolist(), strict=True))
+    chosen = _check_edges(question, ends, result)
+    weight = sum(weights[e] for e in chosen) * weight_unit
+    cost = sum(costs[e] for e in chosen) * cost_unit
+    for name, total in (("weight", weight), ("cost", cost)):
+        _require(
+            total == stated[name], f"its edges' {name} is {Exact(total)}, not {Exact(stated[name])}"
+        )
+    _require(cost <= stated["budget"], f"its cost of {Exact(cost)} exceeds the budget")
+    _check_claims(stated, minimize, result.get("status"))
+    proven = None
+    if certificate is not None:
+        room = math.floor(stated["budget"] / cost_unit)
+        proven = derive_bound(certificate, ends, weights, costs, room, weight_unit, cost_unit)
+    return Verification(
+        weight=Exact(weight),
+        cost=Exact(cost),
+        budget=Exact(stated["budget"]),
+        claimed_bound=Exact(stated["bound"]),
+        proven_bound=None if proven is None else Exact(proven),
+        proven_gap=None if proven is None else float(1 - weight / proven) if proven else 0.0,
+    )
+
+
+def _require(condition: object, complaint: str) -> None:
+    if not condition:
+        raise VerificationError(f"the result is rejected: {complaint}")
+
+
+def _number(document: Mapping[str, Any], key: str) -> Fraction:
+    value = document.get(key)
+    text = format_number(value) if isinstance(value, Fraction) or type(value) is int else str(value)
+    parts = text.split("/")
+    _require(len(parts) <= 2 and all(map(_NUMBER.fullmatch, parts)), f"{key} is not a number")
+    top, bottom, *_ = (Fraction(Decimal(part)) for part in (*parts, "1"))
+    _require(bottom, f"{key} is not a number")
+    return top / bottom
+
+
+def _integers(values: list[Any], denominator: int) -> tuple[list[int], Fraction]:
+    """The values as multiples of their greatest common unit."""
+    if values and isinstance(values[0], float):
+        ratios = [Decimal(repr(value)).as_integer_ratio() for value in values]
+        denominator = math.lcm(*{bottom for _, bottom in ratios})
+        values = [top * (denominator // bottom) for top, bottom in ratios]
+    common = math.gcd(*values) or 1
+    return [value // common for value in values], Fraction(common, denominator)
+
+
+def _check_edges(
+    question: Question, ends: list[tuple[int, int]], result: Mapping[str, Any]
+) -> list[int]:
+    def spelled(pair: Any) -> str:
+        return json.dumps(pair, default=str)
+
+    chosen, pairs = result.get("indices"), result.get("edges")
+    if not (isinstance(chosen, list) and isinstance(pairs, list) and len(chosen) == len(pairs)):
+        raise VerificationError(
+            "the result is rejected: edges and indices must be lists of one length"
+        )
+    for edge, pair in zip(chosen, pairs, strict=True):
+        _require(type(edge) is int and 0 <= edge < len(ends), f"the input has no edge {edge}")
+        labels = [question.instance._labels[end] for end in ends[edge]]
+        same = spelled(labels) == spelled(pair) or spelled(list(map(str, labels))) == spelled(pair)
+        _require(same, f"edge {edge} is {spelled(labels)}, not {spelled(pair)}")
+    flaw = flaw_in(question, [ends[edge] for edge in chosen])
+    _require(not flaw, str(flaw))
+    _require(len(set(chosen)) == len(chosen), "it lists an edge twice")
+    return chosen
+
+
+def _check_claims(stated: dict[str, Fraction], minimize: bool, status: object) -> None:
+    low, high = (stated[key] for key in (("bound", "weight") if minimize else ("weight", "bound")))
+    side = "lower_bound is above" if minimize else "upper_bound is below"
+    _require(low <= high, f"its {side} its weight")
+    gap = 1 - low / high if high else Fraction(0)
+    # The gap and epsilon are floats, and so may be off in their last digits.
+    _require(
+        abs(gap - stated["gap"]) <= gap / 10**12 + Fraction(1, 10**300),
+        "its gap does not follow from its bound",
+    )
+    allowed: dict[str, Fraction | int] = {
+        "optimal": 0,
+        "approximate": stated["epsilon"] * (1 + Fraction(1, 10**15)),
+        "feasible": 1,
+    }
+    _require(gap <= allowed.get(str(status), -1), f"its gap does not fit the status {status}")

@@ -1,0 +1,91 @@
+"""Derives a bound from a certificate's duals."""
+
+import math
+from collections.abc import Mapping
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from budgetmatch._base.errors import VerificationError
+
+_KEYS = ("format", "scale", "multiplier", "vertex_duals", "vertex_sets", "sets")
+
+
+def derive_bound(
+    certificate: Mapping[str, Any],
+    ends: list[tuple[int, int]],
+    weights: list[int],
+    costs: list[int],
+    room: int,
+    weight_unit: Fraction,
+    cost_unit: Fraction,
+) -> Fraction:
+    """Weak duality. Suppose that for each affordable edge
+
+        weight <= multiplier * cost + duals of its ends + duals of the sets that hold both ends.
+
+    A matching meets a vertex once, and has at most half a set's size inside the set, so summing
+    over its edges bounds its weight.
+    """
+    scale, multiplier, duals, inside, parents, set_duals = _read_certificate(certificate)
+    position: dict[int, int] = {}
+    numbered = [[position.setdefault(end, len(position)) for end in edge] for edge in ends]
+    _require(len(duals) == len(inside) == len(position), "it is for other vertices")
+    around, sizes = list(set_duals), [0] * len(parents)
+    for at in range(1, len(parents)):
+        around[at] += around[parents[at]]
+    for at in inside:
+        sizes[at] += 1
+    for at in range(len(parents) - 1, 0, -1):
+        sizes[parents[at]] += sizes[at]
+
+    per_weight, per_cost = scale * weight_unit, multiplier * cost_unit
+    common = per_weight.denominator * per_cost.denominator
+    gain, charge = int(per_weight * common), int(per_cost * common)
+    for edge, ((u, v), weight, cost) in enumerate(zip(numbered, weights, costs, strict=True)):
+        excess = gain * weight - charge * cost - common * (duals[u] + duals[v])
+        if excess > 0 and u != v and cost <= room:
+            a, b = inside[u], inside[v]
+            while a != b:
+                a, b = (parents[a], b) if a > b else (a, parents[b])
+            _require(excess <= common * around[a], f"its duals do not cover edge {edge}")
+    total = (
+        per_cost * room
+        + sum(duals)
+        + sum(z * (n // 2) for z, n in zip(set_duals, sizes, strict=True))
+    )
+    return math.floor(total / per_weight) * weight_unit
+
+
+def _read_certificate(
+    certificate: Mapping[str, Any],
+) -> tuple[int, int, list[int], list[int], list[int], list[int]]:
+    def natural(text: str) -> int:
+        if not (text.isascii() and text.isdigit()):
+            raise ValueError(text)
+        return int(Decimal(text))
+
+    _require(certificate.get("format") == 1, "its format is not 1")
+    for key in certificate:
+        _require(key in _KEYS, f"it has the unknown key {key!r}")
+    try:
+        scale, multiplier = natural(certificate["scale"]), natural(certificate["multiplier"])
+        duals, inside = (
+            list(map(natural, certificate["vertex_duals"])),
+            list(certificate["vertex_sets"]),
+        )
+        parents = [parent for parent, _ in certificate["sets"]]
+        set_duals = [natural(dual) for _, dual in certificate["sets"]]
+    except (KeyError, TypeError, ValueError, AttributeError):
+        raise VerificationError(
+            "the certificate is rejected: a part is missing, negative or malformed"
+        ) from None
+    nested = all(type(p) is int and 0 <= p < max(at, 1) for at, p in enumerate(parents))
+    placed = all(type(at) is int and 0 <= at < len(parents) for at in inside)
+    _require(scale and nested and placed, "its scale is 0 or its sets are not nested")
+    return scale, multiplier, duals, inside, parents, set_duals
+
+
+def _require(condition: object, complaint: str) -> None:
+    if not condition:
+        raise VerificationError(f"the certificate is rejected: {complaint}")

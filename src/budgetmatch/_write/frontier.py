@@ -1,0 +1,49 @@
+"""A frontier as a table, on the screen and in a file."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from budgetmatch._base.atomic import write_atomically
+from budgetmatch._base.numbers import format_number
+from budgetmatch._model.result import Result
+from budgetmatch._model.result_schema import result_text
+from budgetmatch._model.wording import STOPS, percent
+from budgetmatch._write.files import write_table
+
+_ROWS_SHOWN = 30
+_COLUMNS = ("cost", "weight", "budget", "upper_bound", "gap", "status", "multiplier")
+
+
+def frontier_json(points: Sequence[Result]) -> str:
+    return "[" + ",\n ".join(map(result_text, points)) + "]"
+
+
+def write_frontier(path: Path, points: Sequence[Result]) -> None:
+    if path.suffix.lower() == ".json":
+        write_atomically(path, f"{frontier_json(points)}\n".encode())
+        return
+    rows = [[*(getattr(point, name) for name in _COLUMNS), len(point.edges)] for point in points]
+    write_table(path, [[*_COLUMNS, "pairs"], *rows], sheet="frontier")
+
+
+def frontier_summary(points: Sequence[Result]) -> str:
+    last = len(points) - 1
+    shown = sorted({round(row * last / (_ROWS_SHOWN - 1)) for row in range(_ROWS_SHOWN)})
+    rows = [("Cost", "Weight", "Pairs")] + [
+        (format_number(p.cost), format_number(p.weight), f"{len(p.edges):,}")
+        for p in map(points.__getitem__, shown)
+    ]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    count = f"Points     {len(points):,}"
+    if len(shown) < len(points):
+        count += f", of which {len(shown)} are shown; --output writes them all"
+    table = ("  ".join(map(str.rjust, row, widths)) for row in rows)
+    return "\n".join([f"Guarantee  {_guarantee(points)}", count, "", *table])
+
+
+def _guarantee(points: Sequence[Result]) -> str:
+    gap = max(point.gap for point in points)
+    quality = f"within {percent(gap)} of the optimum" if gap else "optimal"
+    if stop := STOPS.get(points[0].stop_reason):
+        return f"{stop} Each point is {quality} at its own cost; others are missing"
+    return f"for every budget, the last point that fits is {quality}"

@@ -1,0 +1,51 @@
+"""A result in plain words, after an account of the file that it answers."""
+
+import math
+import unicodedata
+from collections.abc import Sequence
+
+import numpy as np
+
+from budgetmatch._model.reading import Reading
+from budgetmatch._model.result import Result
+
+
+def summary(result: Result, reading: Reading | None) -> str:
+    if reading is None:
+        return str(result)
+    return "\n".join(result._summary(_what_was_read(reading, result), "; --output writes them all"))
+
+
+def _what_was_read(reading: Reading, result: Result) -> list[str]:
+    instance, budget = reading.instance, result.budget
+    cost = instance._cost
+    reasons = {
+        "joining a vertex to itself": instance._u == instance._v,
+        "with a weight of 0 or less": (instance._weight.values <= 0) & (result.problem != "tree"),
+        "costing more than the budget": ~cost.at_most(math.floor(budget * cost.denominator)),
+    }
+    counted, parts = np.zeros(len(instance), bool), []
+    for reason, applies in reasons.items():
+        if count := np.count_nonzero(applies & ~counted):
+            parts.append(f"{count:,} {reason}")
+        counted |= applies
+    size = f"{len(instance._labels):,} vertices, {len(instance):,} edges"
+    if parts:
+        size += f", of which {np.count_nonzero(counted):,} can never be chosen: {', '.join(parts)}"
+    lines = [f"Read       {reading.description}", f"Graph      {size}"]
+    if twins := _lookalikes(instance._labels):
+        lines.append(
+            f"Note       {twins[0]!a} and {twins[1]!a} look alike, but are different vertices"
+        )
+    return lines
+
+
+def _lookalikes(labels: Sequence[object]) -> tuple[str, str] | None:
+    seen: dict[str, str] = {}
+    for label in labels:
+        # Names of one letter often differ by case on purpose.
+        if isinstance(label, str) and len(label) > 1 and not label.isdigit():
+            first = seen.setdefault(unicodedata.normalize("NFKC", label).casefold(), label)
+            if first != label:
+                return first, label
+    return None

@@ -1,0 +1,178 @@
+"""Each bound and reduction on its own, against brute force, with the incumbent held low."""
+
+import random
+
+import numpy as np
+import pytest
+from cases import Small, assert_guarantee, family_case, small_case, task_for
+
+import budgetmatch as bm
+from budgetmatch._base.limits import Effort, limits
+from budgetmatch._base.stopping import never_stop
+from budgetmatch._search.engines.cardinality import split_by_cardinality
+from budgetmatch._search.engines.core import CoreSearch, search_quickly
+from budgetmatch._search.engines.interface import Bound, OpenNode
+from budgetmatch._search.engines.probing import reduce_by_probing
+from budgetmatch._search.engines.schedule import take_finding
+from budgetmatch._search.reduced_instance import ReducedInstance
+
+KINDS = ["uniform", "ties", "zero-cost", "strong", "inverse", "lumpy", "wide", "blossoms"]
+
+
+def case_of(kind, seed):
+    if kind != "blossoms":
+        return small_case(kind, seed, vertices=14, edges=26)
+    # Heavy edges within triples and within sets of five make odd sets tight.
+    r = random.Random(seed)
+    pairs = [(u, v) for u in range(11) for v in range(u) if r.random() < 0.3 or u // 3 == v // 3]
+    weight = [
+        60 + 30 * (u // 3 == v // 3) + 20 * (u // 5 == v // 5) + r.randint(0, 25) for u, v in pairs
+    ]
+    return Small(
+        *map(list, zip(*pairs, strict=True)),
+        weight,
+        [r.randint(1, 40) for _ in pairs],
+        r.randint(40, 110),
+    )
+
+
+def open_roots(kind, epsilon, seeds=150):
+    """Roots that the patch leaves open, each with the matchings that would beat its cutoff."""
+    for seed in range(seeds):
+        case = case_of(kind, seed)
+        task = task_for(case.instance, case.budget, epsilon, "adaptive")
+        reduced = ReducedInstance.whole(task, never_stop, exact=False)
+        bracket, _ = reduced.solve(stop_early=False)
+        if not reduced.settled:
+            usable = set(task.usable.tolist())
+            yield (
+                OpenNode(reduced, bracket),
+                {e: w for e, w, _ in case.matchings() if usable.issuperset(e)},
+            )
+
+
+def take_all(node, findings):
+    for finding in findings:
+        take_finding(node, finding, "under test")
+
+
+@pytest.mark.parametrize("epsilon", [0, 0.01])
+@pytest.mark.parametrize("kind", KINDS)
+def test_probing_keeps_every_matching_above_the_cutoff(kind, epsilon):
+    reductions = 0
+    for node, matchings in open_roots(kind, epsilon):
+        for reduction in reduce_by_probing(node):
+            reductions += 1
+            fixed, free = (set(node.reduced.free[part].tolist()) for part in reduction)
+            for edges, weight in matchings.items():
+                kept = fixed <= set(edges) <= fixed | free
+                assert kept or weight <= node.reduced.ledger.cutoff
+    assert reductions
+
+
+@pytest.mark.parametrize("epsilon", [0, 0.01])
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_side_of_the_cardinality_split_bounds_its_matchings(kind, epsilon):
+    gains = 0
+    for node, matchings in open_roots(kind, epsilon):
+        take_all(node, split_by_cardinality(node))
+        for sides in node.splits[1:]:
+            fewer, more = (side.bound for side in sides)
+            local = [
+                (len(edges), node.reduced.local(weight)) for edges, weight in matchings.items()
+            ]
+            assert any(
+                all(w <= (fewer if size <= k else more) for size, w in local) for k in range(8)
+            )
+            gains += max(fewer, more) < node.bracket.bound
+    assert gains
+
+
+@pytest.mark.parametrize("effort", [Effort(10**6, 10**6), Effort(0, 10**6), Effort(10**6, 0)])
+@pytest.mark.parametrize("epsilon", [0, 0.01])
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_core_proves_true_bounds_at_any_reach_and_effort(kind, epsilon, effort):
+    for node, matchings in open_roots(kind, epsilon, seeds=80):
+        optimum = node.reduced.local(max(matchings.values()))
+        search = CoreSearch(node.reduced, node.plain)
+        for share in (0.03, 0.2, 0.5, 1):
+            if not search.settled:
+                take_all(node, search.round(share * search.allowance(), effort))
+            assert node.plain.bound >= optimum
+        if min(effort):
+            assert search.settled
+
+
+@pytest.mark.parametrize("kind", [*KINDS, "float", "near-huge"])
+def test_the_tree_finishes_what_a_starved_core_leaves(monkeypatch, kind):
+    monkeypatch.setattr(limits, "quick", Effort(-(10**6), 0))
+    monkeypatch.setattr(limits, "thorough", Effort(-(10**6), 0))
+    branched = 0
+    for seed in range(100):
+        case = case_of(kind, seed)
+        optimum = case.optimum()
+        for epsilon in (0, 0.01):
+            result = bm.solve(case.instance, case.budget, epsilon=epsilon, workers=1)
+            assert_guarantee(case, result, epsilon, optimum)
+            branched += result.stats.guesses_solved > 1
+    assert branched
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_knapsack_agrees_with_the_textbook_recursion(seed):
+    case = family_case(("knapsack-strong-400", "knapsack-weak-400")[seed % 2], seed)
+    best = np.zeros(case.budget + 1, np.int64)
+    for weight, cost in zip(case.weight, case.cost, strict=True):
+        best[cost:] = np.maximum(best[cost:], best[:-cost] + weight)
+    assert_guarantee(case, bm.solve(case.instance, case.budget, epsilon=0, workers=1), 0, best[-1])
+
+
+# Each optimum was proved by HiGHS, SCIP or CP-SAT.
+@pytest.mark.parametrize(
+    ("name", "optimum"),
+    [
+        ("sparse-uniform-2000", 6089927),
+        ("sparse-weak-2000", 1722020),
+        ("sparse-strong-200", 222486),
+        ("sparse-lumpy-200", 8054267),
+        ("dense-uniform-400", 1665898),
+        ("dense-weak-200", 219861),
+        ("dense-lumpy-60", 8066156),
+        ("assign-weak-400", 439314),
+        ("assign-strong-100", 113825),
+        ("rides-geo-2000", 2879507),
+        ("knapsack-weak-20000", 14535076),
+        ("knapsack-strong-2000", 1779909),
+    ],
+)
+def test_known_optima(name, optimum):
+    case = family_case(name)
+    for epsilon in (0, 1e-5, 1e-3):
+        result = bm.solve(case.instance, case.budget, epsilon=epsilon, workers=1)
+        assert_guarantee(case, result, epsilon, optimum)
+
+
+@pytest.mark.parametrize("share", [0.6, 0.9, 0.99])
+def test_tied_perfect_matchings_close_at_the_root(share):
+    case = family_case("sparse-strong-200")
+    budget = int(share * bm.solve(case.instance, 10**9, workers=1).cost)
+    result = bm.solve(case.instance, budget, workers=1, time_limit=60)
+    assert (result.stop_reason, result.stats.guesses_solved) == ("finished", 1)
+    # Each of the 100 pairs weighs its cost plus 1,000.
+    assert result.cost <= budget and result.weight <= result.upper_bound == budget + 100_000
+
+
+def test_a_relaxation_can_move_twice_between_searches():
+    node, matchings = next(open_roots("uniform", 0))
+    reduced, bracket = node.reduced, node.bracket
+    for tied in (bracket.heavy, bracket.light):
+        node.plain.recentre(reduced.restate(bracket.latest, tied.elements))
+    assert node.plain.response.cost == bracket.light.cost
+    take_all(node, search_quickly(node))
+    assert reduced.bound == max(matchings.values())
+
+
+def test_a_bound_below_a_known_solution_is_refused_with_its_reason():
+    node, _ = next(open_roots("uniform", 0))
+    with pytest.raises(bm.SolverError, match="the engine wishful"):
+        take_finding(node, Bound(node.plain, node.reduced.known - 1), "wishful")

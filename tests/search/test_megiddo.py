@@ -1,0 +1,71 @@
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from cases import assert_guarantee, family_case, small_case, task_for
+from matroids.kinds import KINDS, assert_within, pair_case
+
+import budgetmatch as bm
+from budgetmatch._base.arrays import NO_EDGES
+from budgetmatch._base.stopping import never_stop
+from budgetmatch._search.lagrangian import search_multiplier
+from budgetmatch._search.megiddo import search_parametrically
+
+
+def assert_same_dual_value(task):
+    columns = (np.array(column.units(task.usable), np.int64) for column in (task.weight, task.cost))
+    problem = task.structure.restrict(NO_EDGES, task.usable, *columns)
+
+    def oracle(prices):
+        return problem.respond(prices, None, never_stop)
+
+    def dual_value(brackets):
+        *_, (light, heavy, latest, _, optimal) = brackets
+        prices = latest.prices
+        assert optimal and light.cost <= task.budget and light.value(prices) == latest.value(prices)
+        assert not heavy or (
+            heavy.cost > task.budget and heavy.value(prices) == light.value(prices)
+        )
+        return Fraction(latest.value(prices) + prices.per_cost * task.budget, prices.scale)
+
+    newton = dual_value(search_multiplier(problem, oracle, task.budget))
+    assert dual_value(search_parametrically(problem, oracle, task.budget, never_stop)) == newton
+
+
+@pytest.mark.parametrize("values", ["uniform", "ties", "zero-cost", "strong"])
+@pytest.mark.parametrize("problem", ["matching", "forest", "branching"])
+def test_both_searches_find_the_same_dual_value_on_graphs(values, problem):
+    for seed in range(12):
+        case = small_case(values, seed, vertices=12, edges=24)
+        assert_same_dual_value(task_for(case.instance, case.budget, problem=problem))
+
+
+@pytest.mark.parametrize("minimize", [False, True])
+def test_and_on_trees(minimize):
+    for seed in range(5):
+        instance = family_case("dense-uniform-10", seed).instance
+        assert_same_dual_value(task_for(instance, 32_000, problem="tree", minimize=minimize))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_and_on_intersections(kind):
+    for seed, other in enumerate(KINDS):
+        case = pair_case(kind, other, seed)
+        assert_same_dual_value(case.task())
+
+
+@pytest.mark.parametrize("values", ["uniform", "ties", "float"])
+@pytest.mark.parametrize(("strategy", "epsilon"), [("adaptive", 0), ("exhaustive", 0.9)])
+def test_the_scheme_keeps_its_guarantee_with_it(values, strategy, epsilon):
+    options = {
+        "strategy": strategy,
+        "epsilon": epsilon,
+        "multiplier_search": "megiddo",
+        "workers": 1,
+    }
+    for seed in range(4):
+        case = small_case(values, seed, edges=10)
+        assert_guarantee(case, bm.solve(case.instance, case.budget, **options), epsilon)
+        pair = pair_case("graphic", "partition", seed, values)
+        result = bm.solve_intersection(*pair[:4], budget=pair.budget, **options)
+        assert_within(result, pair.common, pair.budget, epsilon)
