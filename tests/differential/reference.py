@@ -9,11 +9,11 @@ import networkx as nx
 from .question import acyclic, exact
 
 MOST_EDGES_FOR_BRUTE_FORCE = 16
-_MOST_NODES = 400
+_MOST_WORK = 60_000  # edges, summed over the calls of an oracle
 
 
 class Undecided(Exception):
-    """Branch and bound ran out of nodes."""
+    """Branch and bound ran out of work."""
 
 
 def _in_integers(question):
@@ -58,32 +58,37 @@ def _branch_and_bound(question, budget, bound):
     edges, per_weight, per_cost = _in_integers(question)
     room, limit = math.floor(budget * per_cost), math.floor(bound * per_weight)
     stack = [((), tuple(edge for edge in edges if edge[0] != edge[1] and edge[3] <= room))]
-    for _ in range(_MOST_NODES):
-        if not stack:
-            return None
+    calls = iter(range(_MOST_WORK // len(edges)))
+
+    def best(*arguments):
+        if next(calls, None) is None:
+            raise Undecided
+        return _best(question, *arguments)
+
+    while stack:
         taken, free = stack.pop()
-        light, heavy = _bracket(question, taken, free, room, limit)
+        light, heavy = _bracket(question, best, taken, free, room, limit)
         if light is not None and _total(light, 2) > limit:
             return Fraction(_total(light, 2), per_weight)
         if heavy is not None:
             edge = max(set(heavy) - set(light), key=lambda edge: edge[3:])
             rest = tuple(other for other in free if other != edge)
             stack += [(taken, rest), ((*taken, edge), rest)]
-    raise Undecided
+    return None
 
 
-def _bracket(question, taken, free, room, limit):
+def _bracket(question, best, taken, free, room, limit):
     """Solutions within and over the budget. The second is None if the node needs no branching."""
     beyond = 1 + sum(abs(edge[2]) for edge in (*taken, *free))
-    light = _best(question, taken, free, 1, beyond)
+    light = best(taken, free, 1, beyond)
     if not question.suffices(light) or _total(light, 3) > room:
         return None, None
-    heavy = _best(question, taken, free, 1, 0)
+    heavy = best(taken, free, 1, 0)
     if _total(heavy, 3) <= room:
         return heavy, None
     while True:
         price, scale = (_total(heavy, at) - _total(light, at) for at in (2, 3))
-        found = _best(question, taken, free, scale, price)
+        found = best(taken, free, scale, price)
         value, line = (scale * _total(x, 2) + price * (room - _total(x, 3)) for x in (found, light))
         if value // scale <= limit:
             return None, None
