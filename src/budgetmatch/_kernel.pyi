@@ -9,7 +9,14 @@ class Solution:
 
     def edges(self) -> Array:
         """The matched edges, ascending."""
-    def vertex_duals_2x(self) -> list[int]: ...
+    def blocking(self) -> Array | None:
+        """If no matching covers what it must: covered vertices that show why, ascending.
+
+        The graph on them has only odd components, one more than they have neighbours outside.
+        Such a solution is good for nothing else, except as a start.
+        """
+    def vertex_duals_2x(self) -> list[int]:
+        """Only a covered vertex's may be negative."""
     def blossoms(self) -> list[tuple[int, int]]:
         """(parent, dual_2x) of each blossom, parents first. Entry 0 is the whole graph."""
     def innermost_blossoms(self) -> Array:
@@ -17,9 +24,18 @@ class Solution:
 
 class Graph:
     def __init__(
-        self, vertices: int, u: Array, v: Array, weight: Array | list[int], cost: Array | list[int]
+        self,
+        vertices: int,
+        u: Array,
+        v: Array,
+        weight: Array | list[int],
+        cost: Array | list[int],
+        covered: Array | None = None,
     ) -> None:
-        """Arrays are int64; wider values come as two lists."""
+        """Arrays are int64; wider values come as two lists.
+
+        `covered` is a bool for each vertex: whether matchings must match it. Assignments ignore it.
+        """
     def heaviest_matching(
         self,
         scale: int = 1,
@@ -30,11 +46,29 @@ class Graph:
     ) -> Solution:
         """Maximise the sum of `scale * weight - per_cost * cost - per_edge`, in O(nm log n).
 
-        `start` may be the solution for other weights or other edges on the same vertices.
+        With covered vertices, among the matchings that match them all, in O(n^2 m log n) at worst.
+        `scale` may be 0, and the other prices negative.
+
+        `start` may be the solution for other weights, edges or cover on the same vertices.
         Signal handlers and `poll` run every 50 ms, and may raise to abandon the call.
         """
     def heaviest_assignment(self, capacity: Array, poll: Callable[[], None]) -> Array:
         """The heaviest edges that the vertices' capacities allow. No `u` may also be a `v`."""
+    def assignment_within(
+        self,
+        capacity: Array,
+        least: Array,
+        scale: int = 1,
+        per_cost: int = 0,
+        per_edge: int = 0,
+        poll: Callable[[], None] | None = None,
+    ) -> tuple[Array, None] | tuple[None, Array]:
+        """The heaviest edges, priced as for matchings, with each load from `least` to `capacity`.
+
+        Returns (edges, None) or (None, blocking), ascending. The blocking vertices are on one side,
+        and their least loads add up to more than their neighbours can give, each its capacity or
+        its number of edges to them. A vertex whose least load exceeds its capacity blocks alone.
+        """
     def alternating_walks(self, difference: Array) -> tuple[Array, Array]:
         """Order the edges of disjoint paths and cycles; also return where each walk starts."""
 
@@ -50,7 +84,22 @@ class Neighbourhood:
         most_scanned: int,
         poll: Callable[[], None] | None,
     ) -> None:
-        """`matching` is any optimal one. `loss`, in scaled units, bounds all later limits."""
+        """`matching` is any optimal one. `loss`, in scaled units, bounds all later limits.
+
+        The solution must be this graph's, with `scale > 0` and `per_cost >= 0`. Only matchings that
+        match every covered vertex are considered.
+        """
+    def limit_count(self, fewest: int, most: int) -> None:
+        """Keep `solve_core` and `front` to matchings with `fewest` to `most` edges more than ours.
+
+        The range may exclude 0, and replaces any earlier one. `probe` ignores it.
+
+        With prices divided by the scale, a matching that adds this weight, cost and count has
+        `loss = per_cost * cost + per_edge * count - weight`. One in the range is passed over only
+        if its loss exceeds the reach, if `loss + per_cost * (room - cost)` exceeds the allowance,
+        for lack of work as reported, or for another in the range that is no worse. That sum is at
+        most its shortfall from `per_cost * room + max(per_edge * fewest, per_edge * most)`.
+        """
     def first_reach(self, moves: int) -> float: ...
     def probe(self, limit: float, poll: Callable[[], None] | None) -> Array: ...
     def solve_core(
@@ -73,6 +122,15 @@ class Neighbourhood:
         merge_work: int,
         poll: Callable[[], None] | None,
     ) -> tuple[list[int], list[int], Array, Array, float] | None: ...
+
+def alternating_walks(
+    vertices: int, u: Array, v: Array, leaving: Array, entering: Array
+) -> tuple[Array, Array]:
+    """Order the edges in just one of two sets as alternating trails, and give their starts.
+
+    Flipping any of the trails keeps each vertex's load between its loads in the two sets. For two
+    matchings they are the paths and then the cycles; in a bipartite graph none repeats a vertex.
+    """
 
 def components(vertices: int, u: Array, v: Array) -> Array:
     """For each vertex, the least one that it is connected to."""

@@ -1,6 +1,7 @@
 // Python bindings and argument checks; `_kernel.pyi` documents them.
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/array.h>
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/string_view.h>
 
 #include <memory>
@@ -9,6 +10,7 @@
 #include "text/decimal_sum.hpp"
 #include "text/edge_text.hpp"
 #include "matroids/forests.hpp"
+#include "matching/trails.hpp"
 #include "matching/walks.hpp"
 
 namespace budgetmatch {
@@ -66,14 +68,18 @@ BigInt largest_magnitude(const std::vector<Value>& values) {
 }
 
 template <class Column>
-void make_graph(Graph* graph, int vertices, Input<Int64> u, Input<Int64> v, Column weight, Column cost) {
+void make_graph(Graph* graph, int vertices, Input<Int64> u, Input<Int64> v, Column weight, Column cost,
+                std::optional<Input<bool>> covered) {
     const std::size_t m = u.size();
     require(vertices >= 0 && vertices < (1 << 30) && m < (1u << 30), "the graph is too large");
     require(v.size() == m && weight.size() == m && cost.size() == m, "lengths differ");
+    require(!covered || covered->size() == static_cast<std::size_t>(vertices), "lengths differ");
+    Cover cover(vertices);
+    if (covered) std::copy_n(covered->data(), vertices, cover.begin());
     Values<typename decltype(to_values(weight))::value_type> values{to_values(weight), to_values(cost)};
     const BigInt largest_weight = largest_magnitude(values.weight), largest_cost = largest_magnitude(values.cost);
     new (graph) Graph{vertices, to_indices(u, vertices), to_indices(v, vertices), std::move(values),
-                      largest_weight, largest_cost};
+                      largest_weight, largest_cost, std::move(cover)};
 }
 
 void require_same_vertices(const Graph& graph, const Solution& solution) {
@@ -87,6 +93,9 @@ void bind_solution(nb::module_& module) {
     };
     nb::class_<Solution>(module, "Solution")
         .def("edges", on_optimum([](const auto& optimum) { return to_array(optimum.edges); }))
+        .def("blocking", on_optimum([](const auto& optimum) {
+                 return optimum.blocking.empty() ? nb::none() : to_array(optimum.blocking);
+             }))
         .def("innermost_blossoms", on_optimum([](const auto& optimum) { return to_array(optimum.innermost); }))
         .def("vertex_duals_2x", on_optimum([](const auto& optimum) { return to_list(optimum.dual); }))
         .def("blossoms", on_optimum([](const auto& optimum) {
@@ -97,16 +106,27 @@ void bind_solution(nb::module_& module) {
              }));
 }
 
+Assigned assign(const Graph& graph, const Prices<BigInt>& prices, const std::vector<Int64>& capacity,
+                const std::vector<Int64>& least, nb::handle poll) {
+    require(capacity.size() == static_cast<std::size_t>(graph.vertices) && least.size() == capacity.size(), "lengths differ");
+    for (int v = 0; v < graph.vertices; ++v) require(capacity[v] >= 0 && least[v] >= 0, "a load must not be negative");
+    std::vector<char> left(graph.vertices);
+    for (int u : graph.u) left[u] = true;
+    for (int v : graph.v) require(!left[v], "a vertex is on both sides");
+    Interrupt interrupt(poll);
+    return heaviest_assignment(graph, prices, capacity, least, interrupt);
+}
+
 void bind_graph(nb::module_& module) {
     using namespace nb::literals;
     nb::class_<Graph>(module, "Graph")
-        .def("__init__", make_graph<nb::list>)
-        .def("__init__", make_graph<Input<Int64>>)
+        .def("__init__", make_graph<nb::list>, "vertices"_a, "u"_a, "v"_a, "weight"_a, "cost"_a, "covered"_a = nb::none())
+        .def("__init__", make_graph<Input<Int64>>, "vertices"_a, "u"_a, "v"_a, "weight"_a, "cost"_a, "covered"_a = nb::none())
         .def(
             "heaviest_matching",
             [](const Graph& graph, nb::int_ scale, nb::int_ per_cost, nb::int_ per_edge, const Solution* start,
                nb::handle poll) {
-                require(BigInt(scale) > 0, "scale must be positive");
+                require(BigInt(scale) >= 0, "scale must not be negative");
                 if (start) require_same_vertices(graph, *start);
                 Interrupt interrupt(poll);
                 return heaviest_matching(graph, {BigInt(scale), BigInt(per_cost), BigInt(per_edge)}, start, interrupt);
@@ -114,13 +134,19 @@ void bind_graph(nb::module_& module) {
             "scale"_a = 1, "per_cost"_a = 0, "per_edge"_a = 0, "start"_a = nb::none(), "poll"_a = nb::none())
         .def("heaviest_assignment",
              [](const Graph& graph, Input<Int64> capacity, nb::callable poll) {
-                 require(capacity.size() == static_cast<std::size_t>(graph.vertices), "lengths differ");
-                 std::vector<char> left(graph.vertices);
-                 for (int u : graph.u) left[u] = true;
-                 for (int v : graph.v) require(!left[v], "a vertex is on both sides");
-                 Interrupt interrupt(poll);
-                 return to_array(heaviest_assignment(graph, to_values(capacity), interrupt));
+                 return to_array(assign(graph, {1, 0, 0}, to_values(capacity), std::vector<Int64>(graph.vertices), poll).edges);
              })
+        .def(
+            "assignment_within",
+            [](const Graph& graph, Input<Int64> capacity, Input<Int64> least, nb::int_ scale, nb::int_ per_cost,
+               nb::int_ per_edge, nb::handle poll) {
+                require(BigInt(scale) >= 0, "scale must not be negative");
+                const Prices<BigInt> prices{BigInt(scale), BigInt(per_cost), BigInt(per_edge)};
+                const Assigned found = assign(graph, prices, to_values(capacity), to_values(least), poll);
+                if (found.blocking.empty()) return nb::make_tuple(to_array(found.edges), nb::none());
+                return nb::make_tuple(nb::none(), to_array(found.blocking));
+            },
+            "capacity"_a, "least"_a, "scale"_a = 1, "per_cost"_a = 0, "per_edge"_a = 0, "poll"_a = nb::none())
         .def("alternating_walks", [](const Graph& graph, Input<Int64> difference) {
             const Walks walks = alternating_walks(graph, to_indices(difference, graph.edges()));
             return nb::make_tuple(to_array(walks.edges), to_array(walks.starts));
@@ -141,12 +167,23 @@ void bind_neighbourhood(nb::module_& module) {
             [](Neighbourhood* near, const Graph& graph, const Solution& solution, Input<Int64> matching, nb::int_ loss,
                int most_scanned, nb::handle poll) {
                 require_same_vertices(graph, solution);
+                require(solution.prices.scale > 0, "scale must be positive");
                 require(BigInt(loss) >= 0, "loss must not be negative");
                 Interrupt interrupt(poll);
                 new (near) Neighbourhood(neighbourhood(graph, solution, to_indices(matching, graph.edges()), BigInt(loss), interrupt));
                 near->most_scanned = most_scanned;
             },
             "graph"_a, "solution"_a, "matching"_a, "loss"_a, "most_scanned"_a, "poll"_a.none())
+        .def(
+            "limit_count",
+            [](Neighbourhood& near, nb::int_ fewest, nb::int_ most) {
+                require(BigInt(fewest) <= BigInt(most), "fewest must not exceed most");
+                // No count gets this far, so the clamp changes no comparison.
+                const BigInt far = near.vertices() / 2 + 1;
+                const auto count = [&](nb::int_ value) { return int(convert<Int64>(std::clamp(BigInt(value), -far, far))); };
+                near.counts = Counts{count(fewest), count(most)};
+            },
+            "fewest"_a, "most"_a)
         .def("first_reach", first_reach)
         .def(
             "probe",
@@ -180,6 +217,31 @@ void bind_neighbourhood(nb::module_& module) {
                                       to_array(front->starts), front->missed_in_merge);
             },
             "reach"_a, "room"_a, "span"_a, "piece_work"_a, "merge_work"_a, "poll"_a.none());
+}
+
+void bind_trails(nb::module_& module) {
+    using namespace nb::literals;
+    module.def(
+        "alternating_walks",
+        [](int vertices, Input<Int64> u, Input<Int64> v, Input<Int64> leaving, Input<Int64> entering) {
+            require(vertices >= 0 && vertices < (1 << 30) && u.size() < (1u << 30), "the graph is too large");
+            require(u.size() == v.size(), "lengths differ");
+            const int m = static_cast<int>(u.size());
+            std::vector<signed char> sign(m);
+            for (int e : to_indices(leaving, m)) sign[e] = -1;
+            std::vector<char> enters(m);
+            for (int e : to_indices(entering, m)) enters[e] = true;
+            std::vector<Edge<int>> difference;
+            for (int e = 0; e < m; ++e) {
+                if (sign[e] + enters[e] == 0) continue;
+                const auto [low, high] = std::minmax(u.data()[e], v.data()[e]);
+                require(low >= 0 && high < vertices, "index out of range");
+                difference.push_back({int(u.data()[e]), int(v.data()[e]), e, sign[e] + enters[e]});
+            }
+            const Walks walks = Trails(vertices, difference).walks;
+            return nb::make_tuple(to_array(walks.edges), to_array(walks.starts));
+        },
+        "vertices"_a, "u"_a, "v"_a, "leaving"_a, "entering"_a);
 }
 
 void bind_forests(nb::module_& module) {
@@ -247,6 +309,7 @@ NB_MODULE(_kernel, module) {
     bind_solution(module);
     bind_graph(module);
     bind_neighbourhood(module);
+    bind_trails(module);
     bind_forests(module);
     bind_text(module);
     module.def("decimal_sum", [](Input<double> values) {

@@ -2,6 +2,7 @@
 
 A matching uses each vertex at most once, and at most floor(k / 2) edges inside any k vertices.
 So duals that cover every edge bound every matching, and one that attains the bound is heaviest.
+A vertex that must be matched is used exactly once, so its dual may be negative.
 """
 
 from collections import Counter
@@ -19,17 +20,20 @@ class InvalidCertificate(AssertionError):
     pass
 
 
-def verify(vertices, edges, certificate):
+def verify(vertices, edges, certificate, covered=()):
     """Return the proven optimum of `edges`, a list of (u, v, weight), or raise."""
     matched, duals, blossoms, innermost = certificate
     _require(len(duals) == len(innermost) == vertices, "wrong number of vertices")
     all_duals = [*duals, *(dual for _, dual in blossoms)]
     _require(all(type(dual) is int for dual in all_duals), "a dual is not an integer")
-    _require(all(dual >= 0 for dual in all_duals), "a dual is negative")
+    covered = set(covered)
+    _require(all(d >= 0 or v in covered for v, d in enumerate(duals)), "a dual is negative")
+    _require(all(dual >= 0 for _, dual in blossoms), "a dual is negative")
 
     _require(all(0 <= e < len(edges) for e in matched), "unknown edge")
     ends = [end for e in matched for end in edges[e][:2]]
     _require(len(set(ends)) == len(ends), "not a matching")
+    _require(covered <= set(ends), "a covered vertex is left out")
 
     around = _blossoms_around_each_vertex(blossoms, innermost)
     for u, v, weight in edges:
@@ -42,6 +46,25 @@ def verify(vertices, edges, certificate):
     total = sum(edges[e][2] for e in matched)
     _require(bound_2x == 2 * total, "the matching does not attain the bound")
     return total
+
+
+def verify_blocking(edges, covered, blocking):
+    """Raise unless `blocking` proves, by Tutte's condition, that no matching covers it.
+
+    Each odd component among these vertices needs a neighbour of its own outside them.
+    """
+    inside = set(blocking)
+    _require(inside <= set(covered), "a blocking vertex need not be matched")
+    component, neighbours = {v: {v} for v in inside}, set()
+    for u, v, *_ in edges:
+        if u in inside and v in inside:
+            if component[u] is not component[v]:
+                component[u] |= component[v]
+                component.update(dict.fromkeys(component[v], component[u]))
+        elif u in inside or v in inside:
+            neighbours.add(v if u in inside else u)
+    odd = {min(members) for members in component.values() if len(members) % 2}
+    _require(len(odd) > len(neighbours), "the vertices have enough neighbours")
 
 
 def _blossoms_around_each_vertex(blossoms, innermost):

@@ -2,7 +2,7 @@
 
 import networkx as nx
 import numpy as np
-from kernel.dual_verifier import Certificate, verify
+from kernel.dual_verifier import Certificate, verify, verify_blocking
 
 from budgetmatch import _kernel
 
@@ -37,11 +37,26 @@ def random_graph(rng, draw_weight, max_vertices):
     return vertices, random_edges(rng, vertices, rng.randint(0, 4 * vertices), draw_weight)
 
 
-def kernel_graph(vertices, edges, as_lists=False):
+def random_cover(rng, vertices):
+    share = rng.choice([0.2, 0.6, 0.9, 1])
+    return [v for v in range(vertices) if rng.random() < share]
+
+
+def matchings(edges, covered=()):
+    """Every matching that covers these vertices, as a tuple of positions."""
+    found = [((), frozenset())]
+    for e, (u, v, *_) in enumerate(edges):
+        if u != v:
+            found += [((*m, e), ends | {u, v}) for m, ends in found if not ends & {u, v}]
+    return [matching for matching, ends in found if ends.issuperset(covered)]
+
+
+def kernel_graph(vertices, edges, as_lists=False, covered=None):
     u, v, weight, cost = ([edge[i] for edge in edges] for i in range(4))
     if not as_lists and all(-(2**63) <= value < 2**63 for value in weight + cost):
         weight, cost = np.array(weight, np.int64), np.array(cost, np.int64)
-    return _kernel.Graph(vertices, np.array(u, np.int64), np.array(v, np.int64), weight, cost)
+    mask = None if covered is None else np.isin(np.arange(vertices), covered)
+    return _kernel.Graph(vertices, np.array(u, np.int64), np.array(v, np.int64), weight, cost, mask)
 
 
 def priced(edges, scale=1, per_cost=0, per_edge=0):
@@ -57,12 +72,16 @@ def certificate_of(solution):
     )
 
 
-def solve_verified(vertices, edges, prices=(), start=None, as_lists=False):
-    """Return the kernel's solution and its weight, proven optimal."""
-    solution = kernel_graph(vertices, edges, as_lists).heaviest_matching(*prices, start=start)
+def solve_verified(vertices, edges, prices=(), start=None, as_lists=False, covered=None):
+    """Return the kernel's solution and its weight, proven optimal; None if proven impossible."""
+    graph = kernel_graph(vertices, edges, as_lists, covered)
+    solution = graph.heaviest_matching(*prices, start=start)
+    if (blocking := solution.blocking()) is not None:
+        verify_blocking(edges, covered, blocking.tolist())
+        return solution, None
     certificate = certificate_of(solution)
     assert certificate.matched == sorted(certificate.matched)
-    return solution, verify(vertices, priced(edges, *prices), certificate)
+    return solution, verify(vertices, priced(edges, *prices), certificate, covered or ())
 
 
 def networkx_optimum(edges, prices=()):

@@ -22,10 +22,14 @@ def test_columns_must_be_equally_long(short):
         _kernel.Graph(2, *columns)
 
 
-@pytest.mark.parametrize("scale", [0, -1])
-def test_scale_must_be_positive(scale):
+def test_scale_must_not_be_negative():
     with pytest.raises(ValueError, match="scale"):
-        kernel_graph(2, [EDGE]).heaviest_matching(scale)
+        kernel_graph(2, [EDGE]).heaviest_matching(-1)
+
+
+def test_a_cover_must_name_every_vertex():
+    with pytest.raises(ValueError, match="lengths differ"):
+        _kernel.Graph(2, *np.zeros((4, 1), np.int64), covered=np.ones(3, bool))
 
 
 def test_a_start_must_have_the_same_vertices():

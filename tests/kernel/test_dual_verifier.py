@@ -1,7 +1,7 @@
 import random
 
 import pytest
-from kernel.dual_verifier import Certificate, InvalidCertificate, verify
+from kernel.dual_verifier import Certificate, InvalidCertificate, verify, verify_blocking
 from kernel.graphs import WEIGHTS, certificate_of, priced, random_graph, solve_verified
 
 # A triangle with a tail, a lighter parallel edge and a loop. No proof does without the blossom.
@@ -47,6 +47,28 @@ def test_adds_up_nested_blossoms():
 def test_rejects_a_corrupted_certificate(corruption, message):
     with pytest.raises(InvalidCertificate, match=message):
         verify(4, EDGES, VALID._replace(**corruption))
+
+
+def test_only_a_covered_vertex_may_have_a_negative_dual():
+    forced = Certificate([0], [-6, 0], [(0, 0)], [0, 0])
+    assert verify(2, [(0, 1, -3)], forced, covered=[0]) == -3
+    with pytest.raises(InvalidCertificate, match="negative"):
+        verify(2, [(0, 1, -3)], forced, covered=[1])
+
+
+def test_rejects_a_matching_that_leaves_a_covered_vertex_out():
+    with pytest.raises(InvalidCertificate, match="left out"):
+        verify(2, [(0, 1, -3)], Certificate([], [0, 0], [(0, 0)], [0, 0]), covered=[0])
+
+
+def test_a_blocking_set_must_be_covered_and_short_of_neighbours():
+    star = [(0, 1), (0, 2)]
+    verify_blocking(star, [1, 2], [1, 2])
+    with pytest.raises(InvalidCertificate, match="need not be matched"):
+        verify_blocking(star, [1], [1, 2])
+    for blocking in ([], [1], [0, 1]):
+        with pytest.raises(InvalidCertificate, match="enough neighbours"):
+            verify_blocking(star, [0, 1, 2], blocking)
 
 
 def test_rejects_an_optimum_once_a_better_edge_exists():

@@ -43,6 +43,14 @@ public:
     long long arcs() const { return static_cast<long long>(arcs_.size()); }
     Range operator[](int v) const { return {arcs_.data() + start_[v], arcs_.data() + start_[v + 1]}; }
 
+    // Null if no edge joins them.
+    const Arc<Number>* heaviest_between(int u, int v) const {
+        const Arc<Number>* heaviest = nullptr;
+        for (const auto& arc : (*this)[u])
+            if (arc.to == v && (!heaviest || arc.weight > heaviest->weight)) heaviest = &arc;
+        return heaviest;
+    }
+
 private:
     std::vector<unsigned> start_;
     std::vector<Arc<Number>> arcs_;

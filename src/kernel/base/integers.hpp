@@ -2,6 +2,11 @@
 //
 // With edge weights below W in magnitude, the matching works on 2W, keeps every dual and the
 // search's clock within 2W, and adds at most eight such terms: four spare bits are enough.
+//
+// Cover lets duals grow to about nW, but they seldom do, so that search is given a limit L instead
+// and is repeated on wider integers if its clock would pass it. With 2W <= L/4 and earlier duals
+// capped at L, duals start within 2L and stay within 3L, and no sum reaches 16L: L may be 2^58.
+//
 // Anything wider than 123 bits runs on Python's integers, which need the GIL.
 #pragma once
 

@@ -46,25 +46,43 @@ private:
     std::size_t prune_at_ = 1 << 20;
 };
 
+// The number of edges. Where it is not limited, it takes no room and is 0 for every choice.
+template <bool kCounted>
+struct Tally {
+    Tally(int edges = 0) : count(edges) {}
+    int count;
+};
+
+template <>
+struct Tally<false> {
+    Tally(int = 0) {}
+    static constexpr int count = 0;
+};
+
 // Totals are differences from the optimal matching.
-template <class Value>
-struct Choice {
+template <class Value, bool kCounted>
+struct Choice : Tally<kCounted> {
     Value cost, weight;
     double loss;
     int trail;
     int pending = kNone;  // a decision that is not yet on the trail
 
-    // In this order a choice is dominated unless it outweighs all before it. Ties go to the
-    // smaller loss, which no bound prunes sooner. So a search accounts for each undominated solution,
-    // but where edges carry a price, a dominated one may vanish with a rival that loses more.
+    static Choice nothing() { return {{0}, 0, 0, 0, kNone}; }
+
+    // In this order a choice is dominated unless it outweighs all before it of the same count. Ties
+    // go to the smaller loss, which no bound prunes sooner. So a search accounts for each undominated
+    // solution, but where edges carry a price and are not counted, a dominated one may vanish with a
+    // rival that loses more.
     bool operator<(const Choice& other) const {
+        if (this->count != other.count) return this->count < other.count;
         return std::tie(cost, other.weight, loss) < std::tie(other.cost, weight, other.loss);
     }
+    bool survives(const Choice& before) const { return this->count != before.count || weight > before.weight; }
 };
 
-// By rising cost and rising weight.
-template <class Value>
-using Choices = std::vector<Choice<Value>>;
+// By rising count, and within a count by rising cost and rising weight.
+template <class Value, bool kCounted>
+using Choices = std::vector<Choice<Value, kCounted>>;
 
 // What is sought, and the best so far, again as differences.
 template <class Value>
@@ -73,12 +91,19 @@ struct Target {
     Value weight;      // to beat
     Value enough;      // a weight at which to stop
     double allowance;  // the largest shortfall from the Lagrangian bound that is still of interest
+    Counts counts = {};
     std::optional<Value> span = std::nullopt;  // for a front: smaller budgets, down by this much, count too
 
     bool met() const { return weight >= enough; }
 
-    bool improved_by(const Choice<Value>& choice) {
-        if (choice.weight <= weight || choice.cost > room) return false;
+    template <bool kCounted>
+    bool admits(const Tally<kCounted>& tally) const {
+        return !kCounted || (counts.fewest <= tally.count && tally.count <= counts.most);
+    }
+
+    template <bool kCounted>
+    bool improved_by(const Choice<Value, kCounted>& choice) {
+        if (choice.weight <= weight || choice.cost > room || !admits(choice)) return false;
         // Both terms carry a margin in the safe direction, which outweighs the error of either.
         allowance -= double(choice.weight - weight) * (1 - kMargin);
         weight = choice.weight;

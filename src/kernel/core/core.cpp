@@ -19,22 +19,41 @@ void append_flips(const Neighbourhood& near, const std::vector<Exchange>& exchan
         for (int at : exchanges[exchange].edges) flips.push_back(near.edges[at].id);
 }
 
-template <class Value>
+template <class Value, bool kCounted>
 void combine_exchanges(const Neighbourhood& near, std::vector<Exchange> exchanges, Target<Int128>& wide,
                        Int64 piece_work, Int64 merge_work, Interrupt& interrupt, CoreOutcome& outcome) {
     outcome.exchanges = exchanges.size();
     sort_by_loss(exchanges);
-    Target<Value> target{Value(wide.room), Value(wide.weight), Value(wide.enough), wide.allowance};
-    const Pieces<Value> pieces(near, exchanges, target, piece_work, interrupt);
+    Target<Value> target{Value(wide.room), Value(wide.weight), Value(wide.enough), wide.allowance, near.counts.value_or(Counts{})};
+    const Pieces<Value, kCounted> pieces(near, exchanges, target, piece_work, interrupt);
     outcome.all_choices = pieces.complete;
     // Lists that were cut short lead to no proof, so their merge gets little work.
     if (!outcome.all_exchanges || !pieces.complete) merge_work = std::min(merge_work, 2 * piece_work);
-    const Merge<Value> merge(pieces.lists, target, near.per_cost, merge_work, interrupt);
+    const Merge<Value, kCounted> merge(pieces.lists, target, near.per_cost, merge_work, interrupt);
     outcome.missed_in_merge = merge.missed;
     if (!merge.best && pieces.best == kNone) return;
     wide.weight = target.weight, wide.allowance = target.allowance;
     const std::vector<int> choices = merge.best.value_or(std::vector<int>{pieces.best});
     append_flips(near, exchanges, pieces.trail, choices, outcome.flips.emplace());
+}
+
+template <bool kCounted>
+std::optional<Front> front_of(const Neighbourhood& near, const std::vector<Exchange>& exchanges, Target<Int128>& target,
+                              Int64 piece_work, Int64 merge_work, Interrupt& interrupt) {
+    const Pieces<Int128, kCounted> pieces(near, exchanges, target, piece_work, interrupt);
+    if (!pieces.complete) return std::nullopt;
+    const Merge<Int128, kCounted> merge(pieces.lists, target, near.per_cost, merge_work, interrupt);
+    Front front;
+    front.missed_in_merge = merge.missed;
+    for (const auto& state : merge.front()) {
+        std::vector<int> choices;
+        merge.read(state, choices);
+        append_flips(near, exchanges, pieces.trail, choices, front.flips);
+        front.starts.push_back(static_cast<int>(front.flips.size()));
+        front.cost.push_back(state.cost), front.weight.push_back(state.weight);
+        interrupt.count(choices.size());
+    }
+    return front;
 }
 
 }  // namespace
@@ -51,7 +70,7 @@ double first_reach(const Neighbourhood& near, std::size_t moves) {
     std::vector<double> losses;
     for (const auto& edge : near.edges) {
         const double alone = near.matched[edge.u] != kNone && near.mate[edge.u] == edge.v ? near.dual[edge.u] + near.dual[edge.v] : 0;
-        if (const double loss = edge.weight > 0 ? edge.weight : alone; loss > 0) losses.push_back(loss);
+        if (const double loss = edge.weight > 0 ? edge.weight : alone; loss > 0 && loss < kInfinity) losses.push_back(loss);
     }
     if (losses.size() <= moves) return kInfinity;
     std::nth_element(losses.begin(), losses.begin() + moves, losses.end());
@@ -60,7 +79,7 @@ double first_reach(const Neighbourhood& near, std::size_t moves) {
 
 std::vector<int> probe(const Neighbourhood& near, double limit, Interrupt& interrupt) {
     const nb::gil_scoped_release unlocked;
-    limit *= 1 + kMargin;
+    limit = widened(limit);
     const std::vector<double> losses = flip_losses(near, limit, interrupt);
     std::vector<int> edges;
     for (std::size_t at = 0; at < losses.size(); ++at)
@@ -71,12 +90,13 @@ std::vector<int> probe(const Neighbourhood& near, double limit, Interrupt& inter
 CoreOutcome solve_core(const Neighbourhood& near, double reach, Target<Int128> target, Int64 piece_work,
                        Int64 merge_work, Interrupt& interrupt) {
     const nb::gil_scoped_release unlocked;
-    target.allowance *= 1 + kMargin;
+    target.allowance = widened(target.allowance);
     CoreOutcome outcome;
-    ExchangeFinder finder(near, reach * (1 + kMargin), interrupt);
+    ExchangeFinder finder(near, widened(reach), interrupt);
     outcome.all_exchanges = finder.list_all(piece_work);
     const Int128 size = near.total + magnitude(target.room) + magnitude(target.weight) + magnitude(target.enough);
-    const auto combine = size >> 62 ? combine_exchanges<Int128> : combine_exchanges<Int64>;
+    const auto combine = near.counts ? (size >> 62 ? combine_exchanges<Int128, true> : combine_exchanges<Int64, true>)
+                                     : (size >> 62 ? combine_exchanges<Int128, false> : combine_exchanges<Int64, false>);
     if (!outcome.all_exchanges) {
         finder.list_disjoint();
         combine(near, finder.take(), target, piece_work, merge_work, interrupt, outcome);
@@ -90,27 +110,14 @@ CoreOutcome solve_core(const Neighbourhood& near, double reach, Target<Int128> t
 std::optional<Front> list_front(const Neighbourhood& near, double reach, Int128 room, Int128 span, Int64 piece_work,
                                 Int64 merge_work, Interrupt& interrupt) {
     const nb::gil_scoped_release unlocked;
-    reach *= 1 + kMargin;
+    reach = widened(reach);
     ExchangeFinder finder(near, reach, interrupt);
     if (!finder.list_all(piece_work)) return std::nullopt;
     std::vector<Exchange> exchanges = finder.take();
     sort_by_loss(exchanges);
     // No solution beats this weight, so the allowance stays as it is.
-    Target<Int128> target{room, near.total, near.total + 1, reach, span};
-    const Pieces<Int128> pieces(near, exchanges, target, piece_work, interrupt);
-    if (!pieces.complete) return std::nullopt;
-    const Merge<Int128> merge(pieces.lists, target, near.per_cost, merge_work, interrupt);
-    Front front;
-    front.missed_in_merge = merge.missed;
-    for (const auto& state : merge.front()) {
-        std::vector<int> choices;
-        merge.read(state, choices);
-        append_flips(near, exchanges, pieces.trail, choices, front.flips);
-        front.starts.push_back(static_cast<int>(front.flips.size()));
-        front.cost.push_back(state.cost), front.weight.push_back(state.weight);
-        interrupt.count(choices.size());
-    }
-    return front;
+    Target<Int128> target{room, near.total, near.total + 1, reach, near.counts.value_or(Counts{}), span};
+    return (near.counts ? front_of<true> : front_of<false>)(near, exchanges, target, piece_work, merge_work, interrupt);
 }
 
 }  // namespace budgetmatch

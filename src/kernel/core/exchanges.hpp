@@ -1,7 +1,8 @@
 // Lists the alternating paths and cycles of small loss, depth first, pruned by distances.
 //
 // Every matching is the optimal one with some vertex-disjoint exchanges applied, and its loss is
-// the sum of theirs. An exchange that adds no weight and saves no cost is never needed.
+// the sum of theirs. An exchange that adds no weight and saves no cost is never needed, unless
+// it changes a count that is limited.
 #pragma once
 
 #include "core/distances.hpp"
@@ -11,6 +12,7 @@ namespace budgetmatch {
 struct Exchange {
     Int128 cost, weight;
     double loss;
+    int count;
     std::vector<int> edges;  // positions in the neighbourhood
 };
 
@@ -150,20 +152,21 @@ private:
 
     void record(double least_loss, int last_edge) {
         if (work_ <= 0 || steps_.size() < fewest_moves_) return;
-        Exchange exchange{0, 0, 0, edges_};
+        Exchange exchange{0, 0, 0, 0, edges_};
         if (last_edge != kNone) exchange.edges.push_back(last_edge);
-        int count = 0;
         for (int at : exchange.edges) {
             const int sign = near_.is_matched(at) ? -1 : 1;
-            exchange.cost += sign * near_.values.cost[at], exchange.weight += sign * near_.values.weight[at], count += sign;
+            exchange.cost += sign * near_.values.cost[at], exchange.weight += sign * near_.values.weight[at];
+            exchange.count += sign;
         }
         // Unlike the sum of slacks, the totals show the blossoms' share. Each of these three terms is
         // a few roundings from exact, so their sum is off by far less than `error`.
-        const double weight = double(exchange.weight), cost = near_.per_cost * double(exchange.cost), fee = near_.per_edge * count;
+        const double weight = double(exchange.weight), cost = near_.per_cost * double(exchange.cost), fee = near_.per_edge * exchange.count;
         const double error = 1e-14 * (std::fabs(weight) + std::fabs(cost) + std::fabs(fee));
         exchange.loss = std::max(least_loss, cost + fee - weight - error);
         work_ -= static_cast<Int64>(edges_.size()) / 2;
-        if (exchange.loss > reach_ || (exchange.cost >= 0 && exchange.weight <= 0)) return;
+        const bool useless = exchange.cost >= 0 && exchange.weight <= 0 && (!near_.counts || exchange.count == 0);
+        if (exchange.loss > reach_ || useless) return;
         found_.push_back(std::move(exchange));
         if (one_each_) work_ = 0;
     }

@@ -3,18 +3,22 @@
 // A solution falls short of the Lagrangian bound by at least its loss plus the multiplier times the
 // budget that it leaves unused. Pieces come in order of their least loss for each unit of cost,
 // so the later the step, the dearer it is for a state to get from its cost to the budget.
+// Where the count is limited, each count has its own undominated states.
 #pragma once
 
 #include "core/choices.hpp"
 
 namespace budgetmatch {
 
-template <class Value>
+template <class Value, bool kCounted>
 class Merge {
 public:
-    Merge(const std::vector<Choices<Value>>& pieces, Target<Value>& target, double per_cost, Int64 work, Interrupt& interrupt)
+    using State = Choice<Value, kCounted>;
+    using States = Choices<Value, kCounted>;
+
+    Merge(const std::vector<States>& pieces, Target<Value>& target, double per_cost, Int64 work, Interrupt& interrupt)
         : target_(target), per_cost_(per_cost), interrupt_(interrupt) {
-        std::vector<std::pair<Outlook, const Choices<Value>*>> order;
+        std::vector<std::pair<Outlook, const States*>> order;
         for (const auto& piece : pieces) order.push_back({outlook_of(piece), &piece});
         std::stable_sort(order.begin(), order.end(), [](const auto& a, const auto& b) {
             return std::min(a.first.up, a.first.down) < std::min(b.first.up, b.first.down);
@@ -22,7 +26,8 @@ public:
         std::vector<Outlook> ahead(order.size() + 1);
         for (std::size_t i = order.size(); i-- > 0;) ahead[i] = ahead[i + 1].with(order[i].first);
 
-        states_.assign(1, {0, 0, 0, kNone});
+        states_.assign(1, State::nothing());
+        if (target_.improved_by(states_[0])) best.emplace();
         for (std::size_t i = 0; i < order.size() && !states_.empty(); ++i) {
             if (target_.met()) {
                 missed = 0;
@@ -39,11 +44,20 @@ public:
     double missed = kInfinity;             // the least shortfall of a state dropped for lack of work
 
     // If the target has a span: all that is undominated and near enough to a budget within it.
-    const Choices<Value>& front() const { return states_; }
-    void read(const Choice<Value>& state, std::vector<int>& choices) const { trail_.read(state.trail, choices); }
+    States front() const {
+        States admitted, kept;
+        for (const State& state : states_)
+            if (target_.admits(state)) admitted.push_back(state);
+        const auto cheaper = [](const State& a, const State& b) { return std::tie(a.cost, b.weight) < std::tie(b.cost, a.weight); };
+        if (kCounted) std::stable_sort(admitted.begin(), admitted.end(), cheaper);
+        for (const State& state : admitted)
+            if (kept.empty() || state.weight > kept.back().weight) kept.push_back(state);
+        return kept;
+    }
+
+    void read(const State& state, std::vector<int>& choices) const { trail_.read(state.trail, choices); }
 
 private:
-    using State = Choice<Value>;
     static constexpr Int64 kMostStates = 1 << 20;
 
     // The best that some pieces offer.
@@ -51,19 +65,27 @@ private:
         double up = kInfinity, down = kInfinity;  // loss for each unit of cost added, and shed
         double loss = kInfinity;
         Value sheddable = 0;
+        double more = kInfinity, fewer = kInfinity;  // loss for each edge added, and removed
+        int addable = 0, removable = 0;
 
         Outlook with(const Outlook& other) const {
-            return {std::min(up, other.up), std::min(down, other.down), std::min(loss, other.loss), sheddable + other.sheddable};
+            return {std::min(up, other.up),     std::min(down, other.down), std::min(loss, other.loss),
+                    sheddable + other.sheddable, std::min(more, other.more), std::min(fewer, other.fewer),
+                    addable + other.addable,     removable + other.removable};
         }
     };
 
-    static Outlook outlook_of(const Choices<Value>& piece) {
+    static Outlook outlook_of(const States& piece) {
         Outlook outlook;
         for (const auto& choice : piece) {
             double& rate = choice.cost > 0 ? outlook.up : outlook.down;
             if (choice.cost != 0) rate = std::min(rate, choice.loss / double(magnitude(choice.cost)));
             outlook.loss = std::min(outlook.loss, choice.loss);
             outlook.sheddable = std::max(outlook.sheddable, -choice.cost);
+            double& per_edge = choice.count > 0 ? outlook.more : outlook.fewer;
+            if (choice.count != 0) per_edge = std::min(per_edge, choice.loss / magnitude(choice.count));
+            outlook.addable = std::max(outlook.addable, choice.count);
+            outlook.removable = std::max(outlook.removable, -choice.count);
         }
         return outlook;
     }
@@ -74,7 +96,12 @@ private:
         const Value room = target_.room - state.cost;
         if (-room > ahead.sheddable) return kInfinity;
         const Value unused = std::max<Value>(0, room - target_.span.value_or(0));
-        const double travel = room >= 0 ? double(unused) * std::min(ahead.up, per_cost_) : double(-room) * ahead.down;
+        double travel = room >= 0 ? double(unused) * std::min(ahead.up, per_cost_) : double(-room) * ahead.down;
+        if (!target_.admits(state)) {
+            const int missing = target_.counts.fewest - state.count, surplus = state.count - target_.counts.most;
+            if (missing > ahead.addable || surplus > ahead.removable) return kInfinity;
+            travel = std::max(travel, missing > 0 ? missing * ahead.more : surplus * ahead.fewer);
+        }
         return state.loss + (target_.span ? travel : std::max(travel, ahead.loss));
     }
 
@@ -97,8 +124,8 @@ private:
         states_.resize(kept);
     }
 
-    void add_piece(const Choices<Value>& piece, const Outlook& ahead) {
-        add_run({0, 0, 0, kNone}, ahead);
+    void add_piece(const States& piece, const Outlook& ahead) {
+        add_run(State::nothing(), ahead);
         for (const auto& choice : piece) {
             if (choice.loss > target_.allowance) continue;
             add_run(choice, ahead);
@@ -112,13 +139,14 @@ private:
         trail_.prune(states_);
     }
 
-    void add_run(const Choice<Value>& choice, const Outlook& ahead) {
+    void add_run(const State& choice, const Outlook& ahead) {
         if (runs_.size() == open_runs_) runs_.emplace_back();
-        Choices<Value>& run = runs_[open_runs_++];
+        States& run = runs_[open_runs_++];
         run.clear();
         std::optional<State> improvement;
         for (const State& old : states_) {
-            const State state{old.cost + choice.cost, old.weight + choice.weight, old.loss + choice.loss, old.trail, choice.trail};
+            const State state{{old.count + choice.count}, old.cost + choice.cost, old.weight + choice.weight,
+                              old.loss + choice.loss, old.trail, choice.trail};
             if (target_.improved_by(state)) improvement = state;
             if (shortfall(state, ahead) <= target_.allowance) run.push_back(state);
         }
@@ -127,12 +155,12 @@ private:
     }
 
     void join_last_runs() {
-        const Choices<Value>& second = runs_[--open_runs_];
-        Choices<Value>& first = runs_[open_runs_ - 1];
+        const States& second = runs_[--open_runs_];
+        States& first = runs_[open_runs_ - 1];
         joined_.clear();
         for (auto a = first.cbegin(), b = second.cbegin(); a != first.cend() || b != second.cend();) {
             const State& state = b == second.cend() || (a != first.cend() && !(*b < *a)) ? *a++ : *b++;
-            if (joined_.empty() || state.weight > joined_.back().weight) joined_.push_back(state);
+            if (joined_.empty() || state.survives(joined_.back())) joined_.push_back(state);
         }
         first.swap(joined_);
     }
@@ -140,8 +168,8 @@ private:
     Target<Value>& target_;
     const double per_cost_;
     Interrupt& interrupt_;
-    Choices<Value> states_, joined_;
-    std::vector<Choices<Value>> runs_;
+    States states_, joined_;
+    std::vector<States> runs_;
     std::size_t open_runs_ = 0;
     std::vector<double> ranks_;
     Trail trail_;  // its decisions are the choices' own trails

@@ -4,6 +4,9 @@
 // the vertices that it leaves exposed. Losses are doubles in units of weight, made from exact
 // integers. A sum of such terms, none negative, has a relative error far below `kMargin`, and every
 // limit is widened by that. A difference has not: it is lowered by the error of its largest term.
+//
+// A covered vertex is never exposed, so its dual, which may be negative, enters no loss except
+// through the exact slacks. Exposing it counts as an infinite loss, and every limit is finite.
 #pragma once
 
 #include <cmath>
@@ -20,16 +23,24 @@ constexpr double kMargin = 1e-8;
 // At most the true difference of two sums of non-negative terms.
 inline double difference_below(double plus, double minus) { return plus - minus - kMargin * (plus + minus); }
 
+inline double widened(double limit) { return std::min(limit * (1 + kMargin), std::numeric_limits<double>::max()); }
+
+// How many edges a solution may have beyond those of the optimal matching.
+struct Counts {
+    int fewest = 0, most = 0;
+};
+
 struct Neighbourhood {
     std::vector<Edge<double>> edges;  // those of small slack, which is their `weight` here
     std::vector<double> shared;       // for each of them, the duals of the blossoms around it
     Values<Int128> values;            // of `edges`
     Int128 total = 0;                 // of all those values
-    std::vector<double> dual;
+    std::vector<double> dual;         // the loss of leaving a vertex exposed
     std::vector<int> mate;
     std::vector<int> matched;  // for each vertex, the position in `edges` of its edge, or kNone
     double per_cost, per_edge;
     int most_scanned;  // arcs, by one search for distances
+    std::optional<Counts> counts;
 
     int vertices() const { return static_cast<int>(mate.size()); }
     bool is_matched(int position) const { return matched[edges[position].u] == position; }
@@ -45,7 +56,8 @@ Neighbourhood neighbourhood_of(const Graph& graph, const Prices<BigInt>& prices,
     Neighbourhood near;
     near.mate = near.matched = std::vector<int>(graph.vertices, kNone);
     near.per_cost = to_double(prices.per_cost) / scale, near.per_edge = to_double(prices.per_edge) / scale;
-    for (const Number& dual : optimum.dual) near.dual.push_back(to_double(dual) / (2 * scale));
+    for (int v = 0; v < graph.vertices; ++v)
+        near.dual.push_back(graph.covered[v] ? kInfinity : to_double(optimum.dual[v]) / (2 * scale));
     auto next_matched = matching.begin();
     for_each_priced_edge<Number>(graph, prices, interrupt, [&](int e, const Number& weight) {
         const int u = graph.u[e], v = graph.v[e];
@@ -60,6 +72,10 @@ Neighbourhood neighbourhood_of(const Graph& graph, const Prices<BigInt>& prices,
         near.shared.push_back(to_double(optimum.shared_dual(u, v)) / (2 * scale));
     });
     if (next_matched != matching.end()) throw std::invalid_argument("the matching is not optimal");
+    for (int v = 0; v < graph.vertices; ++v) {
+        if (graph.covered[v] && near.mate[v] == kNone) throw std::invalid_argument("the matching leaves a covered vertex out");
+        if (!graph.covered[v] && optimum.dual[v] < 0) throw std::invalid_argument("the solution is for another cover");
+    }
     std::visit(
         [&](const auto& values) {
             for (const auto& edge : near.edges) {

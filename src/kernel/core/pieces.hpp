@@ -9,9 +9,12 @@
 
 namespace budgetmatch {
 
-template <class Value>
+template <class Value, bool kCounted>
 class Pieces {
 public:
+    using Set = Choice<Value, kCounted>;
+    using Sets = Choices<Value, kCounted>;
+
     // `exchanges` are in order of rising loss. Choices that beat the target on their own raise it.
     Pieces(const Neighbourhood& near, const std::vector<Exchange>& exchanges, Target<Value>& target, Int64 work,
            Interrupt& interrupt)
@@ -26,7 +29,7 @@ public:
         }
     }
 
-    std::vector<Choices<Value>> lists;
+    std::vector<Sets> lists;
     Trail trail;           // of the choices; its decisions are exchanges
     int best = kNone;      // the choice that last raised the target
     bool complete = true;  // no list was cut short
@@ -59,10 +62,10 @@ private:
         for (int at : exchanges_[exchange].edges) used_[near_.edges[at].u] = used_[near_.edges[at].v] = used;
     }
 
-    Choice<Value> extended(const Choice<Value>& base, int number) {
+    Set extended(const Set& base, int number) {
         const Exchange& exchange = exchanges_[number];
-        const Choice<Value> choice{base.cost + Value(exchange.cost), base.weight + Value(exchange.weight),
-                                   base.loss + exchange.loss, trail.extend(base.trail, number)};
+        const Set choice{{base.count + exchange.count}, base.cost + Value(exchange.cost), base.weight + Value(exchange.weight),
+                         base.loss + exchange.loss, trail.extend(base.trail, number)};
         if (target_.improved_by(choice)) best = choice.trail;
         return choice;
     }
@@ -71,11 +74,11 @@ private:
     // sets of the cheapest exchanges are complete when the work runs out. Returns the work done.
     Int64 list_choices(const std::vector<int>& group, Int64 work) {
         struct Frame {
-            Choice<Value> choice;
+            Set choice;
             std::size_t next, end;
         };
-        std::vector<Frame> stack{{{0, 0, 0, kNone}, 0, group.size()}};
-        Choices<Value> choices;
+        std::vector<Frame> stack{{Set::nothing(), 0, group.size()}};
+        Sets choices;
         Int64 done = 0;
         while (!stack.empty()) {
             Frame& frame = stack.back();
@@ -100,13 +103,15 @@ private:
         return done;
     }
 
-    void keep_undominated(Choices<Value>& choices) {
-        const auto useless = [&](const auto& choice) { return choice.loss > target_.allowance || (choice.cost >= 0 && choice.weight <= 0); };
+    void keep_undominated(Sets& choices) {
+        const auto useless = [&](const auto& choice) {
+            return choice.loss > target_.allowance || (choice.cost >= 0 && choice.weight <= 0 && choice.count == 0);
+        };
         choices.erase(std::remove_if(choices.begin(), choices.end(), useless), choices.end());
         std::sort(choices.begin(), choices.end());
-        Choices<Value> kept;
+        Sets kept;
         for (const auto& choice : choices)
-            if (kept.empty() || choice.weight > kept.back().weight) kept.push_back(choice);
+            if (kept.empty() || choice.survives(kept.back())) kept.push_back(choice);
         if (!kept.empty()) lists.push_back(std::move(kept));
     }
 

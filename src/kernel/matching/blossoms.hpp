@@ -55,6 +55,9 @@ public:
     int leader(int b) { return is_vertex(b) ? b : blossom(b).leader; }
     int size(int b) { return is_vertex(b) ? 1 : blossom(b).size; }
 
+    // The vertex outside v's group to which the group's base is matched, or kNone.
+    int mate_of_group(int v) { return vertices_[base(group(v).top)].mate; }
+
     // The dual of v, extrapolated back to clock 0; for a free vertex, simply its dual.
     Number level(int v) { return vertices_[v].offset + group(v).level; }
 

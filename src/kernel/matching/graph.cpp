@@ -1,83 +1,103 @@
 #include "matching/graph.hpp"
 
-#include "matroids/assignment.hpp"
-
 namespace budgetmatch {
 namespace {
 
+// Of the largest priced weight.
+int bits_of(const Graph& graph, const Prices<BigInt>& prices) {
+    return (prices.scale * graph.largest_weight + magnitude(prices.per_cost) * graph.largest_cost + magnitude(prices.per_edge))
+        .bit_length();
+}
+
+// Calls run(a zero of the narrowest type for weights of this many bits).
+template <class Run>
+auto at_width(int bits, Run run) {
+    if (bits <= kInt64WeightBits) return run(Int64());
+    if (bits <= kInt128WeightBits) return run(Int128());
+    return run(BigInt());
+}
+
 // Any duals make a valid start, so they may be rescaled in floating point and capped.
 template <class Number, class Old>
-std::optional<Start<Number>> rescaled(const Optimum<Old>& old, const BigInt& old_scale, const BigInt& scale) {
+std::optional<Start<Number>> rescaled(const Optimum<Old>& old, const BigInt& old_scale, const BigInt& scale,
+                                      const Cover& covered, const Number& cap) {
     Start<Number> start{std::vector<Number>(old.mate.size()), old.mate};
     const int n = static_cast<int>(old.mate.size());
     if constexpr (std::is_same_v<Number, Old>) {
         if (scale == old_scale) {
-            for (int v = 0; v < n; ++v) start.dual[v] = old.dual_without_blossoms(v);
+            for (int v = 0; v < n; ++v) start.dual[v] = std::clamp<Number>(old.dual_without_blossoms(v), covered[v] ? -cap : 0, cap);
             return start;
         }
     }
     if constexpr (is_big<Number> || is_big<Old>) {
         return std::nullopt;
     } else {
-        const double factor = double(convert<Number>(scale)) / double(convert<Old>(old_scale));
-        const double cap = double(Number(2) << kWeightBits<Number>);
+        if (scale == 0 || old_scale == 0) return std::nullopt;
+        const double factor = double(convert<Number>(scale)) / double(convert<Old>(old_scale)), most = double(cap);
         for (int v = 0; v < n; ++v)
-            start.dual[v] = Number(std::min(cap, factor * double(old.dual_without_blossoms(v))));
+            start.dual[v] = Number(std::clamp(factor * double(old.dual_without_blossoms(v)), covered[v] ? -most : 0, most));
         return start;
     }
 }
 
-template <class Number>
-std::vector<Edge<Number>> positive_edges(const Graph& graph, const Prices<BigInt>& prices, Interrupt& interrupt) {
-    std::vector<Edge<Number>> positive;
-    positive.reserve(graph.edges());
+// An edge without weight is of use only at a vertex that needs edges.
+template <class Number, class Needs>
+std::vector<Edge<Number>> useful_edges(const Graph& graph, const Prices<BigInt>& prices, const std::vector<Needs>& needs,
+                                       Interrupt& interrupt) {
+    const bool any = std::any_of(needs.begin(), needs.end(), [](Needs need) { return need > 0; });
+    std::vector<Edge<Number>> useful;
+    useful.reserve(graph.edges());
     for_each_priced_edge<Number>(graph, prices, interrupt, [&](int e, const Number& weight) {
-        if (weight > 0) positive.push_back({graph.u[e], graph.v[e], e, weight});
+        const int u = graph.u[e], v = graph.v[e];
+        if (weight > 0 || (any && (needs[u] || needs[v]))) useful.push_back({u, v, e, weight});
     });
-    return positive;
+    return useful;
 }
 
+// Nothing if the duals outgrow the width.
 template <class Number>
-std::vector<int> assign_as(const Graph& graph, const std::vector<Int64>& capacity, Interrupt& interrupt) {
-    auto edges = positive_edges<Number>(graph, {1, 0, 0}, interrupt);
-    WithoutGil<Number> unlocked;
-    return Assignment<Number>(std::move(edges), capacity, interrupt).taken();
-}
-
-template <class Number>
-Solution solve_as(const Graph& graph, const Prices<BigInt>& prices, const Solution* start, Interrupt& interrupt) {
+std::optional<Solution> solve_as(const Graph& graph, const Prices<BigInt>& prices, int bits, const Solution* start,
+                                 Interrupt& interrupt) {
+    const bool has_cover = graph.has_cover();
+    const int width = is_big<Number> ? bits + 32 : kWeightBits<Number>;
+    const Number limit = Number(1) << (has_cover ? width - 1 : width + 1);
     std::optional<Start<Number>> earlier;
     if (start) {
-        const auto rescale = [&](const auto& old) { return rescaled<Number>(old, start->prices.scale, prices.scale); };
+        const auto rescale = [&](const auto& old) { return rescaled(old, start->prices.scale, prices.scale, graph.covered, limit); };
         earlier = std::visit(rescale, start->optimum);
     }
-    std::vector<Edge<Number>> positive = positive_edges<Number>(graph, prices, interrupt);
-    Optimum<Number> optimum;
+    std::vector<Edge<Number>> useful = useful_edges<Number>(graph, prices, graph.covered, interrupt);
+    std::optional<Optimum<Number>> optimum;
     {
         WithoutGil<Number> unlocked;
-        const Adjacency<Number> adjacency(graph.vertices, std::exchange(positive, {}));
-        optimum = max_weight_matching(adjacency, std::move(earlier), interrupt);
+        const Adjacency<Number> adjacency(graph.vertices, std::exchange(useful, {}));
+        if (has_cover) optimum = max_weight_cover(adjacency, graph.covered, std::move(earlier), limit, interrupt);
+        else optimum = max_weight_matching(adjacency, graph.covered, std::move(earlier), interrupt);
     }
-    return {prices, std::move(optimum)};
+    if (!optimum) return std::nullopt;
+    return Solution{prices, std::move(*optimum)};
 }
 
 }  // namespace
 
 Solution heaviest_matching(const Graph& graph, const Prices<BigInt>& prices, const Solution* start,
                            Interrupt& interrupt) {
-    const BigInt reach = prices.scale * graph.largest_weight + magnitude(prices.per_cost) * graph.largest_cost +
-                         magnitude(prices.per_edge);
-    const int bits = reach.bit_length();
-    if (bits <= kInt64WeightBits) return solve_as<Int64>(graph, prices, start, interrupt);
-    if (bits <= kInt128WeightBits) return solve_as<Int128>(graph, prices, start, interrupt);
-    return solve_as<BigInt>(graph, prices, start, interrupt);
+    for (int bits = bits_of(graph, prices) + (graph.has_cover() ? 4 : 0);; bits += 64, start = nullptr) {
+        const auto solve = [&](auto zero) { return solve_as<decltype(zero)>(graph, prices, bits, start, interrupt); };
+        if (auto solution = at_width(bits, solve)) return std::move(*solution);
+    }
 }
 
-std::vector<int> heaviest_assignment(const Graph& graph, const std::vector<Int64>& capacity, Interrupt& interrupt) {
-    const int bits = graph.largest_weight.bit_length();
-    if (bits <= kInt64WeightBits) return assign_as<Int64>(graph, capacity, interrupt);
-    if (bits <= kInt128WeightBits) return assign_as<Int128>(graph, capacity, interrupt);
-    return assign_as<BigInt>(graph, capacity, interrupt);
+Assigned heaviest_assignment(const Graph& graph, const Prices<BigInt>& prices, const std::vector<Int64>& capacity,
+                             const std::vector<Int64>& least, Interrupt& interrupt) {
+    // With least loads, a dual may be the sum of the weights along a path.
+    const bool has_least = std::any_of(least.begin(), least.end(), [](Int64 load) { return load > 0; });
+    return at_width(bits_of(graph, prices) + (has_least ? BigInt(graph.vertices).bit_length() + 1 : 0), [&](auto zero) {
+        using Number = decltype(zero);
+        const auto edges = useful_edges<Number>(graph, prices, least, interrupt);
+        WithoutGil<Number> unlocked;
+        return Assignment<Number>(capacity, least, interrupt).solve(edges);
+    });
 }
 
 }  // namespace budgetmatch

@@ -4,6 +4,7 @@
 #include <variant>
 
 #include "matching/optimum.hpp"
+#include "matroids/assignment.hpp"
 
 namespace budgetmatch {
 
@@ -32,8 +33,10 @@ struct Graph {
     std::vector<int> u, v;
     std::variant<Values<Int64>, Values<BigInt>> values;
     BigInt largest_weight, largest_cost;  // in magnitude, and at least 1
+    Cover covered;
 
     int edges() const { return static_cast<int>(u.size()); }
+    bool has_cover() const { return std::find(covered.begin(), covered.end(), true) != covered.end(); }
 };
 
 // Duals are in the units of `Prices::weight_2x`.
@@ -63,11 +66,14 @@ void for_each_priced_edge(const Graph& graph, const Prices<BigInt>& prices, Inte
         graph.values);
 }
 
-// `start` may come from other prices or other edges, on the same vertices.
+// Among those that match every covered vertex. `start` may come from other prices, other edges or
+// another cover, on the same vertices.
 Solution heaviest_matching(const Graph& graph, const Prices<BigInt>& prices, const Solution* start,
                            Interrupt& interrupt);
 
-// The heaviest edges that the vertices' capacities allow, ascending. Each `u` is on one side, each `v` on the other.
-std::vector<int> heaviest_assignment(const Graph& graph, const std::vector<Int64>& capacity, Interrupt& interrupt);
+// The heaviest edges that keep each vertex's load from `least` to `capacity`. Each `u` is on one side,
+// each `v` on the other.
+Assigned heaviest_assignment(const Graph& graph, const Prices<BigInt>& prices, const std::vector<Int64>& capacity,
+                             const std::vector<Int64>& least, Interrupt& interrupt);
 
 }  // namespace budgetmatch

@@ -1,8 +1,9 @@
-// A maximum-weight matching with the duals that prove it, and the function that finds one.
+// A maximum-weight matching with the duals that prove it, and the functions that find one.
 #pragma once
 
 #include <optional>
 
+#include "matching/forest_search.hpp"
 #include "matching/tree_search.hpp"
 
 namespace budgetmatch {
@@ -23,6 +24,7 @@ struct Optimum {
     std::vector<Number> dual;
     std::vector<int> innermost;  // for each vertex, the smallest blossom that holds it
     std::vector<Blossom> blossoms{Blossom{}};
+    std::vector<int> blocking;  // covered vertices that cannot all be matched; if any, the rest is only a start
 
     int add_blossom(int parent, const Number& own_dual) {
         const Blossom &above = blossoms[parent], &far = blossoms[above.jump];
@@ -64,11 +66,7 @@ Optimum<Number> read_optimum(const Adjacency<Number>& graph, Blossoms<Number>& s
     for (int v = 0; v < n; ++v) {
         const int mate = optimum.mate[v] = state.vertex(v).mate;
         optimum.dual[v] = state.level(v);
-        if (mate < v) continue;
-        const Arc<Number>* heaviest = nullptr;
-        for (const auto& arc : graph[v])
-            if (arc.to == mate && (!heaviest || arc.weight > heaviest->weight)) heaviest = &arc;
-        optimum.edges.push_back(heaviest->id);
+        if (mate > v) optimum.edges.push_back(graph.heaviest_between(v, mate)->id);
     }
     std::sort(optimum.edges.begin(), optimum.edges.end());
 
@@ -90,20 +88,35 @@ Optimum<Number> read_optimum(const Adjacency<Number>& graph, Blossoms<Number>& s
 
 constexpr Int64 kWarmStepsPerArc = 16;
 
-// O(nm log n). Weights must be even and positive.
+// O(nm log n). Weights must be even and positive, and no vertex covered.
 template <class Number>
-Optimum<Number> max_weight_matching(const Adjacency<Number>& graph, std::optional<Start<Number>> earlier,
+Optimum<Number> max_weight_matching(const Adjacency<Number>& graph, const Cover& none, std::optional<Start<Number>> earlier,
                                     Interrupt& interrupt) {
-    Blossoms<Number> state(earlier ? warm_start(graph, std::move(*earlier)) : cold_start(graph));
+    Blossoms<Number> state(earlier ? warm_start(graph, none, std::move(*earlier)) : cold_start(graph, none));
     TreeSearch<Number> search(graph, state, interrupt);
     const Int64 patience = interrupt.steps() + kWarmStepsPerArc * graph.arcs();
     for (int v = 0; v < graph.vertices(); ++v) {
         if (state.vertex(v).mate == kNone && state.level(v) > 0) search.run(v);
         // Where weights nearly tie, old duals can be far worse than none.
         if (earlier && interrupt.steps() > patience && v < graph.vertices() / 4 * 3)
-            return max_weight_matching<Number>(graph, std::nullopt, interrupt);
+            return max_weight_matching<Number>(graph, none, std::nullopt, interrupt);
     }
     return read_optimum(graph, state);
+}
+
+// O(n^2 m log n). Weights must be even, and positive between vertices that are not covered.
+// Nothing if a dual would have to move by more than `limit`.
+template <class Number>
+std::optional<Optimum<Number>> max_weight_cover(const Adjacency<Number>& graph, const Cover& covered,
+                                                std::optional<Start<Number>> earlier, const Number& limit,
+                                                Interrupt& interrupt) {
+    Blossoms<Number> state(earlier ? warm_start(graph, covered, std::move(*earlier)) : cold_start(graph, covered));
+    ForestSearch<Number> search(graph, covered, state, limit, interrupt);
+    if (!search.run()) return std::nullopt;
+    std::vector<int> blocking = search.finish();
+    Optimum<Number> optimum = read_optimum(graph, state);
+    optimum.blocking = std::move(blocking);
+    return optimum;
 }
 
 }  // namespace budgetmatch

@@ -8,6 +8,9 @@
 
 namespace budgetmatch {
 
+// For each vertex, whether it must be matched. Only such a vertex may have a negative dual.
+using Cover = std::vector<char>;
+
 template <class Number>
 struct Start {
     std::vector<Number> dual;
@@ -16,11 +19,12 @@ struct Start {
 
 // Lowers each exposed vertex's dual as far as it goes, and matches it if a tight edge is free.
 template <class Number>
-void match_greedily(const Adjacency<Number>& graph, Start<Number>& start) {
+void match_greedily(const Adjacency<Number>& graph, const Cover& covered, Start<Number>& start) {
     auto& [dual, mate] = start;
     for (int v = 0; v < graph.vertices(); ++v) {
         if (mate[v] != kNone) continue;
         Number needed = 0;
+        if (covered[v] && graph[v].size() > 0) needed = graph[v].begin()->weight - dual[graph[v].begin()->to];
         int partner = kNone;
         for (const auto& arc : graph[v]) {
             const Number rest = arc.weight - dual[arc.to];
@@ -34,21 +38,21 @@ void match_greedily(const Adjacency<Number>& graph, Start<Number>& start) {
 }
 
 template <class Number>
-Start<Number> cold_start(const Adjacency<Number>& graph) {
+Start<Number> cold_start(const Adjacency<Number>& graph, const Cover& covered) {
     const int n = graph.vertices();
     Start<Number> start{std::vector<Number>(n), std::vector<int>(n, kNone)};
     for (int v = 0; v < n; ++v) {
-        Number heaviest = 0;
+        Number heaviest = covered[v] && graph[v].size() > 0 ? graph[v].begin()->weight : Number(0);
         for (const auto& arc : graph[v]) heaviest = std::max(heaviest, arc.weight);
         start.dual[v] = heaviest >> 1;
     }
-    match_greedily(graph, start);
+    match_greedily(graph, covered, start);
     return start;
 }
 
-// Turns any non-negative duals and any pairing into a valid start, keeping what it can.
+// Turns any duals of the right signs and any pairing into a valid start, keeping what it can.
 template <class Number>
-Start<Number> warm_start(const Adjacency<Number>& graph, Start<Number> start) {
+Start<Number> warm_start(const Adjacency<Number>& graph, const Cover& covered, Start<Number> start) {
     auto& dual = start.dual;
     auto& mate = start.mate;
     const auto unmatch = [&](int v) {
@@ -57,11 +61,12 @@ Start<Number> warm_start(const Adjacency<Number>& graph, Start<Number> start) {
     for (int v = 0; v < graph.vertices(); ++v) {
         const int partner = mate[v];
         if (partner < v) continue;
-        Number weight = 0;
-        for (const auto& arc : graph[v])
-            if (arc.to == partner) weight = std::max(weight, arc.weight);
-        if (weight == 0) unmatch(v);
-        dual[v] = std::clamp<Number>((weight + dual[v] - dual[partner]) >> 1, 0, weight);
+        const Arc<Number>* pair = graph.heaviest_between(v, partner);
+        if (!pair) unmatch(v);
+        const Number weight = pair ? pair->weight : Number(0);
+        dual[v] = (weight + dual[v] - dual[partner]) >> 1;
+        if (!covered[v]) dual[v] = std::max<Number>(dual[v], 0);
+        if (!covered[partner]) dual[v] = std::min(dual[v], weight);
         dual[partner] = weight - dual[v];
     }
     for (int v = 0; v < graph.vertices(); ++v) {
@@ -73,7 +78,7 @@ Start<Number> warm_start(const Adjacency<Number>& graph, Start<Number> start) {
             unmatch(raised);
         }
     }
-    match_greedily(graph, start);
+    match_greedily(graph, covered, start);
     return start;
 }
 

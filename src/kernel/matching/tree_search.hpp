@@ -1,4 +1,4 @@
-// Edmonds' primal-dual search, one alternating tree at a time.
+// Edmonds' primal-dual search, one alternating tree at a time, for graphs with no covered vertex.
 //
 // A search starts at an exposed vertex with a positive dual and ends when the root is matched or
 // an even vertex's dual reaches 0. Duals move lazily with a clock, and events wait in a heap, so a
@@ -9,8 +9,8 @@
 #include <functional>
 #include <queue>
 
-#include "matching/blossoms.hpp"
 #include "base/interrupt.hpp"
+#include "matching/trees.hpp"
 
 namespace budgetmatch {
 
@@ -18,7 +18,7 @@ template <class Number>
 class TreeSearch {
 public:
     TreeSearch(const Adjacency<Number>& graph, Blossoms<Number>& blossoms, Interrupt& interrupt)
-        : graph_(graph), state_(blossoms), interrupt_(interrupt), marks_(graph.vertices()) {}
+        : graph_(graph), state_(blossoms), shape_(blossoms), interrupt_(interrupt), marks_(graph.vertices()) {}
 
     void run(int root) {
         clock_ = 0;
@@ -50,8 +50,6 @@ private:
         Number key = 0;       // least (level - weight) over the edges from even vertices
         int nearest = kNone;  // the even end of that edge
         int watch = kNone;    // leaders only: the group's heap in `watches_`
-        Link entry{};         // leaders of odd groups only: the tree edge into it
-        bool climbed = false;
     };
 
     // A group's vertices by (key + offset), kept so that the largest part of an expanded blossom
@@ -92,7 +90,7 @@ private:
 
     void make_odd(int b, Link entry) {
         label(b, Label::odd);
-        marks_[state_.leader(b)].entry = entry;
+        shape_.enter(b, entry);
         if (!state_.is_vertex(b)) schedule(state_.blossom(b).dual >> 1, {kNone, b}, Kind::expand);
     }
 
@@ -132,7 +130,7 @@ private:
     }
 
     void reach(int v, const Number& time) {
-        if (state_.vertex(state_.base(state_.group(v).top)).mate != kNone) {
+        if (state_.mate_of_group(v) != kNone) {
             schedule(time, {kNone, v}, Kind::reach);
         } else {
             horizon_ = time;
@@ -147,79 +145,21 @@ private:
         make_even(state_.group(state_.vertex(state_.base(b)).mate).top);
     }
 
-    // The tree edge from a labelled outermost blossom to its parent; `to` is kNone at the root.
-    Link link_up(int b) {
-        const int head = state_.leader(b);
-        if (state_.vertex(head).label == Label::odd) return marks_[head].entry.reversed();
-        return {state_.base(b), state_.vertex(state_.base(b)).mate};
-    }
-
-    int tree_parent(int b) {
-        const int above = link_up(b).to;
-        return above == kNone ? kNone : state_.group(above).top;
-    }
-
-    // Climbs from both sides in turn, so the work is proportional to the cycle found.
-    int common_ancestor(int a, int b) {
-        climbed_.clear();
-        for (;; std::swap(a, b)) {
-            if (a == kNone) continue;
-            if (std::exchange(marks_[state_.leader(a)].climbed, true)) break;
-            climbed_.push_back(state_.leader(a));
-            a = tree_parent(a);
-        }
-        for (int head : climbed_) marks_[head].climbed = false;
-        return a;
-    }
-
     void shrink(Link bridge) {
-        const int left = state_.group(bridge.from).top, right = state_.group(bridge.to).top;
-        if (left == right) return;
-        const int ancestor = common_ancestor(left, right);
-        std::vector<int> children;
-        std::vector<Link> links;
-        for (int b = left; b != ancestor; b = tree_parent(b)) {
-            children.push_back(b);
-            links.push_back(link_up(b).reversed());
-        }
-        children.push_back(ancestor);
-        std::reverse(children.begin(), children.end());
-        std::reverse(links.begin(), links.end());
-        links.push_back(bridge);
-        for (int b = right; b != ancestor; b = tree_parent(b)) {
-            children.push_back(b);
-            links.push_back(link_up(b));
-        }
-        were_odd_.clear();
-        for (int b : children) {
-            if (state_.vertex(state_.leader(b)).label == Label::odd) were_odd_.push_back(b);
-            state_.set_label(b, Label::free, clock_);
-        }
-        label(state_.shrink(std::move(children), std::move(links)), Label::even);
+        if (state_.vertex(bridge.from).leader == state_.vertex(bridge.to).leader) return;
+        label(shape_.shrink(bridge, clock_, were_odd_), Label::even);
         for (int b : were_odd_) state_.for_each_vertex(b, [&](int v) { scan(v); });
     }
 
     void expand(int b) {
         if (state_.parent(b) != kNone) return;
-        Link entry = marks_[state_.leader(b)].entry;
-        state_.set_label(b, Label::free, clock_);
-        const auto [children, links] = state_.expand(b);
-        const int k = static_cast<int>(children.size());
-        const int entered = state_.group(entry.to).top;
-        int at = static_cast<int>(std::find(children.begin(), children.end(), entered) - children.begin());
-        // The even-length side of the cycle, from the entry to the base, stays in the tree.
-        const bool forward = at % 2;
-        const int free_begin = forward ? 1 : at + 1, free_end = forward ? at : k;
-        for (; at % k != 0; at += forward ? 2 : -2) {
-            make_odd(children[at], entry);
-            make_even(children[forward ? at + 1 : at - 1]);
-            entry = forward ? links[at + 1] : links[at - 2].reversed();
-        }
-        make_odd(children[0], entry);
-        for (int i = free_begin; i < free_end; ++i) {
-            const int v = nearest_vertex(children[i]);
+        const auto left_free = [&](int child) {
+            const int v = nearest_vertex(child);
             if (v != kNone) schedule(marks_[v].key + state_.level(v), {kNone, v}, Kind::reach);
-        }
+        };
+        shape_.expand(
+            b, clock_, [&](int child, Link entry) { make_odd(child, entry); }, [&](int child) { make_even(child); },
+            left_free);
     }
 
     int nearest_vertex(int b) {
@@ -239,23 +179,9 @@ private:
         return watch.empty() ? kNone : watch.top().second;
     }
 
-    void rematch(int v, int mate) {
-        state_.make_base(v);
-        state_.vertex(v).mate = mate;
-    }
-
-    // Flips the path from the ending to the root.
     void augment() {
-        auto [v, mate] = ending_;
-        if (mate != kNone) rematch(mate, v);
-        for (;;) {
-            const int above = state_.vertex(state_.base(state_.group(v).top)).mate;
-            rematch(v, mate);
-            if (above == kNone) return;
-            const Link entry = marks_[state_.vertex(above).leader].entry;
-            rematch(entry.to, entry.from);
-            v = entry.from, mate = entry.to;
-        }
+        if (ending_.to != kNone) shape_.flip_to_root(ending_.to, ending_.from);
+        shape_.flip_to_root(ending_.from, ending_.to);
     }
 
     void clear() {
@@ -267,6 +193,7 @@ private:
 
     const Adjacency<Number>& graph_;
     Blossoms<Number>& state_;
+    Trees<Number> shape_;
     Interrupt& interrupt_;
 
     Number clock_ = 0;
@@ -277,7 +204,7 @@ private:
     std::size_t next_due_ = 0;
     std::vector<Mark> marks_;
     std::vector<Watch> watches_;
-    std::vector<int> labelled_, approached_, climbed_, were_odd_;
+    std::vector<int> labelled_, approached_, were_odd_;
 };
 
 }  // namespace budgetmatch

@@ -5,13 +5,9 @@
 #include <stdexcept>
 
 #include "matching/graph.hpp"
+#include "matching/trails.hpp"
 
 namespace budgetmatch {
-
-struct Walks {
-    std::vector<int> edges;   // walk after walk, each in the order in which it is travelled
-    std::vector<int> starts;  // where each walk begins in `edges`
-};
 
 // `difference` lists the edges that are in exactly one of the matchings.
 inline Walks alternating_walks(const Graph& graph, const std::vector<int>& difference) {

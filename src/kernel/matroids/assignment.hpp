@@ -1,94 +1,145 @@
-// The heaviest set of edges of a bipartite graph within the vertices' capacities.
+// The heaviest set of edges of a bipartite graph that keeps each vertex's load within its limits.
 //
-// The Hungarian method: each unit of a left vertex's capacity takes a shortest path to a right
-// vertex with room, or to a left vertex that gives up a unit. The duals of an edge's ends cover
-// its weight unless it is taken, and a vertex that is left with room has a dual of 0.
+// The Hungarian method. The duals of an edge's ends cover its weight unless it is taken; a positive
+// dual asks for a full vertex, and a negative one for its least load. Each unit that a vertex on the
+// near side lacks takes a shortest path to a far vertex with room, or to a near one that can spare
+// a unit. The left side is near first; then the right, whose least loads have been ignored so far.
 #pragma once
 
 #include <algorithm>
-#include <queue>
+#include <functional>
+#include <utility>
 
 #include "base/adjacency.hpp"
 #include "base/interrupt.hpp"
 
 namespace budgetmatch {
 
+// Both ascending.
+struct Assigned {
+    std::vector<int> edges;
+    std::vector<int> blocking;  // vertices of one side whose least loads cannot all be met
+};
+
 template <class Number>
 class Assignment {
 public:
-    // Weights are positive, and each edge's `u` is on the left.
-    Assignment(std::vector<Edge<Number>> edges, std::vector<Int64> capacity, Interrupt& interrupt)
-        : edges_(std::move(edges)), room_(std::move(capacity)), interrupt_(interrupt), usable_(room_.size()),
-          dual_(room_.size()), distance_(room_.size()), via_(room_.size(), kUnseen), left_(room_.size()) {
-        for (int at = 0; at < static_cast<int>(edges_.size()); ++at) {
-            const auto& edge = edges_[at];
-            if (room_[edge.u] == 0 || room_[edge.v] == 0) continue;
-            usable_[edge.u].push_back(at);
-            left_[edge.u] = true;
+    Assignment(const std::vector<Int64>& capacity, const std::vector<Int64>& least, Interrupt& interrupt)
+        : n_(static_cast<int>(capacity.size())), capacity_(capacity), least_(least), interrupt_(interrupt), usable_(n_),
+          load_(n_), dual_(n_), distance_(n_), via_(n_, {kUnseen, 0}), near_(n_) {}
+
+    // Each edge's `u` is on the left. Weights are positive between vertices with no least load.
+    Assigned solve(const std::vector<Edge<Number>>& edges) {
+        for (int v = 0; v < n_; ++v)
+            if (least_[v] > capacity_[v]) return {{}, {v}};
+        std::vector<int> degree(n_);
+        for (const auto& edge : edges) ++degree[edge.u];
+        for (int v = 0; v < n_; ++v) near_[v] = degree[v] > 0, usable_[v].reserve(degree[v]);
+        for (const auto& edge : edges) {
+            if (capacity_[edge.u] == 0 || capacity_[edge.v] == 0) continue;
+            usable_[edge.u].push_back({edge.weight, edge.v, edge.id});
             dual_[edge.u] = std::max(dual_[edge.u], edge.weight);
         }
-        for (int v = 0; v < static_cast<int>(room_.size()); ++v)
-            while (left_[v] && room_[v]-- > 0 && dual_[v] > 0) route_from(v);
-    }
-
-    // Ascending.
-    std::vector<int> taken() const {
-        std::vector<int> ids;
-        for (std::size_t v = 0; v < usable_.size(); ++v)
-            if (!left_[v])
-                for (int at : usable_[v]) ids.push_back(edges_[at].id);
-        std::sort(ids.begin(), ids.end());
-        return ids;
+        for (;; change_sides()) {
+            bool lacking = false;
+            for (int v = 0; v < n_; ++v)
+                while (near_[v] && lacks(v))
+                    if (!route_from(v)) return {{}, near_and_seen()};
+            for (int v = 0; v < n_; ++v) lacking |= lacks(v);
+            if (!lacking) return {taken(), {}};
+        }
     }
 
 private:
     static constexpr int kUnseen = -2;
     using Entry = std::pair<Number, int>;
+    struct Via {
+        int from, position;  // in `usable_[from]`
+    };
 
-    int other_end(int at, int v) const { return edges_[at].u + edges_[at].v - v; }
+    bool lacks(int v) const { return load_[v] < (dual_[v] > 0 ? capacity_[v] : least_[v]); }
 
-    void route_from(int start) {
-        std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue;
-        std::vector<int> seen;
-        int end = start;
-        Number shortest = dual_[start];
-        const auto reach = [&](int v, const Number& distance, int via) {
-            if (!(distance < shortest) || (via_[v] != kUnseen && distance_[v] <= distance)) return;
-            if (via_[v] == kUnseen) seen.push_back(v);
-            distance_[v] = distance, via_[v] = via;
-            queue.push({distance, v});
-            if (left_[v] ? distance + dual_[v] < shortest : room_[v] > 0) shortest = distance + dual_[v], end = v;
-        };
-        for (reach(start, 0, kNone); !queue.empty() && queue.top().first < shortest;) {
-            const auto [distance, v] = queue.top();
-            queue.pop();
-            if (distance_[v] < distance) continue;
-            for (int at : usable_[v]) {
-                const Number slack = dual_[edges_[at].u] + dual_[edges_[at].v] - edges_[at].weight;
-                reach(other_end(at, v), left_[v] ? distance + slack : distance - slack, at);
-            }
-            interrupt_.count(usable_[v].size() + 1);
+    void change_sides() {
+        std::vector<std::vector<Arc<Number>>> reversed(n_);
+        for (int v = 0; v < n_; ++v) {
+            near_[v] = !near_[v];
+            for (const auto& arc : std::exchange(usable_[v], {})) reversed[arc.to].push_back({arc.weight, v, arc.id});
         }
-        if (!left_[end]) --room_[end];
-        for (int v = end; v != start; v = other_end(via_[v], v)) {
-            auto& old = usable_[other_end(via_[v], v)];
-            *std::find(old.begin(), old.end(), via_[v]) = old.back();
-            old.pop_back();
-            usable_[v].push_back(via_[v]);
-        }
-        for (int v : seen) {
-            if (distance_[v] < shortest) dual_[v] += left_[v] ? distance_[v] - shortest : shortest - distance_[v];
-            via_[v] = kUnseen;
-        }
+        usable_.swap(reversed);
     }
 
-    const std::vector<Edge<Number>> edges_;
-    std::vector<Int64> room_;
+    std::vector<int> taken() const {
+        std::vector<int> ids;
+        for (int v = 0; v < n_; ++v)
+            if (!near_[v])
+                for (const auto& arc : usable_[v]) ids.push_back(arc.id);
+        std::sort(ids.begin(), ids.end());
+        return ids;
+    }
+
+    // After a search that found no end: none of these can spare a unit, and all that they reach is full.
+    std::vector<int> near_and_seen() const {
+        std::vector<int> vertices;
+        for (int v = 0; v < n_; ++v)
+            if (near_[v] && via_[v].from != kUnseen) vertices.push_back(v);
+        return vertices;
+    }
+
+    // Near duals fall and far ones rise, and a load may change once its vertex's dual is 0.
+    bool route_from(int start) {
+        int end = kNone;
+        Number shortest = 0;
+        const auto reach = [&](int v, const Number& distance, Via via) {
+            if (via_[v].from == kUnseen) seen_.push_back(v);
+            else if (distance_[v] <= distance) return;
+            distance_[v] = distance, via_[v] = via;
+            heap_.push_back({distance, v});
+            std::push_heap(heap_.begin(), heap_.end(), std::greater<>());
+            if (near_[v] ? load_[v] + (v == start) <= least_[v] : load_[v] >= capacity_[v]) return;
+            const Number through = distance + magnitude(dual_[v]);
+            if (end == kNone || through < shortest) shortest = through, end = v;
+        };
+        for (reach(start, 0, {kNone, 0}); !heap_.empty() && (end == kNone || heap_[0].first < shortest);) {
+            std::pop_heap(heap_.begin(), heap_.end(), std::greater<>());
+            const auto [distance, v] = heap_.back();
+            heap_.pop_back();
+            if (distance_[v] < distance) continue;
+            const bool near = near_[v];
+            const Number own = dual_[v];
+            int position = 0;
+            for (const auto& arc : usable_[v]) {
+                const Number slack = own + dual_[arc.to] - arc.weight, through = near ? distance + slack : distance - slack;
+                if (end == kNone || through < shortest) reach(arc.to, through, {v, position});
+                ++position;
+            }
+            interrupt_.count(position + 1);
+        }
+        if (end == kNone) return false;
+        ++load_[start], load_[end] += near_[end] ? -1 : 1;
+        for (int v = end; v != start; v = via_[v].from) {
+            auto& old = usable_[via_[v].from];
+            const Arc<Number> arc = std::exchange(old[via_[v].position], Arc<Number>(old.back()));
+            old.pop_back();
+            usable_[v].push_back({arc.weight, via_[v].from, arc.id});
+        }
+        for (int v : seen_) {
+            if (distance_[v] < shortest) dual_[v] += near_[v] ? distance_[v] - shortest : shortest - distance_[v];
+            via_[v].from = kUnseen;
+        }
+        seen_.clear(), heap_.clear();
+        return true;
+    }
+
+    const int n_;
+    const std::vector<Int64>&capacity_, &least_;
     Interrupt& interrupt_;
-    std::vector<std::vector<int>> usable_;  // the free edges of a left vertex, the taken ones of a right vertex
+    std::vector<std::vector<Arc<Number>>> usable_;  // the free edges of a near vertex, the taken ones of a far vertex
+    std::vector<Int64> load_;
     std::vector<Number> dual_, distance_;
-    std::vector<int> via_;
-    std::vector<char> left_;
+    std::vector<Via> via_;
+    std::vector<char> near_;
+    std::vector<int> seen_;
+    std::vector<Entry> heap_;
 };
 
 }  // namespace budgetmatch

@@ -1,0 +1,83 @@
+"""Bipartite edge sets with least and most loads."""
+
+import random
+from collections import Counter
+
+import numpy as np
+import pytest
+from kernel.graphs import WEIGHTS, kernel_graph, priced
+
+
+def loads_of(vertices, edges, chosen):
+    ends = Counter(end for e in chosen for end in edges[e][:2])
+    return tuple(ends[v] for v in range(vertices))
+
+
+def heaviest_by_loads(edges, capacity):
+    best = {(0,) * len(capacity): 0}
+    for u, v, weight in edges:
+        for loads, total in list(best.items()):
+            if loads[u] < capacity[u] and loads[v] < capacity[v]:
+                more = tuple(load + (at in (u, v)) for at, load in enumerate(loads))
+                best[more] = max(best.get(more, total + weight), total + weight)
+    return best
+
+
+def assert_blocks(edges, capacity, least, blocking):
+    if len(blocking) == 1 and least[blocking[0]] > capacity[blocking[0]]:
+        return
+    assert not any(u in blocking for u, *_ in edges) or not any(e[1] in blocking for e in edges)
+    joined = Counter(
+        v if u in blocking else u for u, v, *_ in edges if u in blocking or v in blocking
+    )
+    offered = sum(min(count, capacity[v]) for v, count in joined.items())
+    assert sum(least[v] for v in blocking) > offered
+
+
+@pytest.mark.parametrize("family", WEIGHTS)
+def test_agrees_with_brute_force(family):
+    rng = random.Random(family)
+    for _ in range(150):
+        vertices = rng.randint(2, 7)
+        order, split = rng.sample(range(vertices), vertices), rng.randint(1, vertices - 1)
+        edges = [
+            (rng.choice(order[:split]), rng.choice(order[split:]), weight, rng.randint(0, 9))
+            for weight in (
+                rng.choice([1, -1]) * WEIGHTS[family](rng) for _ in range(rng.randint(0, 14))
+            )
+        ]
+        least = [rng.choice([0, 0, 1, 1, 2]) for _ in order]
+        capacity = [max(0, load + rng.choice([0, 1, 2, 2**62] * 9 + [-1])) for load in least]
+        prices = rng.choice([0, 1, 1, 5]), rng.randint(-1, 3), rng.randint(-5, 5)
+        weights = priced(edges, *prices)
+        allowed = {
+            loads: total
+            for loads, total in heaviest_by_loads(weights, capacity).items()
+            if all(load >= low for load, low in zip(loads, least, strict=True))
+        }
+
+        graph = kernel_graph(vertices, edges)
+        chosen, blocking = graph.assignment_within(np.array(capacity), np.array(least), *prices)
+
+        if allowed:
+            assert blocking is None
+            assert chosen.tolist() == sorted(set(chosen.tolist()))
+            assert loads_of(vertices, edges, chosen) in allowed
+            assert sum(weights[e][2] for e in chosen) == max(allowed.values())
+        else:
+            assert chosen is None
+            assert_blocks(edges, capacity, least, blocking.tolist())
+
+
+@pytest.mark.parametrize("bits", [*range(46, 62), *range(110, 126)])
+def test_duals_may_grow_far_beyond_the_weights(bits):
+    top, ones = 2**bits - 1, np.ones(300, np.int64)
+    path = [(v + v % 2, v + 1 - v % 2, top if v % 2 else -top, 0) for v in range(299)]
+    chosen, _ = kernel_graph(300, path).assignment_within(ones, ones)
+    assert chosen.tolist() == list(range(0, 299, 2))
+
+
+@pytest.mark.parametrize(("least", "message"), [([0], "lengths differ"), ([0, -1], "negative")])
+def test_least_loads_are_checked(least, message):
+    with pytest.raises(ValueError, match=message):
+        kernel_graph(2, [(0, 1, 1, 0)]).assignment_within(np.array([1, 1]), np.array(least))

@@ -1,0 +1,148 @@
+"""The core search against brute force, with covered vertices and limits on the count."""
+
+import itertools
+import math
+import random
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+from kernel.graphs import kernel_graph, matchings, random_cover, random_edges
+
+from budgetmatch import _kernel
+
+AMPLE = 10**7
+FAR = 2**200
+WEIGHTS = {
+    "ties": lambda rng: rng.randint(-1, 1),
+    "signed": lambda rng: rng.randint(-20, 20),
+    "negative": lambda rng: rng.randint(-30, -10),
+    "huge among small": lambda rng: rng.choice([0, 0, 1, -1]) * 2**57 + rng.randint(-9, 9),
+    "huge near-ties": lambda rng: rng.randint(-9, 9) - 2**90,
+}
+
+
+class Change(NamedTuple):
+    weight: int
+    cost: int
+    count: int
+    loss: Fraction
+
+
+class Case:
+    """A neighbourhood, and what each matching within its conditions changes."""
+
+    def __init__(self, rng, family, counted):
+        found = None
+        while not found:
+            vertices = rng.randint(2, 10)
+            edges = random_edges(rng, vertices, rng.randint(1, 16), WEIGHTS[family])
+            covered = random_cover(rng, vertices) if rng.random() < 0.7 else []
+            found = matchings(edges, covered)
+        scale, per_cost = rng.randint(1, 3), rng.randint(0, 4)
+        per_edge = scale * WEIGHTS[family](rng) + rng.randint(-20, 5) if counted else 0
+        graph = kernel_graph(vertices, edges, covered=covered)
+        solution = graph.heaviest_matching(scale, per_cost, per_edge)
+        self.near = _kernel.Neighbourhood(graph, solution, solution.edges(), FAR, 600, None)
+        self.per_cost = Fraction(per_cost, scale)
+
+        base, self.changes = set(solution.edges().tolist()), {}
+        if counted:
+            fewest = rng.randint(-2, 2)
+            most = fewest + rng.choice([0, 0, 1, FAR])
+            self.near.limit_count(fewest, most)
+            found = [m for m in found if fewest <= len(m) - len(base) <= most]
+        for matching in found:
+            flips = base.symmetric_difference(matching)
+            weight, cost = (
+                sum(-edges[e][i] if e in base else edges[e][i] for e in flips) for i in (2, 3)
+            )
+            count = len(matching) - len(base)
+            loss = Fraction(per_cost * cost + per_edge * count, scale) - weight
+            self.changes[frozenset(flips)] = Change(weight, cost, count, loss)
+
+    def some_limit(self, rng):
+        """Often one that a matching meets exactly."""
+        losses = [float(change.loss) for change in self.changes.values()]
+        return rng.choice([math.inf, rng.uniform(0, 40), *rng.sample(losses, min(3, len(losses)))])
+
+    def shortfall(self, change, room):
+        return change.loss + self.per_cost * max(0, room - change.cost)
+
+
+@pytest.mark.parametrize("family", WEIGHTS)
+def test_probing_keeps_every_edge_that_a_near_matching_flips(family):
+    rng = random.Random(family)
+    for _ in range(150):
+        case = Case(rng, family, counted=False)
+        limit = case.some_limit(rng)
+        kept = set(case.near.probe(limit, None).tolist())
+        assert all(flips <= kept for flips, change in case.changes.items() if change.loss <= limit)
+        assert case.near.first_reach(2) > 0
+
+
+@pytest.mark.parametrize("counted", [False, True])
+@pytest.mark.parametrize("family", WEIGHTS)
+def test_the_core_finds_the_best_matching_that_it_must_not_skip(family, counted):
+    rng = random.Random(family)
+    for _ in range(250):
+        case = Case(rng, family, counted)
+        reach, allowance, room = case.some_limit(rng), case.some_limit(rng), rng.randint(-8, 15)
+        # The allowance holds at `known`, and shrinks by whatever beats that.
+        known = rng.choice([-FAR, *(change.weight - 1 for change in case.changes.values())][:4])
+        merge_work = rng.choice([AMPLE, AMPLE, 0])
+        flips, _, all_exchanges, all_choices, missed = case.near.solve_core(
+            reach, room, known, FAR, allowance, AMPLE, merge_work, None
+        )
+        assert all_exchanges
+        assert all_choices
+        best = known
+        if flips is not None:
+            best, cost, *_ = case.changes[frozenset(flips.tolist())]
+            assert best > known
+            assert cost <= room
+        for change in case.changes.values():
+            if change.cost <= room and change.weight > best and change.loss <= reach:
+                shortfall = case.shortfall(change, room)
+                assert shortfall + best - known > allowance or shortfall >= missed * (1 - 1e-7)
+
+
+@pytest.mark.parametrize("family", WEIGHTS)
+def test_a_starved_core_still_meets_the_conditions(family):
+    rng = random.Random(family)
+    for _ in range(150):
+        case = Case(rng, family, counted=True)
+        flips, *_ = case.near.solve_core(math.inf, 5, -FAR, FAR, math.inf, -60, 3, None)
+        assert flips is None or case.changes[frozenset(flips.tolist())].cost <= 5
+
+
+@pytest.mark.parametrize("counted", [False, True])
+@pytest.mark.parametrize("family", WEIGHTS)
+def test_the_front_dominates_every_matching_within_reach(family, counted):
+    rng = random.Random(family)
+    for _ in range(150):
+        case = Case(rng, family, counted)
+        reach, room, span = case.some_limit(rng), rng.randint(-5, 20), rng.randint(0, 30)
+        costs, weights, flips, starts, missed = case.near.front(
+            reach, room, span, AMPLE, AMPLE, None
+        )
+        assert missed == math.inf
+        points = list(zip(weights, costs, strict=True))
+        listed = [frozenset(flips[a:b].tolist()) for a, b in itertools.pairwise(starts)]
+        assert [case.changes[each][:2] for each in listed] == points
+        assert all(a[0] < b[0] and a[1] < b[1] for a, b in itertools.pairwise(points))
+        for change in case.changes.values():
+            if change.cost <= room and case.shortfall(change, room - span) <= reach:
+                assert any(w >= change.weight and c <= change.cost for w, c in points)
+
+
+def test_refuses_what_it_cannot_search():
+    graph = kernel_graph(2, [(0, 1, -1, 0)], covered=[0])
+    solution = graph.heaviest_matching()
+    with pytest.raises(ValueError, match="covered vertex"):
+        _kernel.Neighbourhood(graph, solution, np.zeros(0, np.int64), 9, 600, None)
+    with pytest.raises(ValueError, match="scale"):
+        _kernel.Neighbourhood(graph, graph.heaviest_matching(0), solution.edges(), 9, 600, None)
+    with pytest.raises(ValueError, match="fewest"):
+        _kernel.Neighbourhood(graph, solution, solution.edges(), 9, 600, None).limit_count(1, 0)
