@@ -1,6 +1,7 @@
 // The edges at each vertex, stored contiguously.
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 namespace budgetmatch {
@@ -42,6 +43,12 @@ public:
     int vertices() const { return static_cast<int>(start_.size()) - 2; }
     long long arcs() const { return static_cast<long long>(arcs_.size()); }
     Range operator[](int v) const { return {arcs_.data() + start_[v], arcs_.data() + start_[v + 1]}; }
+
+    // On a large sparse graph, a search spends most of its time waiting for memory.
+    void prefetch(int v) const {
+        const Range arcs = (*this)[v];
+        for (const int at : {0, 4, 8}) __builtin_prefetch(arcs.first + std::min(at, arcs.size()));
+    }
 
     // Null if no edge joins them.
     const Arc<Number>* heaviest_between(int u, int v) const {

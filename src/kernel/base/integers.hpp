@@ -38,6 +38,7 @@ public:
     friend BigInt operator+(const BigInt& a, const BigInt& b) { return a.apply(PyNumber_Add, b); }
     friend BigInt operator-(const BigInt& a, const BigInt& b) { return a.apply(PyNumber_Subtract, b); }
     friend BigInt operator*(const BigInt& a, const BigInt& b) { return a.apply(PyNumber_Multiply, b); }
+    friend BigInt operator^(const BigInt& a, const BigInt& b) { return a.apply(PyNumber_Xor, b); }
     friend BigInt operator>>(const BigInt& a, int bits) { return a.apply(PyNumber_Rshift, bits); }
     friend BigInt operator<<(const BigInt& a, int bits) { return a.apply(PyNumber_Lshift, bits); }
     BigInt operator-() const { return BigInt() - *this; }
@@ -92,6 +93,11 @@ double to_double(const Number& value) {
     if constexpr (is_big<Number>) return static_cast<double>(nb::float_(value.object()));
     else return static_cast<double>(value);
 }
+
+// Of a positive value.
+inline int bit_length(Int64 value) { return 64 - __builtin_clzll(value); }
+inline int bit_length(Int128 value) { return value >> 64 ? 64 + bit_length(Int64(value >> 64)) : bit_length(Int64(value)); }
+inline int bit_length(const BigInt& value) { return value.bit_length(); }
 
 template <class Number>
 Number magnitude(const Number& value) {

@@ -10,9 +10,7 @@
 // Weights and the roots' first duals are even, so halving a slack between even vertices is exact.
 #pragma once
 
-#include <functional>
-#include <queue>
-
+#include "base/calendar.hpp"
 #include "base/interrupt.hpp"
 #include "matching/trees.hpp"
 
@@ -36,20 +34,12 @@ public:
             members_.emplace_back();
             make_even(v, growing_++);
         }
-        while (growing_ > 0) {
-            if (!due_.empty()) {
-                const int v = due_.front();
-                due_.pop();
-                ring(v);
-            } else if (heap_.empty()) {
-                break;
-            } else {
-                const auto [time, v] = heap_.top();
-                heap_.pop();
-                if (alarms_[v].time != time) continue;
-                if (time > limit_) return false;
-                clock_ = time;
-                ring(v);
+        for (std::vector<int> due; growing_ > 0 && calendar_.take(due);) {
+            clock_ = calendar_.now();
+            if (clock_ > limit_) return false;
+            for (std::size_t i = 0; i < due.size(); ++i) {
+                if (i + 3 < due.size()) prefetch(due[i + 3]), graph_.prefetch(due[i + 3]);
+                ring(due[i]);
             }
         }
         return true;
@@ -77,22 +67,28 @@ private:
         Number weight = 0;    // of the edge that set it, which saves a free vertex a scan
         int nearest = kNone;  // the even end of that edge
     };
-    using Entry = std::pair<Number, int>;
-    struct Later {
-        bool operator()(const Entry& a, const Entry& b) const { return a.first > b.first; }
-    };
 
     // Alarms due now ring first in, first out, which keeps paths short when weights tie.
     void set_alarm(int v, const Number& time, int nearest = kNone, const Number& weight = 0) {
         if (time >= alarms_[v].time) return;
         alarms_[v] = {time, weight, nearest};
-        if (time == clock_) due_.push(v);
-        else heap_.push({time, v});
+        calendar_.add(time, v);
     }
 
     void wake(int b) {
         state_.for_each_vertex(b, [&](int v) { set_alarm(v, clock_); });
         interrupt_.count(state_.size(b));
+    }
+
+    void prefetch(int v) { __builtin_prefetch(&state_.vertex(v)), __builtin_prefetch(&alarms_[v]); }
+
+    // A short scan would otherwise wait for its neighbours' records one by one.
+    auto arcs_to_scan(int v) {
+        const auto arcs = graph_[v];
+        interrupt_.count(arcs.size());
+        if (arcs.size() < 32)
+            for (const auto& arc : arcs) prefetch(arc.to);
+        return arcs;
     }
 
     void ring(int v) {
@@ -109,8 +105,7 @@ private:
         const Number level = state_.level(u);
         if (!covered_[u] && level == clock_) return augment(u, kNone);
         Number soonest = covered_[u] ? never_ : level;
-        interrupt_.count(graph_[u].size());
-        for (const auto& arc : graph_[u]) {
+        for (const auto& arc : arcs_to_scan(u)) {
             const auto& vertex = state_.vertex(arc.to);
             const auto& group = state_.vertex(vertex.leader);
             const Number time = level - arc.weight + vertex.offset + group.level;
@@ -132,8 +127,7 @@ private:
         const auto is_even = [&](int u) { return state_.group(u).label == Label::even; };
         if (next.nearest != kNone && is_even(next.nearest)) next.time = state_.level(next.nearest) + level - next.weight;
         if (next.time != clock_) {
-            interrupt_.count(graph_[v].size());
-            for (const auto& arc : graph_[v]) {
+            for (const auto& arc : arcs_to_scan(v)) {
                 if (!is_even(arc.to)) continue;
                 const Number time = state_.level(arc.to) + level - arc.weight;
                 if (time < next.time) next = {time, arc.weight, arc.to};
@@ -233,8 +227,7 @@ private:
     const Number limit_, never_;
     Number clock_ = 0;
     std::vector<Alarm> alarms_;
-    std::priority_queue<Entry, std::vector<Entry>, Later> heap_;  // entries that differ from their alarm are void
-    std::queue<int> due_;
+    Calendar<Number> calendar_;  // entries that differ from their vertex's alarm are void
 
     int growing_ = 0;
     std::vector<int> tree_of_;               // by the leader of a labelled group

@@ -110,7 +110,9 @@ template <class Number>
 std::optional<Optimum<Number>> max_weight_cover(const Adjacency<Number>& graph, const Cover& covered,
                                                 std::optional<Start<Number>> earlier, const Number& limit,
                                                 Interrupt& interrupt) {
-    Blossoms<Number> state(earlier ? warm_start(graph, covered, std::move(*earlier)) : cold_start(graph, covered));
+    Start<Number> start = earlier ? warm_start(graph, covered, std::move(*earlier)) : cold_start(graph, covered);
+    outbid(graph, covered, start, limit, interrupt);
+    Blossoms<Number> state(start);
     ForestSearch<Number> search(graph, covered, state, limit, interrupt);
     if (!search.run()) return std::nullopt;
     std::vector<int> blocking = search.finish();

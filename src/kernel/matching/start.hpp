@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "base/adjacency.hpp"
+#include "base/interrupt.hpp"
 
 namespace budgetmatch {
 
@@ -80,6 +81,49 @@ Start<Number> warm_start(const Adjacency<Number>& graph, const Cover& covered, S
     }
     match_greedily(graph, covered, start);
     return start;
+}
+
+// Each exposed vertex takes its best neighbour, from any mate, and raises that one's dual until its
+// second choice is as good (Jonker and Volgenant's augmenting row reduction). A bid costs far less
+// than a step of a tree and moves duals much further, but bids need not end, so their work is capped.
+// No dual is raised beyond `limit`.
+template <class Number>
+void outbid(const Adjacency<Number>& graph, const Cover& covered, Start<Number>& start, const Number& limit,
+            Interrupt& interrupt) {
+    constexpr Int64 kRounds = 100, kStepsPerArc = 6;
+    const Int64 patience = interrupt.steps() + kStepsPerArc * graph.arcs();
+    auto& [dual, mate] = start;
+    std::vector<int> bidders, evicted;
+    for (int v = 0; v < graph.vertices(); ++v)
+        if (mate[v] == kNone && graph[v].size() > 0) bidders.push_back(v);
+    for (int round = 0; round < kRounds && interrupt.steps() < patience; ++round) {
+        for (std::size_t i = 0; i < bidders.size(); ++i) {
+            if (i + 4 < bidders.size()) graph.prefetch(bidders[i + 4]);
+            const int v = bidders[i];
+            if (mate[v] != kNone || (!covered[v] && dual[v] == 0)) continue;
+            interrupt.count(1 + graph[v].size());
+            Number best = covered[v] ? limit * -4 : Number(0), second = best;
+            const Arc<Number>* choice = nullptr;
+            for (const auto& arc : graph[v]) {
+                const Number rest = arc.weight - dual[arc.to];
+                if (rest == best && mate[arc.to] == kNone) choice = &arc;
+                choice = rest > best ? &arc : choice;
+                second = std::max(second, std::min(best, rest));
+                best = std::max(best, rest);
+            }
+            dual[v] = best;
+            if (!choice) continue;
+            const int taken = choice->to, loser = mate[taken];
+            if (loser != kNone) {
+                // A covered vertex with one edge has no second choice, and so no price to offer.
+                if (second > choice->weight - limit) dual[v] = second, dual[taken] = choice->weight - second;
+                mate[loser] = kNone, evicted.push_back(loser);
+            }
+            mate[v] = taken, mate[taken] = v;
+        }
+        bidders.swap(evicted), evicted.clear();
+    }
+    match_greedily(graph, covered, start);
 }
 
 }  // namespace budgetmatch
