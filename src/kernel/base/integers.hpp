@@ -2,6 +2,11 @@
 //
 // With edge weights below W in magnitude, the matching works on 2W, keeps every dual and the
 // search's clock within 2W, and adds at most eight such terms: four spare bits are enough.
+//
+// Cover lets duals grow to about nW, but they seldom do, so that search is given a limit L instead
+// and is repeated on wider integers if its clock would pass it. With 2W <= L/4 and earlier duals
+// capped at L, duals start within 2L and stay within 3L, and no sum reaches 16L: L may be 2^58.
+//
 // Anything wider than 123 bits runs on Python's integers, which need the GIL.
 #pragma once
 
@@ -33,6 +38,7 @@ public:
     friend BigInt operator+(const BigInt& a, const BigInt& b) { return a.apply(PyNumber_Add, b); }
     friend BigInt operator-(const BigInt& a, const BigInt& b) { return a.apply(PyNumber_Subtract, b); }
     friend BigInt operator*(const BigInt& a, const BigInt& b) { return a.apply(PyNumber_Multiply, b); }
+    friend BigInt operator^(const BigInt& a, const BigInt& b) { return a.apply(PyNumber_Xor, b); }
     friend BigInt operator>>(const BigInt& a, int bits) { return a.apply(PyNumber_Rshift, bits); }
     friend BigInt operator<<(const BigInt& a, int bits) { return a.apply(PyNumber_Lshift, bits); }
     BigInt operator-() const { return BigInt() - *this; }
@@ -87,6 +93,11 @@ double to_double(const Number& value) {
     if constexpr (is_big<Number>) return static_cast<double>(nb::float_(value.object()));
     else return static_cast<double>(value);
 }
+
+// Of a positive value.
+inline int bit_length(Int64 value) { return 64 - __builtin_clzll(value); }
+inline int bit_length(Int128 value) { return value >> 64 ? 64 + bit_length(Int64(value >> 64)) : bit_length(Int64(value)); }
+inline int bit_length(const BigInt& value) { return value.bit_length(); }
 
 template <class Number>
 Number magnitude(const Number& value) {
