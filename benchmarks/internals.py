@@ -6,7 +6,7 @@ import numpy as np
 
 import budgetmatch as bm
 from budgetmatch._base._kernel import Graph
-from budgetmatch._base.stopping import Stopper
+from budgetmatch._base.stopping import Stopper, never_stop
 from budgetmatch._model.question import Question
 from budgetmatch._model.settings import Method, Resources
 from budgetmatch._model.statement import Statement
@@ -35,7 +35,7 @@ def search(
 ) -> Reducer:
     """`goal` is a budget, an epsilon and a strategy."""
     question = Question.of(instance, Statement.checked("matching", False, goal[0]))
-    run, stopper = Run(question, Method.checked(*goal[1:], "newton")), Stopper()
+    run, stopper = Run(question, Method.checked(*goal[1:], "newton"), never_stop), Stopper()
     run.observers.append(lambda: should_stop(run.reducer) and stopper.interrupt())
     run.search(Resources(workers, progress=False), stopper)
     return run.reducer

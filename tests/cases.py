@@ -6,11 +6,12 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import budgetmatch as bm
+from budgetmatch._base.stopping import never_stop
 from budgetmatch._model.question import Question
 from budgetmatch._model.settings import Method
 from budgetmatch._model.statement import Statement
 from budgetmatch._read.families import make_case
-from budgetmatch._search.task import Formulation, Task
+from budgetmatch._run.run import Run
 
 VALUES = {
     "uniform": lambda r: (r.randint(1, 100), r.randint(1, 100)),
@@ -115,7 +116,7 @@ def write_csv(case, path):
     return str(path)
 
 
-def task_for(
+def root_for(
     instance,
     budget,
     epsilon=0,
@@ -126,4 +127,4 @@ def task_for(
 ):
     question = Question.of(instance, Statement.checked(problem, minimize, budget, **conditions))
     method = Method.checked(epsilon, strategy, "newton")
-    return Task(Formulation.of(question), question.statement.budget, method)
+    return Run(question, method, never_stop).reducer

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any, Literal
 from budgetmatch._api.inputs import as_instance
 from budgetmatch._base.errors import InputError
 from budgetmatch._base.numbers import shown
+from budgetmatch._model.conditions import Loads
 from budgetmatch._model.instance import Instance
 from budgetmatch._model.result import Result
-from budgetmatch._model.statement import Loads
 from budgetmatch._report import require_matplotlib, sources
 from budgetmatch._report.charts.edges import draw_edges
 from budgetmatch._report.charts.frontier import draw_frontier
@@ -100,7 +100,7 @@ def frontier(points: Sequence[Result] | _Path, ax: "Axes | None" = None) -> "Axe
     found = _opened(points)
     if not (isinstance(found, Sequence) and found and all(isinstance(p, Result) for p in found)):
         raise _not_a("a frontier", points, found)
-    sources.require_matchings(found)
+    sources.require_one_question(found)
     ax = _axes(ax)
     draw_frontier(ax, sorted(found, key=lambda point: point.cost))
     return ax
@@ -152,7 +152,9 @@ def _result(source: object, graph: object, capacity: Loads | None) -> Result:
     if not isinstance(found, Result):
         raise _not_a("a result", source, found)
     if graph is not None:
-        return with_graph(found, as_instance(graph), capacity, "graph")
+        return with_graph(
+            found, as_instance(graph, "weight", "cost", found.budget is not None), capacity, "graph"
+        )
     if capacity is not None:
         raise InputError("capacity needs graph")
     return found

@@ -27,6 +27,7 @@ def first_fault(seeds, tally):
                 return f"Seed {seed}: {fault}\nShrunk: {fault_in(small)}\n{small!r}"
             tally.update(["runs", trial.question.problem])
             tally["frontier"] += trial.frontier
+            tally["with conditions"] += not trial.question.is_plain
             tally["resumed"] += len(trial.legs) > 1
             tally["large"] += len(trial.question.edges) > MOST_EDGES_FOR_BRUTE_FORCE
     return None

@@ -10,6 +10,7 @@ from .trial import Leg, Trial
 
 TRIALS_A_QUESTION = 16
 _LARGE_SHARE = 0.01
+_CONDITIONED_SHARE = 0.45
 
 # Each gives one edge's weight and cost. `cluster` is whether it lies within a small odd set.
 VALUES = {
@@ -68,13 +69,52 @@ def _question(r, large):
     values = VALUES[r.choice(_ODD if odd else list(VALUES))]
     pairs = _odd_cycles(r, max(size, 8)) if odd else _pairs(r, size, problem)
     edges = [(u, v, *values(r, cluster)) for u, v, cluster in pairs]
-    if problem == "tree":
-        edges = [(u, v, abs(weight), cost) for u, v, weight, cost in edges]
+    if r.random() < 0.1 and not large:
+        edges = [(u, v, r.choice([-1, 1]) * weight, cost) for u, v, weight, cost in edges]
     r.shuffle(edges)
     question = Question(tuple(edges), problem, problem == "tree" and r.random() < 0.6)
     if problem == "assignment" and r.random() < 0.7:
         loads = tuple((v, r.choice([0, 1, 1, 2, 2, 3])) for v in sorted(question.vertices))
         question = question._replace(capacities=loads)
+    if large or r.random() > _CONDITIONED_SHARE:
+        return question
+    # Most random conditions cannot be met, and a few of those are enough.
+    while True:
+        conditioned = _with_conditions(r, question)
+        if pareto_front(conditioned) or r.random() < 0.1:
+            return conditioned
+
+
+def _with_conditions(r, question):
+    """Any combination. Some edges are doubled, so that a required pair leaves a choice."""
+    edges, problem = list(question.edges), question.problem
+    vertices, asked = sorted(question.vertices), {}
+    if r.random() < 0.3 and problem != "tree":
+        for _ in range(r.randint(1, 3)):
+            at = r.randrange(len(edges))
+            edges[at] = (*r.choice(edges)[:2], *edges[at][2:])
+        vertices = sorted({end for edge in edges for end in edge[:2]})
+        asked["capacities"] = tuple(x for x in question.capacities if x[0] in vertices)
+    some = tuple(r.sample(vertices, r.randint(1, len(vertices))))
+    if problem in ("matching", "assignment") and r.random() < 0.6:
+        asked["cover"] = r.choice(["all", "u", "v", "most", "most", some, some[:2]])
+    if problem == "assignment" and r.random() < 0.6:
+        asked["at_least"] = tuple((v, r.choice([0, 1, 1, 2])) for v in some[: r.randint(1, 4)])
+    if r.random() < 0.45:
+        size = (
+            len(vertices) - r.randint(1, 2)
+            if problem == "tree"
+            else r.randint(0, len(vertices) * 2 // 3)
+        )
+        size = max(size, 0)
+        asked["pairs"] = r.choice([(size, size), (size, None), (None, size), (size, size + 2)])
+    for name in ("require", "forbid"):
+        if r.random() < 0.3:
+            asked[name] = tuple(r.choice(edges)[:2] for _ in range(r.randint(1, 3)))
+    question = question._replace(edges=tuple(edges), **asked)
+    forced = question.cover or +question.least_loads() or question.pairs[0] or question.require
+    if (forced or any(edge[2] < 0 for edge in edges)) and r.random() < 0.5:
+        question = question._replace(minimize=True)
     return question
 
 
@@ -104,7 +144,7 @@ def _odd_cycles(r, size):
 def _budget(r, question):
     """Often one that a solution meets exactly, or misses by a hair."""
     costs = [exact(edge[3]) for edge in question.edges]
-    if len(costs) <= MOST_EDGES_FOR_BRUTE_FORCE and r.random() < 0.6:
+    if len(costs) <= MOST_EDGES_FOR_BRUTE_FORCE and r.random() < 0.6 and pareto_front(question):
         budget = r.choice(pareto_front(question)[-8:])[0]
     else:
         share = 1 if question.problem == "tree" else 2
@@ -171,10 +211,12 @@ def _trial(r, question):
         stopped = [_leg(r, question, budget, r.randint(1, stop)) for _ in range(r.randint(1, 2))]
         unchanged = [legs[0]._replace(looks=leg.looks) for leg in stopped]
         legs = [*(unchanged if r.random() < 0.6 else stopped), legs[0]]
-    frontier = small and question.problem == "matching" and kind > 0.95
+    # Without a core search, each point of a frontier is a search of its own.
+    quick = question.problem == "matching" or len(question.edges) <= 7
+    frontier = small and quick and question.problem != "intersection" and kind > 0.95
     return Trial(
         question,
-        budget=None if frontier and r.random() < 0.5 else budget,
+        budget=None if r.random() < (0.5 if frontier else 0.04) else budget,
         legs=tuple(legs),
         limits=_limits(r) if r.random() < 0.7 else {},
         frontier=frontier,

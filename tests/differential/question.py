@@ -40,6 +40,16 @@ class Question(NamedTuple):
     problem: str = "matching"
     minimize: bool = False
     capacities: tuple = ()  # of (vertex, number)
+    at_least: tuple = ()
+    cover: str | tuple | None = None
+    pairs: tuple = (None, None)
+    require: tuple = ()  # of (u, v); an intersection takes the first edge with these ends
+    forbid: tuple = ()
+
+    @property
+    def is_plain(self):
+        conditions = self.at_least, self.cover, self.require, self.forbid
+        return not any(conditions) and self.pairs == (None, None)
 
     @property
     def vertices(self):
@@ -62,6 +72,32 @@ class Question(NamedTuple):
             return False
         return is_forest(edges)
 
-    def suffices(self, edges):
-        """Whether edges that are allowed are also enough."""
-        return self.problem != "tree" or len(edges) >= len(self.vertices) - 1
+    def named_by(self, pair):
+        """The positions of the edges that a pair stands for."""
+        ordered = self.problem in ("branching", "intersection")
+        ends = [pair] if ordered else [pair, pair[::-1]]
+        found = [at for at, edge in enumerate(self.edges) if edge[:2] in ends]
+        return found[:1] if self.problem == "intersection" else found
+
+    def least_loads(self):
+        joining = [edge for edge in self.edges if edge[0] != edge[1]]
+        sides = {"all": self.vertices, "u": {e[0] for e in joining}, "v": {e[1] for e in joining}}
+        covered = sides.get(self.cover, ()) if isinstance(self.cover, str) else self.cover or ()
+        return Counter(set(covered)) | Counter(dict(self.at_least))
+
+    def demands(self):
+        """A test of whether allowed edges, given by their positions, are also a solution."""
+        least, (fewest, most) = self.least_loads(), self.pairs
+        fewest = max(fewest or 0, len(self.vertices) - 1 if self.problem == "tree" else 0)
+        groups = list(map(self.named_by, self.require))
+        banned = {at for pair in self.forbid for at in self.named_by(pair)}
+
+        def test(chosen):
+            return (
+                fewest <= len(chosen) <= (len(chosen) if most is None else most)
+                and banned.isdisjoint(chosen)
+                and all(set(group) & set(chosen) for group in groups)
+                and not (least and least - Counter(x for at in chosen for x in self.edges[at][:2]))
+            )
+
+        return test

@@ -28,33 +28,55 @@ def _in_integers(question):
 
 
 @lru_cache(maxsize=4)
-def pareto_front(question):
-    """By brute force: the cost and merit of each undominated solution, both rising."""
+def _solutions(question):
+    """By brute force: the cost, merit and size of each, the cheapest and then the best first."""
     edges, per_weight, per_cost = _in_integers(question)
-    sets = [((), 0, 0)]
+    sets, is_solution = [((), 0, 0)], question.demands()
     for edge in edges:
         sets += [
             (larger, cost + edge[3], merit + edge[2])
             for chosen, cost, merit in sets
             if question.allows(larger := (*chosen, edge))
         ]
+    found = ((c, -merit, len(x)) for x, c, merit in sets if is_solution([edge[4] for edge in x]))
+    return sorted(found), per_weight, per_cost
+
+
+def most_edges(question, budget):
+    """What `cover="most"` comes to. None for other questions."""
+    if question.cover != "most":
+        return None
+    solutions, _, per_cost = _solutions(question)
+    fitting = (size for cost, _, size in solutions if budget is None or cost <= budget * per_cost)
+    return max(fitting, default=None)
+
+
+@lru_cache(maxsize=8)
+def pareto_front(question, size=None):
+    """The cost and merit of each undominated solution, both rising."""
+    solutions, per_weight, per_cost = _solutions(question)
     front = []
-    for cost, lack in sorted((c, -merit) for chosen, c, merit in sets if question.suffices(chosen)):
-        if not front or -lack > front[-1][1]:
+    for cost, lack, count in solutions:
+        if size in (None, count) and (not front or -lack > front[-1][1]):
             front.append((cost, -lack))
     return [(Fraction(cost, per_cost), Fraction(merit, per_weight)) for cost, merit in front]
 
 
 def merit_above(question, budget, bound):
     """The merit of some solution within the budget that exceeds the bound, or None."""
+    if budget is None:
+        budget = sum(exact(edge[3]) for edge in question.edges)
     if len(question.edges) > MOST_EDGES_FOR_BRUTE_FORCE:
         return _branch_and_bound(question, budget, bound)
-    better = (merit for cost, merit in pareto_front(question) if cost <= budget and merit > bound)
-    return max(better, default=None)
+    front = pareto_front(question, most_edges(question, budget))
+    return max((merit for cost, merit in front if cost <= budget and merit > bound), default=None)
 
 
 def _branch_and_bound(question, budget, bound):
-    """Depth first on one edge at a time, with the Lagrangian bound and nothing else."""
+    """Depth first on one edge at a time, with the Lagrangian bound and nothing else.
+
+    It knows no conditions.
+    """
     edges, per_weight, per_cost = _in_integers(question)
     room, limit = math.floor(budget * per_cost), math.floor(bound * per_weight)
     stack = [((), tuple(edge for edge in edges if edge[0] != edge[1] and edge[3] <= room))]
@@ -81,7 +103,7 @@ def _bracket(question, best, taken, free, room, limit):
     """Solutions within and over the budget. The second is None if the node needs no branching."""
     beyond = 1 + sum(abs(edge[2]) for edge in (*taken, *free))
     light = best(taken, free, 1, beyond)
-    if not question.suffices(light) or _total(light, 3) > room:
+    if not question.demands()([edge[4] for edge in light]) or _total(light, 3) > room:
         return None, None
     heavy = best(taken, free, 1, 0)
     if _total(heavy, 3) <= room:

@@ -38,6 +38,9 @@ def _simplifications(trial):
         size //= 2
     for name in trial.limits:
         yield trial._replace(limits={k: x for k, x in trial.limits.items() if k != name})
+    for name in ("at_least", "cover", "pairs", "require", "forbid"):
+        if getattr(question, name) != (usual := question._field_defaults[name]):
+            yield trial._replace(question=question._replace(**{name: usual}))
     if len(legs) > 1:
         yield from (trial._replace(legs=legs[:at] + legs[at + 1 :]) for at in range(len(legs)))
     if trial.multiplier_search != "newton":

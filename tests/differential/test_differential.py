@@ -29,7 +29,9 @@ ONCE_WRONG = {
 def test_the_solver_agrees_with_exact_search(part):
     tally = Counter()
     assert first_fault(range(part * _SEEDS, (part + 1) * _SEEDS), tally) is None
-    assert all(tally[kind] for kind in ("matching", "tree", "frontier", "resumed"))
+    assert all(
+        tally[kind] for kind in ("matching", "tree", "frontier", "resumed", "with conditions")
+    )
 
 
 @pytest.mark.parametrize("name", ONCE_WRONG)
@@ -39,9 +41,10 @@ def test_inputs_that_were_once_answered_wrongly(name):
 
 def test_branch_and_bound_agrees_with_brute_force():
     compared = 0
-    for seed in range(150):
+    for seed in range(250):
         question, budget = trials(seed)[0][:2]
-        if len(question.edges) > 14 or question.problem == "intersection" or budget is None:
+        unknown = question.problem == "intersection" or not question.is_plain
+        if len(question.edges) > 14 or unknown or budget is None:
             continue
         optimum = reference.merit_above(question, budget, -(10**99))
         if optimum is not None:

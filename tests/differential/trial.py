@@ -5,6 +5,7 @@ import signal
 import tempfile
 from contextlib import contextmanager
 from fractions import Fraction
+from functools import partial
 from types import SimpleNamespace
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from budgetmatch._base import stopping
 from budgetmatch._base.limits import Effort, starved
 
 from .question import OF_EACH_COLOUR, Question, colour, exact, is_forest
-from .reference import MOST_EDGES_FOR_BRUTE_FORCE, Undecided, merit_above, pareto_front
+from .reference import MOST_EDGES_FOR_BRUTE_FORCE, Undecided, merit_above, most_edges, pareto_front
 
 # Far beyond any honest search of a small input: the first in looks at the clock, the other in CPU.
 _ENDLESS_LOOKS = 1_000_000
@@ -79,9 +80,20 @@ def _instance(question):
     return bm.Instance.from_arrays(*([edge[at] for edge in question.edges] for at in range(4)))
 
 
-def _posing(question):
-    capacity = dict(question.capacities) or None
-    return {"problem": question.problem, "minimize": question.minimize, "capacity": capacity}
+def _statement(question):
+    asked = {"minimize": question.minimize}
+    asked["pairs"] = None if question.pairs == (None, None) else question.pairs
+    for name, pairs in (("require", question.require), ("forbid", question.forbid)):
+        if pairs:
+            by_element = question.problem == "intersection"
+            asked[name] = [question.named_by(pair)[0] for pair in pairs] if by_element else pairs
+    if question.problem == "intersection":
+        return asked
+    loads = {
+        "capacity": dict(question.capacities) or None,
+        "at_least": dict(question.at_least) or None,
+    }
+    return asked | loads | {"problem": question.problem, "cover": question.cover}
 
 
 def _solve(trial, leg, checkpoint):
@@ -95,9 +107,10 @@ def _solve(trial, leg, checkpoint):
         "checkpoint": checkpoint,
         "workers": 1,
         "progress": False,
+        **_statement(question),
     }
     if question.problem != "intersection":
-        return bm.solve(_instance(question), **_posing(question), **options)
+        return bm.solve(_instance(question), **options)
     if trial.matroid == "graphic":
         forests = matroids.GraphicMatroid([edge[:2] for edge in edges])
     elif trial.matroid == "linear":
@@ -121,26 +134,42 @@ def _check_legs(trial):
 
 
 def _check_leg(trial, leg, checkpoint):
-    question = trial.question
-    try:
-        result = _solve(trial, leg, checkpoint)
-    except bm.InfeasibleError as error:
-        least = error.least_budget
-        _require(least > trial.budget, "the least budget is within the budget")
-        if len(question.edges) <= MOST_EDGES_FOR_BRUTE_FORCE:
-            _require(least == pareto_front(question)[0][0], f"the least budget is not {least}")
-        return None
-    _require(leg.looks or result.stop_reason == "finished", "the search does not end")
-    _check_result(question, result, trial.budget, leg.epsilon, result.stop_reason == "finished")
+    result = _attempt(trial, leg, lambda: _solve(trial, leg, checkpoint))
+    if result:
+        finished = result.stop_reason == "finished"
+        _require(leg.looks or finished, "the search does not end")
+        _check_result(trial.question, result, trial.budget, leg.epsilon, finished)
     return result
+
+
+def _attempt(trial, leg, call):
+    """None if the call rightly gives no answer."""
+    try:
+        return call()
+    except bm.InfeasibleError as error:
+        _check_infeasible(trial.question, trial.budget, error)
+    except bm.SolverError as error:
+        if not (leg.looks and "before any solution" in str(error)):
+            raise
+    return None
+
+
+def _check_infeasible(question, budget, error):
+    least = error.least_budget
+    _require(least is None or least > budget, "the least budget is within the budget")
+    if len(question.edges) <= MOST_EDGES_FOR_BRUTE_FORCE:
+        costs = [cost for cost, _ in pareto_front(question)]
+        _require(least == min(costs, default=None), f"the least budget is not {least}")
+    _require(set(error.blocking) <= question.vertices and str(error), "it does not say why")
 
 
 def _check_result(question, result, budget, epsilon, guaranteed):
     chosen = [question.edges[at] for at in sorted(set(result.indices))]
-    _require(question.allows(chosen) and question.suffices(chosen), "it is no solution")
+    _require(question.allows(chosen) and question.demands()(result.indices), "it is no solution")
+    _require(most_edges(question, budget) in (None, len(chosen)), "more edges would fit")
     weight, cost = (sum(exact(edge[at]) for edge in chosen) for at in (2, 3))
     _require((result.weight, result.cost) == (weight, cost), "its totals are wrong")
-    _require(cost <= budget, "it exceeds the budget")
+    _require(budget is None or cost <= budget, "it exceeds the budget")
     bounds = Fraction(result.lower_bound), Fraction(result.upper_bound)
     own, bound = bounds[::-1] if question.minimize else bounds
     _require(own == weight and bounds[0] <= bounds[1], "its weight is not one of its bounds")
@@ -154,9 +183,10 @@ def _check_result(question, result, budget, epsilon, guaranteed):
 
 def _check_frontier(trial):
     question, (epsilon, _, looks) = trial.question, trial.legs[0]
-    points = bm.frontier(
-        _instance(question), epsilon, trial.budget, time_limit=looks or _ENDLESS_LOOKS
-    )
+    options = {"time_limit": looks or _ENDLESS_LOOKS, **_statement(question)}
+    call = partial(bm.frontier, _instance(question), epsilon, trial.budget, **options)
+    if not (points := _attempt(trial, trial.legs[0], call)):
+        return
     finished = points[0].stop_reason == "finished"
     _require(looks or finished, "the search does not end")
     for point in points:
@@ -166,7 +196,8 @@ def _check_frontier(trial):
     _require(rising, "a point is dominated")
     if not finished:
         return
-    front = [p for p in pareto_front(question) if trial.budget is None or p[0] <= trial.budget]
+    front = pareto_front(question, most_edges(question, trial.budget))
+    front = [p for p in front if trial.budget is None or p[0] <= trial.budget]
     for cost, merit in front:
         served = max(own for spent, own in totals if spent <= cost)
         _require(merit - served <= exact(epsilon) * abs(merit), f"no point serves {cost}")

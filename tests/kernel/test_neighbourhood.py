@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from kernel.graphs import kernel_graph, matchings, random_cover, random_edges
 
-from budgetmatch import _kernel
+from budgetmatch._base import _kernel
 
 AMPLE = 10**7
 FAR = 2**200

@@ -7,7 +7,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from budgetmatch import _kernel
+from budgetmatch._base import _kernel
 
 
 def trails_of(vertices, pairs, first, second):

@@ -10,10 +10,11 @@ import networkx as nx
 from cases import VALUES, exact
 
 from budgetmatch import matroids
+from budgetmatch._base.stopping import never_stop
 from budgetmatch._model.question import intersection_question
 from budgetmatch._model.settings import Method
 from budgetmatch._model.statement import Statement
-from budgetmatch._search.task import Formulation, Task
+from budgetmatch._run.run import Run
 
 
 def is_forest(edges):
@@ -102,7 +103,7 @@ class Pair(NamedTuple):
     def task(self, epsilon=0):
         matroids = [(each._core, None) for each in self[:2]]
         question = intersection_question(matroids, *self[2:4], Statement("intersection"))
-        return Task(Formulation.of(question), self.budget, Method(exact(epsilon)))
+        return Run(question.within(self.budget), Method(exact(epsilon)), never_stop).reducer.task
 
     def optimum(self):
         return max(weight for weight, cost in self.common.values() if cost <= self.budget)

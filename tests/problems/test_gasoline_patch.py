@@ -48,7 +48,7 @@ def test_the_multiplier_is_optimal_and_the_bare_patch_loses_two_edges_at_most(ki
             assert light.weight == bound
             continue
         assert heavy.cost > budget and heavy.weight - multiplier * heavy.cost == best
-        patch = problem.patch(light, heavy, latest.prices, budget, lambda: None)
+        patch = problem.patch(light, heavy, latest, budget, lambda: None)
         affordable = {edges: weight for edges, weight, _ in case.matchings()}
         assert affordable[tuple(patch.elements)] >= bound - 2 * problem.weight[patch.walk].max()
         assert (
@@ -83,7 +83,7 @@ def test_patching_lemma_at_every_budget_between_the_two_matchings(closed):
         )
         every = {edges: (w, c) for edges, w, c in case._replace(budget=999).matchings()}
         for budget in range(light.cost, heavy.cost):
-            patch = problem.patch(light, heavy, prices, budget, lambda: None)
+            patch = problem.patch(light, heavy, light, budget, lambda: None)
             weight, cost = every[tuple(patch.elements)]
             assert cost <= budget
             assert weight >= light.value(prices) + budget - sum(sorted(case.weight)[-2:])

@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
-from cases import task_for
+from cases import root_for
 
 import budgetmatch as bm
-from budgetmatch._runtime.reducer import Reducer
 from budgetmatch._runtime.worker import search_shard
 from budgetmatch._search.task import Candidate
 
@@ -11,7 +10,7 @@ from budgetmatch._search.task import Candidate
 @pytest.fixture
 def reducer():
     path = bm.Instance.from_arrays(list("abcd"), list("bcde"), [4, 7, 4, 9], [2, 3, 2, 4])
-    return Reducer(task_for(path, 5, 0, "exhaustive"))
+    return root_for(path, 5, 0, "exhaustive")
 
 
 @pytest.mark.parametrize(

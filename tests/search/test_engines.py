@@ -4,9 +4,10 @@ import random
 
 import numpy as np
 import pytest
-from cases import Small, assert_guarantee, family_case, small_case, task_for
+from cases import Small, assert_guarantee, family_case, root_for, small_case
 
 import budgetmatch as bm
+from budgetmatch._base.arrays import NO_EDGES
 from budgetmatch._base.limits import Effort, limits
 from budgetmatch._base.stopping import never_stop
 from budgetmatch._search.engines.cardinality import split_by_cardinality
@@ -40,8 +41,8 @@ def open_roots(kind, epsilon, seeds=150):
     """Roots that the patch leaves open, each with the matchings that would beat its cutoff."""
     for seed in range(seeds):
         case = case_of(kind, seed)
-        task = task_for(case.instance, case.budget, epsilon, "adaptive")
-        reduced = ReducedInstance.whole(task, never_stop, exact=False)
+        task = root_for(case.instance, case.budget, epsilon, "adaptive").task
+        reduced = ReducedInstance.whole(task, task.evaluate(NO_EDGES), never_stop, exact=False)
         bracket, _ = reduced.solve(stop_early=False)
         if not reduced.settled:
             usable = set(task.usable.tolist())

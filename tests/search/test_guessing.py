@@ -2,19 +2,18 @@ import itertools
 import math
 
 import pytest
-from cases import Small, endless_case, family_case, small_case, task_for
+from cases import Small, endless_case, family_case, root_for, small_case
 
 import budgetmatch as bm
 from budgetmatch._base.stopping import Interrupted
 from budgetmatch._model.settings import STRATEGIES
-from budgetmatch._runtime.reducer import Reducer
 from budgetmatch._runtime.worker import search_shard
 from budgetmatch._search.guessing import exhaustive
 from budgetmatch._search.nodes import Node, NodeQueue
 
 
 def reducer_for(case, epsilon, strategy):
-    return Reducer(task_for(case.instance, case.budget, epsilon, strategy))
+    return root_for(case.instance, case.budget, epsilon, strategy)
 
 
 @pytest.mark.parametrize("kind", ["ties", "zero-cost", "near-float"])

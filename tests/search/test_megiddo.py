@@ -2,7 +2,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from cases import assert_guarantee, family_case, small_case, task_for
+from cases import assert_guarantee, family_case, root_for, small_case
 from matroids.kinds import KINDS, assert_within, pair_case
 
 import budgetmatch as bm
@@ -14,7 +14,7 @@ from budgetmatch._search.megiddo import search_parametrically
 
 def assert_same_dual_value(task):
     columns = (np.array(column.units(task.usable), np.int64) for column in (task.weight, task.cost))
-    problem = task.structure.restrict(NO_EDGES, task.usable, *columns)
+    problem = task.rules.restrict(NO_EDGES, task.usable, *columns)
 
     def oracle(prices):
         return problem.respond(prices, None, never_stop)
@@ -37,14 +37,14 @@ def assert_same_dual_value(task):
 def test_both_searches_find_the_same_dual_value_on_graphs(values, problem):
     for seed in range(12):
         case = small_case(values, seed, vertices=12, edges=24)
-        assert_same_dual_value(task_for(case.instance, case.budget, problem=problem))
+        assert_same_dual_value(root_for(case.instance, case.budget, problem=problem).task)
 
 
 @pytest.mark.parametrize("minimize", [False, True])
 def test_and_on_trees(minimize):
     for seed in range(5):
         instance = family_case("dense-uniform-10", seed).instance
-        assert_same_dual_value(task_for(instance, 32_000, problem="tree", minimize=minimize))
+        assert_same_dual_value(root_for(instance, 32_000, problem="tree", minimize=minimize).task)
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -7,13 +7,16 @@ from itertools import product
 from pathlib import Path
 
 import pytest
-from cases import VALUES, family_case, small_case, task_for, write_csv
+from cases import VALUES, family_case, root_for, small_case, write_csv
 from sweep.experiments import Sweep
 
 import budgetmatch as bm
 from budgetmatch._cli.main import main
+from budgetmatch._model.question import Question
 from budgetmatch._model.settings import STRATEGIES
+from budgetmatch._model.statement import Statement
 from budgetmatch._search.guessing.exhaustive import possible_guesses
+from budgetmatch._search.task import Formulation
 from budgetmatch._sweep.experiment import read_experiment
 from budgetmatch._sweep.loaded import unconstrained_cost
 
@@ -60,7 +63,8 @@ def test_a_share_is_of_the_cheapest_heaviest_matching(kind):
     for seed in range(12):
         case = small_case(kind, seed, edges=10)
         _, _, cost = max(case._replace(budget=math.inf).matchings(), key=lambda m: (m[1], -m[2]))
-        assert unconstrained_cost(task_for(case.instance, 0).formulation, lambda: None) == cost
+        question = Question.of(case.instance, Statement())
+        assert unconstrained_cost(question, Formulation.of(question), lambda: None) == cost
 
 
 def test_files_are_found_from_the_experiment_and_read_exactly_with_its_options(tmp_path, capsys):
@@ -121,7 +125,7 @@ def test_verify_accepts_the_matching_of_a_cell(tmp_path, capsys):
 def test_the_number_of_possible_guesses(edges, epsilon, expected):
     ones = [1] * edges
     instance = bm.Instance.from_arrays(range(edges), range(edges, 2 * edges), ones, ones)
-    assert possible_guesses(task_for(instance, edges, epsilon, "exhaustive")) == expected
+    assert possible_guesses(root_for(instance, edges, epsilon, "exhaustive").task) == expected
 
 
 @pytest.mark.parametrize(

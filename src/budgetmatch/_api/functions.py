@@ -13,6 +13,7 @@ from budgetmatch._base.numbers import Number, exact_option
 from budgetmatch._base.stopping import ALL_STOP_SIGNALS, CTRL_C, Stopper
 from budgetmatch._checkpoint.checkpoint import begin_or_continue, take_up
 from budgetmatch._matroids.interface import Matroid
+from budgetmatch._model.conditions import PROBLEMS, Count, Cover, Loads, Pairs
 from budgetmatch._model.instance import Instance
 from budgetmatch._model.question import Question, intersection_question
 from budgetmatch._model.result import Result
@@ -27,12 +28,12 @@ from budgetmatch._model.settings import (
     folder_option,
     seconds_option,
 )
-from budgetmatch._model.statement import PROBLEMS, Loads, Statement
+from budgetmatch._model.statement import Statement
 from budgetmatch._read.formats import read_input
 from budgetmatch._read.options import ReadOptions
 from budgetmatch._read.source import as_document
 from budgetmatch._run.certificate import certifying, require_certifiable
-from budgetmatch._run.run import Run, resumed
+from budgetmatch._run.run import Run, needing_a_solution, resumed
 from budgetmatch._verify.answer import Verification, check_answer
 from budgetmatch._write.files import checked_destination
 
@@ -42,12 +43,17 @@ if TYPE_CHECKING:
 
 def solve(
     graph: "Instance | nx.Graph[Any]",
-    budget: Number,
+    budget: Number | None = None,
     *,
     epsilon: Number = DEFAULT_EPSILON,
     problem: str = "matching",
     minimize: bool = False,
     capacity: Loads | None = None,
+    cover: Cover | None = None,
+    pairs: Count | None = None,
+    at_least: Loads | None = None,
+    require: Pairs | None = None,
+    forbid: Pairs | None = None,
     strategy: str = "adaptive",
     multiplier_search: str = "newton",
     weight: str = "weight",
@@ -68,12 +74,20 @@ def solve(
 
     Args:
         graph: An `Instance` or any networkx graph. A directed edge counts as a pair.
-        budget: The most that the chosen edges may cost together.
+        budget: The most that the chosen edges may cost together. With None there is no limit,
+            and costs may be absent.
         epsilon: The gap to prove, in [0, 1). 0 asks for the optimum.
         problem: Or `forest`, `branching`, `assignment` or `tree`, in place of `matching`.
-        minimize: For a tree: seek the least weight, and prove it within (1 + epsilon).
+        minimize: Seek the least weight, and prove it within (1 + epsilon).
         capacity: For an assignment: how many edges a vertex may have. A number, a mapping from
             labels (others have 1), or a pair of these for the first and the second ends.
+        cover: The vertices that must be matched: `all`, `u` (first ends, or rows), `v`, or a
+            collection of labels. `most` asks for as many pairs as the budget allows, and among
+            those for the best weight.
+        pairs: How many edges are chosen: a number, or (least, most), where either may be None.
+        at_least: For an assignment: how many edges a vertex must have, given like `capacity`.
+        require: Pairs of labels that are chosen. Any one of parallel edges will do.
+        forbid: Pairs of labels that are not chosen.
         strategy: `adaptive`, `heaviest` or `exhaustive`.
         multiplier_search: `newton`, or the much slower `megiddo`.
         weight: The networkx edge attribute that holds the weight.
@@ -90,19 +104,32 @@ def solve(
 
     Raises:
         InputError: The data or an option is not valid.
-        InfeasibleError: No spanning tree fits the budget.
-        SolverError: Ray could not be used, or a shard kept failing.
+        InfeasibleError: Nothing meets the conditions within the budget.
+        SolverError: Ray could not be used, a shard kept failing, or a stop came before any
+            solution was known.
 
     >>> path = Instance.from_arrays(list("abc"), list("bcd"), weight=[4, 7, 4], cost=[2, 3, 2])
     >>> solve(path, budget=3).edges
     [('b', 'c')]
     >>> solve(path, budget=4).edges
     [('a', 'b'), ('c', 'd')]
+    >>> solve(path, minimize=True, cover=["b", "c"]).unmatched
+    ['a', 'd']
     """
     problem = choice_option("problem", problem, PROBLEMS)
-    statement = Statement.checked(problem, minimize, budget, capacity=capacity)
+    statement = Statement.checked(
+        problem,
+        minimize,
+        budget,
+        capacity=capacity,
+        cover=cover,
+        pairs=pairs,
+        at_least=at_least,
+        require=require,
+        forbid=forbid,
+    )
     return _answer(
-        lambda: Question.of(as_instance(graph, weight, cost), statement),
+        lambda: Question.of(as_instance(graph, weight, cost, budget is not None), statement),
         Method.checked(epsilon, strategy, multiplier_search),
         Resources.checked(workers, address, time_limit, progress),
         Saving.checked(checkpoint, checkpoint_every),
@@ -114,10 +141,14 @@ def solve_intersection(
     first: PublicMatroid,
     second: PublicMatroid,
     weight: Iterable[Number],
-    cost: Iterable[Number],
+    cost: Iterable[Number] | None = None,
     *,
-    budget: Number,
+    budget: Number | None = None,
     epsilon: Number = DEFAULT_EPSILON,
+    minimize: bool = False,
+    pairs: Count | None = None,
+    require: Iterable[int] | None = None,
+    forbid: Iterable[int] | None = None,
     strategy: str = "adaptive",
     multiplier_search: str = "newton",
     workers: int | None = None,
@@ -130,7 +161,8 @@ def solve_intersection(
     """Find a set within the budget, independent in two matroids, and within (1 - epsilon).
 
     The matroids come from `budgetmatch.matroids`. Their elements are 0..m-1, and the chosen ones
-    are the result's `indices`. The options are those of `solve`.
+    are the result's `indices`. The options are those of `solve`, but `pairs`, `require` and
+    `forbid` speak of elements.
 
     Raises:
         InputError: Also when an oracle raises, or is caught breaking the axioms of a matroid.
@@ -141,7 +173,9 @@ def solve_intersection(
     >>> solve_intersection(triangle, colours, [5, 4, 3], [3, 1, 1], budget=3).indices
     [1, 2]
     """
-    statement = Statement.checked("intersection", False, budget)
+    statement = Statement.checked(
+        "intersection", minimize, budget, pairs=pairs, require=require, forbid=forbid
+    )
     matroids = [_parts_of("first", first), _parts_of("second", second)]
     return _answer(
         lambda: intersection_question(matroids, weight, cost, statement),
@@ -170,11 +204,12 @@ def _answer(
     with ExitStack() as stack:
         stack.enter_context(stopper.catching(ALL_STOP_SIGNALS if saving.folder else CTRL_C))
         stack.enter_context(certifying(question, certificate, stopper))
+        stack.enter_context(needing_a_solution(stopper))
         if saving.folder:
             checkpoint = stack.enter_context(
                 begin_or_continue(saving.folder, question, saving.every)
             )
-        run = Run(checkpoint.question if checkpoint else question, method, checkpoint)
+        run = Run(checkpoint.question if checkpoint else question, method, stopper.poll, checkpoint)
         return run.result(run.search(resources, stopper))
 
 
@@ -207,17 +242,26 @@ def frontier(
     epsilon: Number = DEFAULT_EPSILON,
     max_budget: Number | None = None,
     *,
+    problem: str = "matching",
+    minimize: bool = False,
+    capacity: Loads | None = None,
+    cover: Cover | None = None,
+    pairs: Count | None = None,
+    at_least: Loads | None = None,
+    require: Pairs | None = None,
+    forbid: Pairs | None = None,
     weight: str = "weight",
     cost: str = "cost",
     time_limit: float | None = None,
     progress: bool | None = None,
 ) -> list[Result]:
-    """What each budget buys: matchings by rising cost and weight.
+    """What each budget buys: solutions by rising cost, each better than the one before.
 
-    For every budget up to `max_budget`, the last matching that fits weighs at least (1 - epsilon)
-    of that budget's optimum. At epsilon = 0 they are the whole Pareto front. Each result stands
-    for the budgets from its `cost` to its `budget`. A time limit or Ctrl-C returns the points
-    that are proven, with gaps between them. The other options are those of `solve`.
+    For every budget up to `max_budget`, the last one that fits is within epsilon of that budget's
+    optimum. At epsilon = 0 they are the whole Pareto front. Each result stands for the budgets from
+    its `cost` to its `budget`. A time limit or Ctrl-C returns the points that are proven, with gaps
+    between them. With `cover="most"`, all have as many pairs as the largest budget allows. The
+    other options are those of `solve`.
 
     >>> path = Instance.from_arrays(list("abc"), list("bcd"), weight=[4, 7, 4], cost=[2, 3, 2])
     >>> [(point.cost, point.weight) for point in frontier(path, epsilon=0)]
@@ -226,13 +270,23 @@ def frontier(
     from budgetmatch._frontier.results import trace_frontier
 
     exact_epsilon = epsilon_option(epsilon)
-    top = 0 if max_budget is None else exact_option("max_budget", max_budget)
-    stopper = Stopper(seconds_option("time_limit", time_limit))
-    question = Question.of(
-        as_instance(instance, weight, cost), Statement.checked("matching", False, top)
+    top = None if max_budget is None else exact_option("max_budget", max_budget)
+    problem = choice_option("problem", problem, PROBLEMS)
+    statement = Statement.checked(
+        problem,
+        minimize,
+        top,
+        capacity=capacity,
+        cover=cover,
+        pairs=pairs,
+        at_least=at_least,
+        require=require,
+        forbid=forbid,
     )
-    with stopper.catching(CTRL_C):
-        return trace_frontier(question, max_budget is None, exact_epsilon, stopper, progress)
+    stopper = Stopper(seconds_option("time_limit", time_limit))
+    question = Question.of(as_instance(instance, weight, cost, True), statement)
+    with stopper.catching(CTRL_C), needing_a_solution(stopper):
+        return trace_frontier(question, exact_epsilon, stopper, progress)
 
 
 def read(
@@ -283,7 +337,7 @@ def verify(
     weight: str = "weight",
     cost: str = "cost",
 ) -> Verification:
-    """Check, exactly and without the solver, that a result is a solution within its budget.
+    """Check, exactly and without the solver, that a result meets its budget and conditions.
 
     `result` and `certificate` may be JSON files. With a certificate, an upper bound is derived
     too. `budget` insists that the result is for that budget. A result holds its conditions;
@@ -293,7 +347,8 @@ def verify(
         VerificationError: The result or the certificate does not hold.
     """
     answer = result_as_json(result) if isinstance(result, Result) else as_document(result)
-    question = question_of(answer, as_instance(graph, weight, cost), capacity=capacity)
+    instance = as_instance(graph, weight, cost, answer.get("budget") is not None)
+    question = question_of(answer, instance, capacity=capacity)
     if certificate is not None:
         require_certifiable(question.statement)
     return check_answer(

@@ -32,14 +32,14 @@ class Instance(model.Instance):
         return cls(**vars(read_frame(frame, ReadOptions(u, v, weight, cost, bipartite))))
 
 
-def as_instance(graph: object, weight: str = "weight", cost: str = "cost") -> model.Instance:
+def as_instance(graph: object, weight: str, cost: str, needs_costs: bool) -> model.Instance:
     if isinstance(graph, model.Instance):
         return graph
     import networkx as nx
 
     if not isinstance(graph, nx.Graph):
         raise InputError(f"expected an Instance or a networkx graph, got {type(graph).__name__}")
-    return Instance._from_graph(graph, weight, cost)
+    return Instance._from_graph(graph, weight, cost, needs_costs)
 
 
 class PublicMatroid:

@@ -65,6 +65,10 @@ class Column:
         return self.values <= nearest if fits else self.values < nearest
 
 
+def zeros(rows: int) -> Column:
+    return Column(np.zeros(rows, np.int64))
+
+
 def make_column(numbers: Any, describe: Callable[[int], str]) -> Column:
     """Read numbers of any exact or floating type; `describe(row)` names a bad one."""
     if isinstance(numbers, Column):

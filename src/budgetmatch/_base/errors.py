@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from fractions import Fraction
+from typing import Any
 
 
 class InputError(ValueError):
@@ -10,14 +11,30 @@ class InputError(ValueError):
 
 
 class InfeasibleError(InputError):
-    """No spanning tree fits the budget. `least_budget` is the least that one would."""
+    """There is no solution, and the message says why.
 
-    def __init__(self, least_budget: int | Fraction) -> None:
+    Attributes:
+        least_budget: The least budget that would do, or None if no budget would.
+        blocking: Then, the labels of a set that shows why, where there is one.
+        error_probability: That there is a solution after all. Only `exact_matching` exceeds 0.
+    """
+
+    def __init__(
+        self,
+        least_budget: int | Fraction | None = None,
+        *,
+        reason: str = "no solution fits the budget",
+        blocking: Iterable[Any] = (),
+        error_probability: float = 0.0,
+    ) -> None:
         super().__init__(least_budget)
-        self.least_budget = least_budget
+        self.least_budget, self.blocking = least_budget, list(blocking)
+        self._reason, self.error_probability = reason, error_probability
 
     def __str__(self) -> str:
-        return f"no spanning tree fits the budget; the least that would do is {self.least_budget}"
+        if self.least_budget is None:
+            return self._reason
+        return f"{self._reason}; the least that would do is {self.least_budget}"
 
 
 class SolverError(RuntimeError):

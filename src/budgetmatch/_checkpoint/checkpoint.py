@@ -11,7 +11,12 @@ from pathlib import Path
 from budgetmatch._base.errors import InputError
 from budgetmatch._base.numbers import format_number
 from budgetmatch._checkpoint.folder import Folder, checksum
-from budgetmatch._checkpoint.instance_file import decode_question, encode_question, same_edges
+from budgetmatch._checkpoint.instance_file import (
+    decode_question,
+    encode_question,
+    format_for,
+    same_edges,
+)
 from budgetmatch._checkpoint.lock import locked
 from budgetmatch._checkpoint.state_file import State, encode_state
 from budgetmatch._model.question import Question
@@ -38,6 +43,7 @@ class Checkpoint:
             raise InputError(f"the files in {folder.path} belong to different runs")
         usual = state.checkpoint_every if state else DEFAULT_CHECKPOINT_SECONDS
         self._every = usual if every is None else every
+        self._version = format_for(question)
         self._opened = time.monotonic()
         self._saved = -math.inf
         self._failing = False
@@ -52,11 +58,11 @@ class Checkpoint:
         """A failure only warns: the search and the last good generation both still stand."""
         try:
             if self._unwritten_instance:
-                self._folder.write_instance(self._unwritten_instance)
+                self._folder.write_instance(self._unwritten_instance, self._version)
                 self._unwritten_instance = None
             statement = self.question.statement
             body = encode_state(statement, reducer, journal, self._checksum, self._every)
-            self._folder.write_state(body)
+            self._folder.write_state(body, self._version)
             self._failing = False
         except OSError as error:
             if not self._failing:
@@ -83,10 +89,8 @@ def begin_or_continue(path: Path, question: Question, every: float | None) -> It
             instance = replace(question.instance, _weight=weight, _cost=cost)
             question = replace(question, instance=instance)
         if state and state.budget != budget:
-            saved_budget, asked = format_number(state.budget), format_number(budget)
-            raise InputError(
-                f"{path} is the checkpoint for a budget of {saved_budget}, not {asked}"
-            )
+            was, now = ("none" if x is None else format_number(x) for x in (state.budget, budget))
+            raise InputError(f"{path} is the checkpoint for a budget of {was}, not {now}")
         yield Checkpoint(folder, question, state, stored or body, every)
 
 

@@ -34,14 +34,16 @@ def _long_integers(texts: list[str]) -> Array:
 
 
 _FACTS = Schema(
-    {"problem": "matching", "minimize": False, "matroids": []}
-    | dict.fromkeys(("conditions", "capacities", "weight", "cost")),
+    {"problem": "matching", "minimize": False, "matroids": [], "listed": False}
+    | dict.fromkeys(("conditions", "capacities", "is_second", "weight", "cost")),
     labels=lambda x: range(x) if isinstance(x, int) else list(map(decode_label, x)),
     problem=one_of(TERMS),
     minimize=bool,
     conditions=lambda written: conditions_from_json(written, decode_label),
     capacities=list,
     matroids=list,
+    listed=bool,
+    is_second=lambda sides: np.array(sides, bool),
     weight=_long_integers,
     cost=_long_integers,
     weight_denominator=_hexadecimal,
@@ -60,11 +62,21 @@ _MATROID_KEYS = (
 )
 
 
+def format_for(question: Question) -> int:
+    """1 for all that version 0.1.0 could ask. It ignores keys that it does not know."""
+    statement, weights = question.statement, question.instance._weight.values
+    new_weights = (weights < 0).any() if statement.problem == "tree" else statement.minimize
+    new_conditions = statement.conditions.keys() - {"capacity"}
+    return 2 if new_weights or new_conditions or statement.budget is None else 1
+
+
 def encode_question(question: Question) -> bytes:
     instance, statement, labels = question.instance, question.statement, question.instance._labels
     optional = {
         "problem": statement.problem != "matching" and statement.problem,
         "minimize": statement.minimize,
+        "listed": instance._listed,
+        "is_second": instance._is_second is not None and instance._is_second.astype(int).tolist(),
         "capacities": question.capacities is not None and question.capacities.tolist(),
         "conditions": statement.conditions_as_json(encode_label),
         "matroids": [matroid.describe() for matroid in statement.matroids or ()],
@@ -84,7 +96,9 @@ def encode_question(question: Question) -> bytes:
     return archive.getvalue()
 
 
-def decode_question(body: bytes, budget: Fraction, given: Statement | None = None) -> Question:
+def decode_question(
+    body: bytes, budget: Fraction | None, given: Statement | None = None
+) -> Question:
     """`given` supplies the matroids, if they are those that were stored."""
     with np.load(io.BytesIO(body), allow_pickle=False) as archive:
         refuse_unknown_keys(archive, ("facts", "u", "v", "weight", "cost"), "the checkpoint")
@@ -94,6 +108,7 @@ def decode_question(body: bytes, budget: Fraction, given: Statement | None = Non
             for x in ("weight", "cost")
         )
         instance = Instance(archive["u"], archive["v"], facts["labels"], weight, cost)
+    instance = replace(instance, _listed=facts["listed"], _is_second=facts["is_second"])
     conditions = facts["conditions"] or _capacity_by_label(instance, facts["capacities"])
     statement = Statement.checked(facts["problem"], facts["minimize"], budget, **conditions)
     if given is None and facts["matroids"]:

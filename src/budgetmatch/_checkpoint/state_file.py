@@ -23,7 +23,7 @@ from budgetmatch._runtime.reducer import Reducer
 from budgetmatch._search.guessing.tree import prunes
 from budgetmatch._search.ledger import Moment, Tangent, Trace, Work
 from budgetmatch._search.nodes import Node, NodeQueue, Scope
-from budgetmatch._search.task import Objective, Task
+from budgetmatch._search.task import Objective
 
 _WORK_KEYS = ("guesses_solved", "guesses_pruned", "oracle_calls")
 
@@ -33,7 +33,7 @@ class State:
     """Weights and bounds are the search's own totals."""
 
     instance_checksum: str
-    budget: Fraction
+    budget: Fraction | None
     method: Method
     checkpoint_every: float
     objective: Objective
@@ -48,14 +48,10 @@ class State:
     tangents: list[Tangent]
     saved_at: float
 
-    def reopen(self, task: Task) -> Reducer:
+    def restore(self, reducer: Reducer) -> None:
         """The search where it stood, by the task's method, which may differ from the saved one."""
-        reducer, method = Reducer(task), task.method
+        task, method = reducer.task, reducer.task.method
         reducer.work, reducer.shards, reducer.trace = self.work, self.shards, Trace(self.tangents)
-        # Version 0.1.0 could save no edges as a tree. It did so only in place of a tree of the
-        # least possible merit, so the saved bounds hold and the cheapest tree does as well.
-        if len(self.incumbent):
-            reducer.consider(task.evaluate(self.incumbent))
         discarded_too_much = self.closed_bound > task.cutoff(reducer.incumbent.weight)
         needs_longer_guesses = not prunes(task) and method.epsilon < self.method.epsilon
         if discarded_too_much or needs_longer_guesses or method.strategy != self.method.strategy:
@@ -63,7 +59,6 @@ class State:
             reducer.queue = NodeQueue([Node(self.bound)])
         else:
             reducer.queue, reducer.closed_bound = self.queue, self.closed_bound
-        return reducer
 
 
 def encode_state(
@@ -72,7 +67,7 @@ def encode_state(
     task, (queued, stacked) = reducer.task, reducer.open_nodes().contents()
     scopes = {id(node.scope): node.scope for node in queued + stacked if node.scope}
     numbers = {key: number for number, key in enumerate(scopes)}
-    ceiling = _ceiling(task)
+    ceiling = _ceiling(reducer) if statement.problem == "tree" else 0
 
     def total(value: int | Fraction) -> str:
         return format_number(value + ceiling)
@@ -96,7 +91,7 @@ def encode_state(
         "written_by": __version__,
         "saved_at": time.time(),
         "instance": instance_checksum,
-        "budget": format_number(statement.budget),
+        "budget": None if statement.budget is None else format_number(statement.budget),
         "epsilon": format_number(task.method.epsilon),
         "strategy": task.method.strategy,
         "multiplier_search": task.method.multiplier_search,
@@ -122,12 +117,13 @@ def encode_state(
     return json.dumps(state, separators=(",", ":")).encode()
 
 
-def _ceiling(task: Task) -> int:
+def _ceiling(reducer: Reducer) -> int:
     """Format 1 counts a lightest tree by what each edge lacks against the heaviest."""
+    task = reducer.task
     if not (task.objective.minimize and len(task.weight)):
         return 0
     heaviest = np.array([task.weight.values.argmin()])
-    return -task.weight.total(heaviest) * len(task.cheapest.elements)
+    return -task.weight.total(heaviest) * len(reducer.incumbent.elements)
 
 
 def decode_state(body: bytes, name: str) -> State:
@@ -196,7 +192,7 @@ _STATE = Schema(
     written_by=str,
     saved_at=float,
     instance=str,
-    budget=_fraction,
+    budget=nullable(_fraction),
     epsilon=_fraction,
     strategy=one_of(STRATEGIES),
     multiplier_search=one_of(MULTIPLIER_SEARCHES),

@@ -42,5 +42,7 @@ def read_from(options: argparse.Namespace) -> Reading:
     return read_input(options.file, ReadOptions(**given))
 
 
-def budget_from(options: argparse.Namespace, reading: Reading) -> Fraction:
+def budget_from(options: argparse.Namespace, reading: Reading) -> Fraction | None:
+    if options.budget is None:
+        return None
     return spelled_option("budget", options.budget, options.decimal, reading.decimal)

@@ -8,7 +8,7 @@ from budgetmatch._base.atomic import write_atomically
 from budgetmatch._base.errors import InputError, SolverError
 from budgetmatch._cli import SUCCESS
 from budgetmatch._cli.reading import add_reading_options, read_from
-from budgetmatch._cli.statement import add_capacity_options, capacity_from, input_files
+from budgetmatch._cli.statement import add_capacity_options, input_files, loads_from
 from budgetmatch._model.result import Result
 from budgetmatch._read.options import ReadOptions
 
@@ -52,7 +52,7 @@ def _report(options: argparse.Namespace) -> int:
         name = f"--input {options.file}"
         require_graph_problem(subject, name)
         instance = read_from(options).instance
-        subject = with_graph(subject, instance, capacity_from(options, instance), name)
+        subject = with_graph(subject, instance, loads_from(options, instance), name)
     content = page(subject, name_of(options.source)).encode()
     try:
         write_atomically(path.resolve(), content)

@@ -13,7 +13,7 @@ from budgetmatch._cli.searching import (
     search_and_print,
 )
 from budgetmatch._cli.statement import (
-    add_problem_options,
+    add_statement_options,
     input_files,
     statement_from,
 )
@@ -30,7 +30,7 @@ def register(commands: Any) -> None:
     parser = commands.add_parser("solve", help="find a matching, forest or tree within a budget")
     parser.set_defaults(run=_solve)
     add = parser.add_argument
-    add("--budget", metavar="B", required=True, help="the most that the chosen edges may cost")
+    add("--budget", metavar="B", help="the most that the chosen edges may cost (default: no limit)")
     add(
         "--epsilon",
         metavar="E",
@@ -53,7 +53,7 @@ def register(commands: Any) -> None:
     add("--certificate", metavar="FILE", help="write duals from which verify proves a bound")
     add_resource_options(parser)
     add_output_option(parser)
-    add_problem_options(parser)
+    add_statement_options(parser)
     add_input_options(parser)
 
     parser = commands.add_parser("resume", help="continue a run from its checkpoint")

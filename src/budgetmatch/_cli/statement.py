@@ -1,60 +1,75 @@
-"""The options that say which problem to solve."""
+"""The options that say what is asked."""
 
 import argparse
 from typing import Any
 
 from budgetmatch._base.errors import InputError
+from budgetmatch._model.conditions import COVERS, PROBLEMS
 from budgetmatch._model.instance import Instance
-from budgetmatch._model.statement import PROBLEMS
-from budgetmatch._read.capacities import read_capacities
+from budgetmatch._read.condition_files import read_labels, read_loads, read_pairs
+
+_USUAL_LOADS = {"capacity": "1", "at_least": "0"}
 
 
-def add_problem_options(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("other problems than matching")
-    group.add_argument(
-        "--problem", choices=PROBLEMS, default="matching", help="(default: %(default)s)"
+def add_statement_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("what is asked")
+    add = group.add_argument
+    add("--problem", choices=PROBLEMS, default="matching", help="(default: %(default)s)")
+    add("--minimize", action="store_true", help="seek the least weight")
+    add(
+        "--cover",
+        metavar="WHO",
+        help="who must be matched: all, u (first ends), v, or a file of labels; "
+        "most asks for as many pairs as the budget allows",
     )
-    group.add_argument("--minimize", action="store_true", help="for a tree: the least weight")
+    add("--pairs", metavar="K|LEAST:MOST", help="how many edges; either end may be left out")
+    add("--require", metavar="FILE", help="pairs that are chosen, one a line")
+    add("--forbid", metavar="FILE", help="pairs that are not")
     add_capacity_options(group)
+    _add_loads(group, "at-least", "for an assignment: the fewest edges at each vertex, likewise")
 
 
 def add_capacity_options(parser: Any) -> None:
+    meaning = "for an assignment: edges at each vertex, or lines of label,number (default: 1)"
+    _add_loads(parser, "capacity", meaning)
+
+
+def _add_loads(parser: Any, name: str, meaning: str) -> None:
     add = parser.add_argument
-    add(
-        "--capacity",
-        metavar="N|FILE",
-        help="for an assignment: edges at each vertex, or lines of label,number (default: 1)",
-    )
-    add("--u-capacity", metavar="N|FILE", help="the same for the first ends alone")
-    add("--v-capacity", metavar="N|FILE", help="the same for the second ends alone")
-
-
-def _loads_texts(options: argparse.Namespace, name: str, usual: str) -> list[str]:
-    """None, one for all vertices, or one for each side."""
-    both, *sides = (getattr(options, f"{side}{name}") for side in ("", "u_", "v_"))
-    if sides == [None, None]:
-        return [] if both is None else [both]
-    if both is not None:
-        raise InputError("give either --{0}, or --u-{0} and --v-{0}".format(name.replace("_", "-")))
-    return [usual if text is None else text for text in sides]
-
-
-def _loads_from(options: argparse.Namespace, instance: Instance, name: str, usual: str) -> Any:
-    texts = _loads_texts(options, name, usual)
-    found = [read_capacities(text, instance._labels, options.encoding) for text in texts]
-    return found if len(found) == 2 else found[0] if found else None
-
-
-def capacity_from(options: argparse.Namespace, instance: Instance) -> Any:
-    return _loads_from(options, instance, "capacity", "1")
+    add(f"--{name}", metavar="N|FILE", help=meaning)
+    add(f"--u-{name}", metavar="N|FILE", help="the same for the first ends alone")
+    add(f"--v-{name}", metavar="N|FILE", help="the same for the second ends alone")
 
 
 def input_files(options: argparse.Namespace) -> list[str | None]:
     """All that no output may overwrite."""
-    return [options.file, options.cost_matrix, *_loads_texts(options, "capacity", "1")]
+    named = [getattr(options, name, None) for name in ("cover", "require", "forbid")]
+    loads = [text for name in _USUAL_LOADS for text in _loads_texts(options, name)]
+    return [options.file, options.cost_matrix, *named, *loads]
 
 
 def statement_from(options: argparse.Namespace, instance: Instance) -> dict[str, Any]:
-    """As keywords for the library."""
-    capacity = capacity_from(options, instance)
-    return {"problem": options.problem, "minimize": options.minimize, "capacity": capacity}
+    """As keywords for the library, but for the budget."""
+    labels, encoding, cover = instance._labels, options.encoding, options.cover
+    asked = {"problem": options.problem, "minimize": options.minimize, "pairs": options.pairs}
+    asked["cover"] = cover if cover in (None, *COVERS) else read_labels(cover, labels, encoding)
+    for name in ("require", "forbid"):
+        file = getattr(options, name)
+        asked[name] = None if file is None else read_pairs(file, labels, encoding)
+    return asked | {name: loads_from(options, instance, name) for name in _USUAL_LOADS}
+
+
+def loads_from(options: argparse.Namespace, instance: Instance, name: str = "capacity") -> Any:
+    texts = _loads_texts(options, name)
+    found = [read_loads(text, instance._labels, options.encoding, name) for text in texts]
+    return found if len(found) == 2 else found[0] if found else None
+
+
+def _loads_texts(options: argparse.Namespace, name: str) -> list[str]:
+    """None, one for all vertices, or one for each side."""
+    both, *sides = (getattr(options, f"{side}{name}", None) for side in ("", "u_", "v_"))
+    if sides == [None, None]:
+        return [] if both is None else [both]
+    if both is not None:
+        raise InputError("give either --{0}, or --u-{0} and --v-{0}".format(name.replace("_", "-")))
+    return [_USUAL_LOADS[name] if text is None else text for text in sides]

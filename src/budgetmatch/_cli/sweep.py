@@ -26,7 +26,7 @@ An experiment, with paths relative to its file:
   [[instances]]
   families = ["sparse-uniform-200"]
   seeds = [0, 1, 2]
-  problem = "forest"              # also minimize, capacity and multiplier_search, as for solve
+  problem = "forest"              # also minimize, the conditions and multiplier_search
 
 Exit status: 0 every cell has its answer, 1 a cell failed, 2 bad input, 3 stopped early."""
 

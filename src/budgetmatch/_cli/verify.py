@@ -1,13 +1,14 @@
 """`budgetmatch verify`."""
 
 import argparse
+from collections.abc import Mapping
 from typing import Any
 
 from budgetmatch._api.functions import verify
 from budgetmatch._base.exact_json import to_json
 from budgetmatch._cli import SUCCESS
 from budgetmatch._cli.reading import add_input_options, budget_from, read_from
-from budgetmatch._cli.statement import add_capacity_options, capacity_from
+from budgetmatch._cli.statement import add_capacity_options, loads_from
 from budgetmatch._model.wording import TERMS, percent
 from budgetmatch._read.source import as_document
 from budgetmatch._verify.answer import Verification
@@ -27,28 +28,31 @@ def register(commands: Any) -> None:
 
 def _verify(options: argparse.Namespace) -> int:
     reading = read_from(options)
-    budget = None if options.budget is None else budget_from(options, reading)
-    result, capacity = as_document(options.result), capacity_from(options, reading.instance)
+    budget = budget_from(options, reading)
+    result, capacity = as_document(options.result), loads_from(options, reading.instance)
     checked = verify(
         reading.instance, result, options.certificate, budget=budget, capacity=capacity
     )
-    print(
-        to_json(vars(checked))
-        if options.json
-        else _in_words(checked, result.get("problem", "matching"))
-    )
+    print(to_json(vars(checked)) if options.json else _in_words(checked, result))
     return SUCCESS
 
 
-def _in_words(checked: Verification, problem: str) -> str:
+def _in_words(checked: Verification, result: Mapping[str, Any]) -> str:
+    problem = result.get("problem", "matching")
     name = f"{'an' if problem == 'assignment' else 'a'} {TERMS[problem].solution}"
-    lines = [
-        f"Verified    {name} of weight {checked.weight}, at a cost of {checked.cost} within "
-        f"the budget of {checked.budget}"
-    ]
+    within = "" if checked.budget is None else f" within the budget of {checked.budget}"
+    lines = [f"Verified    {name} of weight {checked.weight}, at a cost of {checked.cost}{within}"]
+    if conditions := result.get("conditions"):
+        lines.append(f"Verified    its conditions: {', '.join(conditions)}")
+    if "total" in (conditions or ()):
+        return "\n".join(lines)
     claim = f"the solver's bound of {checked.claimed_bound}"
     if checked.proven_bound is None or checked.proven_gap is None:
-        remedy = " without --certificate" if problem == "matching" else ""
+        remedy = (
+            " without --certificate"
+            if problem == "matching" and not (conditions or result.get("minimize"))
+            else ""
+        )
         lines.append(f"Not proved  any gap: {claim} is unchecked{remedy}")
     elif checked.proven_bound == checked.weight:
         lines.append("Proved      it is optimal")

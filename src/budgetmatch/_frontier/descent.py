@@ -11,8 +11,6 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
-import numpy as np
-
 from budgetmatch._base.arrays import Array
 from budgetmatch._base.stopping import Interrupted, Stopper
 from budgetmatch._frontier.hull import Hull, line
@@ -20,9 +18,10 @@ from budgetmatch._frontier.window import Window, WindowMaker
 from budgetmatch._model.question import Question
 from budgetmatch._model.settings import Method, Resources
 from budgetmatch._run.run import Run
+from budgetmatch._search.first_solution import first_solution
 from budgetmatch._search.nodes import Node, NodeQueue
 from budgetmatch._search.reduced_instance import ReducedInstance
-from budgetmatch._search.task import Candidate, Formulation, Task
+from budgetmatch._search.task import Candidate, Formulation, task_from
 
 _OUTLINE_PRECISION = Fraction(1, 1000)
 # Below this epsilon, bounds on rounded values would rarely suffice.
@@ -47,26 +46,29 @@ class Descent:
         stopper: Stopper,
         observe: Callable[["Descent"], None],
     ) -> None:
-        self.task = task = Task(
-            Formulation.of(question), question.statement.budget, Method(epsilon)
+        formulation = Formulation.of(question)
+        top = formulation.units_within(question.statement.budget)
+        self.cheapest = first_solution(
+            question, formulation, top, stopper.poll, cheapest_of_all=True
         )
+        self.task = task = task_from(question, formulation, top, Method(epsilon), self.cheapest)
         self._question, self._stopper, self._observe = question, stopper, observe
         self.points: list[Point] = []  # by falling cost
         self.budget, self.bound = task.budget, task.first_bound()
         exact = task.rounded and epsilon < _FINEST_ROUNDED
-        self._reduced = ReducedInstance.whole(task, self._poll, exact)
+        self._reduced = ReducedInstance.whole(task, self.cheapest, self._poll, exact)
         self.work = self._reduced.ledger.work
         self._hull, self._windows = Hull(self._reduced), WindowMaker(self._reduced)
         self._window: Window | None = None
         self._precision = epsilon / 16
-        self._known = [task.cheapest]  # undominated, by rising cost
+        self._known = [self.cheapest]  # undominated, by rising cost
         self._ahead = (-1, 0)  # a budget that the last cover searched below its own, and the bound
 
     def run(self) -> None:
         """Raises `Interrupted` when it is told to stop."""
         self._hull.find_ends()
         self._hull.refine(max(self._precision, _OUTLINE_PRECISION), 0, self._reduced.budget)
-        while self.budget >= 0:
+        while self.budget >= self.cheapest.cost:
             self._poll()
             point = Point(self._cover(), self.budget, self.bound)
             while self.points and self.points[-1].solution.weight <= point.solution.weight:
@@ -81,8 +83,8 @@ class Descent:
         points: list[Point] = []
         lightest = self.points[-1].solution.weight if self.points else math.inf
         for corner in reversed(self._hull.points):
-            solution = self.task.evaluate(reduced.free[corner.elements])
-            bound = int(line(corner, solution.cost // reduced.cost_step)) * reduced.weight_step
+            solution = self.task.evaluate(reduced.solution(corner.elements))
+            bound = reduced.total(math.floor(line(corner, reduced.local_budget(solution.cost))))
             dearest = points[-1].solution.cost - 1 if points else self.budget
             undominated = solution.cost <= dearest and solution.weight < lightest
             # At a multiplier of 0, an equally heavy solution may cost less.
@@ -97,7 +99,7 @@ class Descent:
 
     def multiplier(self, budget: int) -> Fraction:
         reduced = self._reduced
-        slope = self._hull.slope(budget // reduced.cost_step)
+        slope = self._hull.slope(reduced.local_budget(budget))
         return slope * reduced.weight_step / reduced.cost_step
 
     def _cover(self) -> Candidate:
@@ -125,15 +127,15 @@ class Descent:
 
     @property
     def _needed(self) -> int:
-        return math.ceil(self.bound * (1 - self.task.method.epsilon))
+        return math.ceil(self.bound - abs(self.bound) * self.task.method.epsilon)
 
     def _try_hull(self) -> int:
         """Returns a budget far enough down to keep the points few."""
         reduced, hull, precision = self._reduced, self._hull, self._precision
-        top = hull.bound(self.budget // reduced.cost_step, precision)
-        self.bound = min(self.bound, top * reduced.weight_step)
-        slack = top * self.task.method.epsilon
-        budgets = [self.budget // reduced.cost_step]
+        top = hull.bound(reduced.local_budget(self.budget), precision)
+        self.bound = min(self.bound, reduced.total(top))
+        slack = abs(reduced.total(top)) * self.task.method.epsilon / reduced.weight_step
+        budgets = [reduced.local_budget(self.budget)]
         if slack >= 1:
             budgets = [hull.budget_for(top - slack * part / 8, precision) for part in (7, 4)]
         for budget in budgets:
@@ -144,26 +146,28 @@ class Descent:
                 self._remember_local(
                     reduced.problem.combine(chord.light, chord.heavy, budget, self._poll)
                 )
-            elif chord.light.weight * reduced.weight_step >= self._needed:
+            elif reduced.total(chord.light.weight) >= self._needed:
                 self._remember_local(chord.light.elements)
             if self._serving():
                 break
-        return min(self.budget, (budgets[-1] + 1) * reduced.cost_step - 1)
+        return max(self.cheapest.cost, min(self.budget, reduced.total_cost(budgets[-1] + 1) - 1))
 
     def _try_window(self) -> bool:
         reduced = self._reduced
-        budget = self.budget // reduced.cost_step
+        if "core" not in reduced.problem.engines:
+            return False
+        budget = reduced.local_budget(self.budget)
         tolerance = (self.bound - self._needed) // reduced.weight_step // 4
         if not (self._window and self._window.settles(budget, tolerance)):
             chord = self._hull.chord_at(budget, Fraction(0))
-            self._window = chord and self._windows.make(chord, budget, tolerance)
+            self._window = chord and self._windows.make(
+                chord, budget, tolerance, self._hull.points[0].weight
+            )
         if not self._window:
             return False
-        self.bound = min(self.bound, self._window.bound(budget) * reduced.weight_step)
+        self.bound = min(self.bound, reduced.total(self._window.bound(budget)))
         # Rounding inflates the listed weights, which the tolerance makes up for.
-        weight = -(-self._needed // reduced.weight_step) + (
-            tolerance // 8 if reduced.rounded else 0
-        )
+        weight = reduced.local(self._needed - 1) + 1 + (tolerance // 8 if reduced.rounded else 0)
         if (elements := self._window.cheapest_with(weight)) is not None:
             self._remember_local(elements)
         return True
@@ -172,10 +176,11 @@ class Descent:
         """Solve one budget, from all that is known, with most of epsilon to spare."""
         whole = self.task
         question = self._question.within(Fraction(budget, whole.cost.denominator))
-        run = Run(question, Method(whole.method.epsilon / 4), formulation=whole.formulation)
+        known = self._known[bisect_right(self._known, budget, key=_cost) - 1].elements
+        method = Method(whole.method.epsilon / 4)
+        run = Run(question, method, self._poll, formulation=whole.formulation, known=known)
         reducer = run.reducer
         reducer.queue = NodeQueue([Node(self.bound, multiplier=self.multiplier(budget))])
-        reducer.incumbent = self._known[bisect_right(self._known, budget, key=_cost) - 1]
         reducer.work = self.work
         run.observers.append(lambda: self._observe(self))
         if run.search(Resources(workers=1, progress=False), self._stopper) != "finished":
@@ -184,7 +189,7 @@ class Descent:
         return reducer.bound()
 
     def _remember_local(self, elements: Array) -> None:
-        self._remember(self.task.evaluate(np.asarray(self._reduced.free[elements])))
+        self._remember(self.task.evaluate(self._reduced.solution(elements)))
 
     def _remember(self, solution: Candidate) -> None:
         known = self._known

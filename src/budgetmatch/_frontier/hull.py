@@ -51,7 +51,9 @@ class Hull:
         self._tight: set[int] = set()  # the costs at which tight chords begin
 
     def find_ends(self) -> None:
-        dearest = int(abs(self._reduced.problem.weight).max(initial=0)) + 1
+        weights = abs(self._reduced.problem.weight)
+        # At this price, no exchange of elements is worth one unit of cost.
+        dearest = int(weights.sum()) + 1
         self.touch(Prices(1, dearest))
         self.touch(Prices(1, 0))
 
@@ -65,6 +67,7 @@ class Hull:
 
         False if the oracle calls did not suffice.
         """
+        low = max(low, self.points[0].cost)
         costs = [low, *(point.cost for point in self.points if low < point.cost <= high), high + 1]
         spans = deque(pairwise(costs))
         while spans and calls > 0:
@@ -85,7 +88,7 @@ class Hull:
 
     def bound(self, budget: int, precision: Fraction) -> int:
         chord = self.chord_at(budget, precision)
-        return int(chord.ceiling(budget)) if chord else self.points[-1].weight
+        return math.floor(chord.ceiling(budget)) if chord else self.points[-1].weight
 
     def budget_for(self, weight: Fraction, precision: Fraction) -> int:
         """About the least at which the hull reaches this weight."""
@@ -128,4 +131,4 @@ class Hull:
 def _is_within(chord: Chord, budget: int, precision: Fraction) -> bool:
     # A precision of 0 asks for the hull's own edge, even at one of its corners.
     height = chord.height(budget)
-    return chord.tight or chord.ceiling(budget) - height < precision * max(height, Fraction(1))
+    return chord.tight or chord.ceiling(budget) - height < precision * max(abs(height), Fraction(1))

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from budgetmatch._base.errors import SolverError
+from budgetmatch._base.errors import InputError, SolverError
 from budgetmatch._base.numbers import user_number
 from budgetmatch._base.stopping import Interrupted, Stopper, StopReason
 from budgetmatch._frontier.descent import Descent, Point
@@ -18,12 +18,12 @@ from budgetmatch._run.results import verdict
 
 
 def trace_frontier(
-    question: Question, unlimited: bool, epsilon: Fraction, stopper: Stopper, progress: bool | None
+    question: Question, epsilon: Fraction, stopper: Stopper, progress: bool | None
 ) -> list[Result]:
-    """Up to the question's budget, unless it is `unlimited`."""
-    started, cost = time.monotonic(), question.instance._cost
-    if unlimited:
-        question = question.within(Fraction(cost.total(np.arange(len(cost))), cost.denominator))
+    """Up to the question's budget, if it has one."""
+    if question.instance._why_no_costs:
+        raise InputError(f"a frontier needs costs, but {question.instance._why_no_costs}")
+    started = time.monotonic()
     reason: StopReason = "finished"
     with ExitStack() as stack:
         descent = Descent(
@@ -35,10 +35,10 @@ def trace_frontier(
         except Interrupted:
             reason = stopper.reason or "interrupted"
             points = descent.points + descent.proven_below() or [
-                Point(descent.task.cheapest, 0, descent.bound)
+                Point(descent.cheapest, descent.cheapest.cost, descent.bound)
             ]
-    if unlimited:
-        # The heaviest point serves every larger budget too.
+    if question.statement.budget is None:
+        # The best point serves every larger budget too.
         points[0] = points[0]._replace(budget=points[0].solution.cost)
     stats = Stats(seconds=time.monotonic() - started, shards=0, workers=1, **vars(descent.work))
     return _as_results(question, descent, points[::-1], reason, stats)
@@ -57,7 +57,7 @@ def _as_results(
     pairs[used] = np.fromiter(instance._pairs(edges), object, len(edges))
     results = []
     for solution, budget, bound in points:
-        if not task.structure.is_solution(solution.elements):
+        if not task.rules.is_solution(solution.elements):
             raise SolverError("a point of the frontier is infeasible")
         results.append(
             Result(

@@ -28,6 +28,7 @@ class Window:
     low: int
     front: Front
     reach: float
+    least: int  # the weight of the cheapest solution
 
     def bound(self, budget: int) -> int:
         return max(self._listed(budget), self._unlisted(budget))
@@ -47,7 +48,7 @@ class Window:
 
     def _listed(self, budget: int) -> int:
         at = bisect_right(self.front.costs, budget - self.centre.cost)
-        return self.centre.weight + self.front.weights[at - 1] if at else -1
+        return self.centre.weight + self.front.weights[at - 1] if at else self.least - 1
 
     def _unlisted(self, budget: int) -> int:
         return math.floor(line(self.centre, budget) - Fraction(self.reach * SAFELY))
@@ -62,19 +63,19 @@ class WindowMaker:
         self._span = reduced.budget
         self._pause = self._skips = 0
 
-    def make(self, chord: Chord, budget: int, tolerance: int) -> Window | None:
+    def make(self, chord: Chord, budget: int, tolerance: int, least: int) -> Window | None:
         """A window that ends at the budget and settles it, if the work allows one."""
         if self._skips:
             self._skips -= 1
             return None
-        window = self._widen(self._reduced.oracle(chord.prices), budget, tolerance)
+        window = self._widen(self._reduced.oracle(chord.prices), budget, tolerance, least)
         # Where windows fail they tend to go on failing.
         self._pause = self._skips = 0 if window else 2 * self._pause + 1
         return window
 
-    def _widen(self, centre: Response, budget: int, tolerance: int) -> Window | None:
+    def _widen(self, centre: Response, budget: int, tolerance: int, least: int) -> Window | None:
         reduced, poll = self._reduced, self._reduced.ledger.poll
-        whole = int(line(centre, budget)) + 1
+        whole = math.floor(line(centre, budget)) - least + 1
         near = cast(Explorable, reduced.problem).neighbourhood(
             centre, whole * centre.prices.scale, poll
         )
@@ -89,7 +90,7 @@ class WindowMaker:
                 self._reach = 0.0
                 return None
             front = Front(*lists)
-            window = Window(centre, budget - span, front, min(reach, front.missed))
+            window = Window(centre, budget - span, front, min(reach, front.missed), least)
             self._span = span // 4 if front.missed < reach else 2 * span + 1
             if window.settles(budget, tolerance):
                 self._reach = 0.8 * reach

@@ -30,7 +30,14 @@ def flippable(
         graph = ExchangeGraph.of(first, second, best, outside, poll, limits.exchange_arcs)
     except TooLarge:
         return None
-    return _on_short_cycles(graph, values, best, loss, poll)
+    hub = len(values)
+    length = np.append(-values, 0)
+    length[best] = values[best]
+    leaving, entered = np.concatenate([best, graph.sinks]), np.concatenate([best, graph.sources])
+    tails = np.concatenate([graph.tails, leaving, np.full(len(entered), hub)])
+    heads = np.concatenate([graph.heads, np.full(len(leaving), hub), entered])
+    nodes = on_short_cycles(tails, heads, length, np.array([hub]), loss, poll)
+    return np.asarray(nodes[nodes < hub])
 
 
 def flippable_in_base(
@@ -58,16 +65,11 @@ def _swappable(
     return np.union1d(x[cheap], y[cheap]), np.union1d(y, np.setdiff1d(outside, near))
 
 
-def _on_short_cycles(
-    graph: ExchangeGraph, values: Array, best: Array, loss: int, poll: Poll
+def on_short_cycles(
+    tails: Array, heads: Array, length: Array, starts: Array, loss: int, poll: Poll
 ) -> Array:
-    hub = len(values)
-    length = np.append(-values, 0)
-    length[best] = values[best]
-    leaving, entered = np.concatenate([best, graph.sinks]), np.concatenate([best, graph.sources])
-    tails = np.concatenate([graph.tails, leaving, np.full(len(entered), hub)])
-    heads = np.concatenate([graph.heads, np.full(len(leaving), hub), entered])
-    potential = shortest_paths(tails, heads, length, np.array([hub]), poll)
+    """At least the nodes on a cycle no longer than the loss. `starts` reach every cycle."""
+    potential = shortest_paths(tails, heads, length, starts, poll)
     slack = potential.distance[tails] + length[heads] - potential.distance[heads]
     live = slack <= loss
     # Slacks are exact and not negative, so nothing cancels in the floats. As shares of the loss,
@@ -76,7 +78,7 @@ def _on_short_cycles(
     tails, heads = tails[live], heads[live]
     while True:
         poll()
-        cheapest = np.full((2, hub + 1), np.inf)
+        cheapest = np.full((2, len(length)), np.inf)
         np.minimum.at(cheapest[0], tails, share)
         np.minimum.at(cheapest[1], heads, share)
         on_cycle = cheapest.sum(axis=0) <= 1
@@ -91,4 +93,4 @@ def _on_short_cycles(
         for via in range(len(nodes)):
             np.minimum(distance, distance[:, via, None] + distance[via], out=distance)
         nodes = nodes[distance.diagonal() <= 1]
-    return np.asarray(nodes[nodes < hub])
+    return nodes

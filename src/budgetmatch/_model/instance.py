@@ -2,12 +2,13 @@
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
 from budgetmatch._base.arrays import Array
-from budgetmatch._base.column import Column, make_column, require_non_negative
+from budgetmatch._base.column import Column, make_column, require_non_negative, zeros
 from budgetmatch._base.errors import InputError
 from budgetmatch._base.numbers import shown
 from budgetmatch._model.alignment import alignment, labels_of
@@ -25,19 +26,27 @@ class Instance:
     _weight: Column
     _cost: Column
     _oriented: bool = True  # the order of an edge's ends is the user's
+    _listed: bool = False  # the input lists its vertices, in this order, apart from its edges
+    _is_second: Array | None = None  # for each vertex, where the input declares two sides
+    _why_no_costs: str = ""  # if they are absent, and count as 0
 
     @classmethod
     def from_arrays(
-        cls, u: Iterable[Any], v: Iterable[Any], weight: Iterable[Any], cost: Iterable[Any]
+        cls,
+        u: Iterable[Any],
+        v: Iterable[Any],
+        weight: Iterable[Any],
+        cost: Iterable[Any] | None = None,
     ) -> Self:
         """Edge i joins `u[i]` and `v[i]`, which may be any hashable labels.
 
-        Series are paired by their index, and the edges are in the order of the first.
+        Series are paired by their index, and the edges are in the order of the first. Without a
+        budget, `cost` may be None.
 
         >>> Instance.from_arrays(["a", "b"], ["b", "c"], weight=[3, 4.5], cost=[1, 2])
         <Instance: 3 vertices, 2 edges>
         """
-        named = {"u": u, "v": v, "weight": weight, "cost": cost}
+        named = {"u": u, "v": v, "weight": weight} | ({} if cost is None else {"cost": cost})
         columns = {name: as_sequence(name, items) for name, items in named.items()}
         if len({len(column) for column in columns.values()}) > 1:
             lengths = ", ".join(f"{name} has {len(items)}" for name, items in columns.items())
@@ -45,13 +54,13 @@ class Instance:
         for name, order in alignment({name: labels_of(x) for name, x in named.items()}).items():
             columns[name] = columns[name][order]
         ends = number_vertices(columns["u"], columns["v"])
-        return cls._from_numbered(*ends, columns["weight"], columns["cost"])
+        return cls._from_numbered(*ends, columns["weight"], columns.get("cost"))
 
     @classmethod
     def from_matrices(
         cls,
         weight: Any,
-        cost: Any,
+        cost: Any = None,
         *,
         rows: Iterable[Hashable] | None = None,
         columns: Iterable[Hashable] | None = None,
@@ -60,12 +69,13 @@ class Instance:
 
         Pairs come back as (row, column), in the given labels or else as positions. A cell that
         is None or masked in both matrices is no edge. Two data frames are paired by their labels.
+        Without a budget, `cost` may be None.
 
         >>> Instance.from_matrices([[3, None], [2, 5]], [[1, None], [1, 4]])
         <Instance: 4 vertices, 3 edges>
         """
         weights, has_weight = _as_matrix("weight", weight)
-        costs, has_cost = _as_matrix("cost", cost)
+        costs, has_cost = (weights, has_weight) if cost is None else _as_matrix("cost", cost)
         if weights.shape != costs.shape:
             raise InputError(f"weight has shape {weights.shape} but cost has {costs.shape}")
         for axis, (side, attribute) in enumerate((("rows", "index"), ("columns", "columns"))):
@@ -84,22 +94,30 @@ class Instance:
             missing = "cost" if has_weight[i, j] else "weight"
             raise InputError(f"cell ({labels[i]!r}, {labels[height + j]!r}) has no {missing}")
         u, v = np.nonzero(has_weight)
-        return cls._from_numbered(u, v + height, labels, weights[u, v], costs[u, v])
+        numbers = weights[u, v], None if cost is None else costs[u, v]
+        instance = cls._from_numbered(u, v + height, labels, *numbers)
+        return replace(instance, _listed=True, _is_second=np.arange(len(labels)) >= height)
 
     @classmethod
-    def _from_graph(cls, graph: Any, weight: str, cost: str) -> Self:
+    def _from_graph(cls, graph: Any, weight: str, cost: str, needs_costs: bool) -> Self:
         labels = list(graph)
         position = {label: number for number, label in enumerate(labels)}
         edges = list(graph.edges(data=True))
-        columns = []
-        for name in (weight, cost):
+
+        def column(name: str, needed: bool) -> list[Any]:
             try:
-                columns.append([data[name] for _, _, data in edges])
+                return [data[name] if needed else data.get(name, 0) for _, _, data in edges]
             except KeyError:
                 u, v = next((u, v) for u, v, data in edges if name not in data)
                 raise InputError(f"edge ({u!r}, {v!r}) has no attribute {name!r}") from None
+
         u, v = (np.array([position[edge[end]] for edge in edges], np.int64) for end in (0, 1))
-        return replace(cls._from_numbered(u, v, labels, *columns), _oriented=graph.is_directed())
+        instance = cls._from_numbered(u, v, labels, column(weight, True), column(cost, needs_costs))
+        # This attribute is networkx's way to declare two sides.
+        sides = [side for _, side in graph.nodes(data="bipartite")]
+        declared = all(isinstance(side, int) for side in sides) and set(sides) == {0, 1}
+        is_second = np.array(sides, bool) if declared else None
+        return replace(instance, _oriented=graph.is_directed(), _listed=True, _is_second=is_second)
 
     @classmethod
     def _from_numbered(
@@ -109,6 +127,8 @@ class Instance:
             return f"edge {row} ({labels[u[row]]!r}, {labels[v[row]]!r})"
 
         weights = make_column(weight, lambda row: f"the weight of {edge(row)}")
+        if cost is None:
+            return cls(u, v, labels, weights, zeros(len(u)), _why_no_costs="cost is None")
         costs = make_column(cost, lambda row: f"the cost of {edge(row)}")
         require_non_negative(costs, lambda row: f"the cost of {edge(row)}")
         return cls(u, v, labels, weights, costs)
@@ -120,6 +140,26 @@ class Instance:
         if not isinstance(self._labels, range):
             ends = [map(self._labels.__getitem__, numbers) for numbers in ends]
         return list(zip(*ends, strict=True))
+
+    def _side(self, second: bool) -> Array:
+        """The vertices that are first ends, or second ends, ascending."""
+        if self._is_second is not None:
+            return np.flatnonzero(self._is_second == second)
+        ends = (self._v if second else self._u)[self._u != self._v]
+        return np.flatnonzero(np.bincount(ends, minlength=len(self._labels)))
+
+    @cached_property
+    def _input_order(self) -> Array:
+        """The vertices as the input first names them."""
+        first = np.arange(len(self._labels))
+        if not self._listed:
+            first += 2 * len(self._u)
+            ends = np.column_stack([self._u, self._v]).ravel()
+            np.minimum.at(first, ends, np.arange(len(ends)))
+        return np.argsort(first)
+
+    def _names(self, vertices: Array) -> list[Any]:
+        return list(map(self._labels.__getitem__, vertices.tolist()))
 
     def __len__(self) -> int:
         """The number of edges."""

@@ -1,8 +1,7 @@
 """A statement about one instance, with its labels resolved to vertices and edges."""
 
-import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, Self
 
@@ -14,7 +13,9 @@ from budgetmatch._base.errors import InputError
 from budgetmatch._matroids.interface import Matroid
 from budgetmatch._model.alignment import alignment, labels_of
 from budgetmatch._model.instance import Instance, as_sequence
-from budgetmatch._model.statement import Loads, SideLoads, Statement
+from budgetmatch._model.names import Names
+from budgetmatch._model.statement import Statement
+from budgetmatch._model.wording import TERMS
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,27 +23,59 @@ class Question:
     instance: Instance
     statement: Statement
     capacities: Array | None = None  # of each vertex of an assignment
+    least: Array | None = None  # edges at each vertex, if any vertex needs one
+    fewest: int = 0  # edges in all
+    most: int | None = None
+    required: tuple[Array, ...] = ()  # one edge of each of these groups is chosen
+    forbidden: Array = field(default_factory=lambda: NO_EDGES)
 
     @classmethod
     def of(cls, instance: Instance, statement: Statement) -> Self:
         problem, conditions = statement.problem, dict(statement.conditions)
         if problem == "branching" and not instance._oriented:
             raise InputError("a branching needs a directed graph, and this one is undirected")
-        if problem == "tree":
-            try:
-                require_non_negative(instance._weight, lambda row: f"the weight of edge {row}")
-            except InputError as error:
-                advice = "adding one number to all keeps the trees' order"
-                raise InputError(f"{error}; {advice}") from None
-        capacities = None
-        if problem == "assignment":
-            capacities = np.ones(len(instance._labels), np.int64)
-        if "capacity" in conditions:
-            assert capacities is not None
-            conditions["capacity"] = _fill_loads(capacities, instance, conditions["capacity"])
-        return cls(instance, replace(statement, conditions=conditions), capacities)
+        names, vertices = Names(instance, problem), len(instance._labels)
+        capacities = np.ones(vertices, np.int64) if problem == "assignment" else None
+        least = np.zeros(vertices, np.int64)
+        for name, loads in (("capacity", capacities), ("at_least", least)):
+            if name in conditions and loads is not None:
+                conditions[name] = names.fill_loads(loads, name, conditions[name])
+        if (cover := conditions.get("cover", "most")) != "most":
+            covered = names.vertices(cover)
+            least[covered] = np.maximum(least[covered], 1)
+        count = conditions.get("pairs", (0, None))
+        fewest, most = count if isinstance(count, tuple) else (count, count)
+        question = cls(
+            instance,
+            replace(statement, conditions=conditions),
+            capacities,
+            least if least.any() else None,
+            fewest or 0,
+            most,
+            tuple(names.edges("require", conditions.get("require", []))),
+            np.concatenate([NO_EDGES, *names.edges("forbid", conditions.get("forbid", []))]),
+        )
+        if statement.minimize and not (
+            question.forces_edges or (instance._weight.values < 0).any()
+        ):
+            raise InputError(
+                f"the lightest {TERMS[problem].solution} is empty, since no weight is negative; "
+                "say what has to be chosen with cover or pairs"
+            )
+        return question.within(statement.budget)
 
-    def within(self, budget: Fraction) -> Self:
+    @property
+    def wants_most_edges(self) -> bool:
+        return self.statement.conditions.get("cover") == "most"
+
+    @property
+    def forces_edges(self) -> bool:
+        asked = self.statement.problem == "tree" or self.statement.conditions.get("cover")
+        return bool(asked or self.least is not None or self.fewest or self.required)
+
+    def within(self, budget: Fraction | None) -> Self:
+        if budget is not None and self.instance._why_no_costs:
+            raise InputError(f"a budget needs costs, but {self.instance._why_no_costs}")
         return replace(self, statement=replace(self.statement, budget=budget))
 
     def has_the_rules_of(self, other: "Question") -> bool:
@@ -53,9 +86,13 @@ class Question:
         statement, ends = self.statement, np.concatenate([self.instance._u, self.instance._v])
         # The same labels in both columns may or may not be the same vertices.
         first_seen, vertex = np.unique(ends, return_index=True, return_inverse=True)[1:]
-        loads = () if self.capacities is None else self.capacities[ends].tobytes()
-        matroids = [matroid.describe() for matroid in statement.matroids or ()]
-        return statement.problem, statement.minimize, first_seen[vertex].tobytes(), loads, matroids
+        return (
+            (statement.problem, statement.minimize, self.wants_most_edges, self.fewest, self.most),
+            [x is None or x[ends].tobytes() for x in (self.capacities, self.least)],
+            (self.least is None or self.least.sum(), first_seen[vertex].tobytes()),
+            ({group.tobytes() for group in self.required}, set(self.forbidden.tolist())),
+            [matroid.describe() for matroid in statement.matroids or ()],
+        )
 
 
 def intersection_question(
@@ -63,7 +100,9 @@ def intersection_question(
 ) -> Question:
     """Each matroid comes with the labels of its elements, if it has any."""
     (first, first_labels), (second, second_labels) = matroids
-    numbers = {"weight": as_sequence("weight", weight), "cost": as_sequence("cost", cost)}
+    absence = "cost is None" if cost is None else ""
+    costs = np.zeros(first.size, np.int64) if absence else as_sequence("cost", cost)
+    numbers = {"weight": as_sequence("weight", weight), "cost": costs}
     sizes = [first.size, second.size, *map(len, numbers.values())]
     if len(set(sizes)) > 1:
         raise InputError(
@@ -81,58 +120,5 @@ def intersection_question(
     require_non_negative(columns[1], "the cost of element {}".format)
     first.check()
     second.check()
-    instance = Instance(NO_EDGES, NO_EDGES, range(0), columns[0], columns[1])
+    instance = Instance(NO_EDGES, NO_EDGES, range(0), columns[0], columns[1], _why_no_costs=absence)
     return Question.of(instance, replace(statement, matroids=(first, second)))
-
-
-def _fill_loads(loads: Array, instance: Instance, given: Loads) -> Loads:
-    """Sets the loads that are given, and returns those that name a vertex."""
-    if not isinstance(given, tuple):
-        return _fill_side(loads, instance, np.arange(len(loads)), given)
-    joins_two = instance._u != instance._v
-    left, right = (np.unique(ends[joins_two]) for ends in (instance._u, instance._v))
-    if len(both := np.intersect1d(left, right)):
-        raise InputError(
-            f"{instance._labels[both[0]]!r} is at both ends of edges, so the sides are not known; "
-            "give capacities by label, or read the data as bipartite"
-        )
-    return _fill_side(loads, instance, left, given[0]), _fill_side(loads, instance, right, given[1])
-
-
-def _fill_side(loads: Array, instance: Instance, vertices: Array, given: SideLoads) -> SideLoads:
-    most = len(instance)
-    if isinstance(given, int):
-        loads[vertices] = min(given, most)
-        return given
-    labels = [instance._labels[vertex] for vertex in vertices.tolist()]
-    is_named = [label in given for label in labels]
-    named = {label: given[label] for label in labels if label in given}
-    if len(named) < sum(is_named):
-        raise InputError("both sides use the same labels, so give each side its own capacities")
-    if unknown := sorted(given.keys() - named, key=repr):
-        unnamed = [label for label in labels if label not in given]
-        _check_unknown(unknown, unnamed, given.keys().isdisjoint(instance._labels))
-    loads[vertices[is_named]] = [min(load, most) for load in named.values()]
-    return named
-
-
-def _check_unknown(unknown: list[Any], unnamed: list[Any], all_foreign: bool) -> None:
-    """A staff list may name people without edges, but labels must not miss their vertices."""
-    spellings = {_spelling(label): label for label in unnamed}
-    for label in unknown:
-        if _spelling(label) in spellings:
-            meant = spellings[_spelling(label)]
-            raise InputError(f"there is a capacity for {label!r}, but the vertex is {meant!r}")
-    if all_foreign and unnamed and len(unknown) > 1:
-        raise InputError(
-            f"the capacities are for labels such as {unknown[0]!r}, "
-            f"but the vertices have labels such as {unnamed[0]!r}"
-        )
-    message = (
-        f"{len(unknown):,} of the capacities are for no vertex of the data, as for {unknown[0]!r}"
-    )
-    warnings.warn(message, RuntimeWarning, stacklevel=6)
-
-
-def _spelling(label: object) -> str:
-    return " ".join(str(label).casefold().split()).removesuffix(".0")

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from importlib import import_module
 from typing import Any, Literal
 
@@ -14,7 +15,7 @@ from budgetmatch._base.numbers import as_float, format_number, user_number
 from budgetmatch._base.stopping import StopReason
 from budgetmatch._model.instance import Instance
 from budgetmatch._model.question import Question
-from budgetmatch._model.wording import STOPS, TERMS, percent
+from budgetmatch._model.wording import STOPS, TERMS, conditions_in_words, percent
 
 Status = Literal["optimal", "approximate", "feasible"]
 
@@ -55,11 +56,11 @@ class Result:
     lower_bound: int | Fraction
     """The optimum is at least this. When maximising, it is `weight`."""
     gap: float
-    """1 - lower_bound / upper_bound, or 0 when both are 0."""
+    """The bounds' difference, as a share of the one that is larger in size."""
     status: Status
     """`optimal`, `approximate` (gap at most epsilon) or `feasible` (stopped before that)."""
     stop_reason: StopReason
-    budget: int | Fraction
+    budget: int | Fraction | None
     epsilon: float
     problem: str
     minimize: bool
@@ -70,6 +71,18 @@ class Result:
     stats: Stats
     # None for a result that was read from JSON, which does not hold the graph.
     _question: Question | None = field(repr=False, compare=False)
+    _unmatched: list[Any] = field(default_factory=list, repr=False, compare=False)
+
+    @cached_property
+    def unmatched(self) -> list[Any]:
+        """The labels of the vertices that no chosen edge meets, in input order."""
+        if self._question is None:
+            return self._unmatched
+        instance = self._question.instance
+        alone = np.ones(len(instance._labels), bool)
+        if self.edges:
+            alone[instance._u[self.indices]] = alone[instance._v[self.indices]] = False
+        return instance._names(instance._input_order[alone[instance._input_order]])
 
     def to_frame(self, library: Literal["pandas", "polars"] = "pandas") -> Any:
         """The chosen edges as a data frame with the columns index, u, v, weight and cost."""
@@ -118,10 +131,17 @@ class Result:
         lines += [
             *preface,
             f"Weight     {format_number(self.weight)}",
-            f"Cost       {format_number(self.cost)} of a budget of {format_number(self.budget)}",
-            f"Guarantee  {self._guarantee()}",
         ]
-        if self.multiplier is not None:
+        if self.budget is not None:
+            lines.append(
+                f"Cost       {format_number(self.cost)} of a budget of {format_number(self.budget)}"
+            )
+        elif self.cost:
+            lines.append(f"Cost       {format_number(self.cost)}, with no budget")
+        if self.conditions:
+            lines.append(f"Conditions {conditions_in_words(self.conditions)}")
+        lines.append(f"Guarantee  {self._guarantee()}")
+        if self.multiplier is not None and self.budget is not None:
             worth = f"{self.multiplier:.3g}"
             if 1e-6 < self.multiplier < 1e15:
                 worth = f"{Decimal(worth):f}"
@@ -135,26 +155,25 @@ class Result:
         return lines
 
     def _guarantee(self) -> str:
+        if "total" in self.conditions:
+            return "exact: a perfect matching of the weight that was asked for"
         if self.status == "optimal":
-            better = "lighter" if self.minimize else "heavier"
-            return f"optimal: no {TERMS[self.problem].solution} within the budget is {better}"
+            rivals = TERMS[self.problem].solution + " within the budget" * (self.budget is not None)
+            rivals += " that meets the conditions" * bool(self.conditions.keys() - {"capacity"})
+            return f"optimal: no {rivals} is {'lighter' if self.minimize else 'heavier'}"
         low, high = format_number(self.lower_bound), format_number(self.upper_bound)
         if not self.minimize:
             words = f"within {percent(self.gap)} of the optimum, which is at most {high}"
-        elif self.lower_bound:
+        elif self.lower_bound > 0:
             # The gap is a share of the weight, which here exceeds the optimum.
             excess = percent(as_float(Fraction(self.weight) / self.lower_bound - 1))
             words = f"at most {excess} heavier than the optimum, which is at least {low}"
+        elif self.lower_bound:
+            words = f"within {percent(self.gap)} of the optimum, which is at least {low}"
         else:
             words = "not yet proven near the optimum"
         short = self.status == "feasible"
         return f"{words} (asked for {percent(self.epsilon)})" if short else words
-
-    @property
-    def _asked(self) -> Question:
-        """With this result's own budget: the points of a frontier share one question."""
-        assert self._question
-        return self._question.within(Fraction(self.budget))
 
     @property
     def _instance(self) -> Instance:

@@ -9,11 +9,12 @@ from typing import Any, get_args
 from budgetmatch._base.exact_json import Schema, nullable, one_of, to_json
 from budgetmatch._base.numbers import as_float, as_ratio, user_number
 from budgetmatch._base.stopping import StopReason
+from budgetmatch._model.conditions import PROBLEMS
 from budgetmatch._model.instance import Instance
 from budgetmatch._model.question import Question
 from budgetmatch._model.result import Result, Stats, Status
 from budgetmatch._model.settings import choice_option
-from budgetmatch._model.statement import PROBLEMS, Statement, conditions_from_json
+from budgetmatch._model.statement import Statement, conditions_from_json
 from budgetmatch._model.wording import TERMS
 
 _COUNTS = ("guesses_solved", "guesses_pruned", "shards", "workers", "oracle_calls")
@@ -24,6 +25,7 @@ def result_as_json(result: Result) -> dict[str, Any]:
     return {
         "edges": result.edges,
         "indices": result.indices,
+        "unmatched": result.unmatched,
         "weight": result.weight,
         "cost": result.cost,
         "upper_bound": result.upper_bound,
@@ -54,7 +56,7 @@ def result_from_json(document: Any, name: str) -> Result:
     values = _RESULT.read(document, name)
     if values["lower_bound"] is None:
         values["lower_bound"] = values["weight"]
-    return Result(**values, _question=None)
+    return Result(_unmatched=values.pop("unmatched"), **values, _question=None)
 
 
 def question_of(document: Mapping[str, Any], instance: Instance, **overrides: Any) -> Question:
@@ -74,7 +76,7 @@ def question_of(document: Mapping[str, Any], instance: Instance, **overrides: An
     conditions = conditions_from_json(document.get("conditions", {}), label_of)
     conditions |= {name: value for name, value in overrides.items() if value is not None}
     problem = choice_option("problem", document.get("problem", "matching"), PROBLEMS)
-    statement = Statement.checked(problem, document.get("minimize", False), 0, **conditions)
+    statement = Statement.checked(problem, document.get("minimize", False), None, **conditions)
     return Question.of(instance, statement)
 
 
@@ -89,11 +91,14 @@ def _as_label(written: Any) -> Any:
     return float(written) if isinstance(written, Decimal) else written
 
 
+def _signed(value: Any) -> int | Fraction:
+    return user_number(*as_ratio(value))
+
+
 def _exact(value: Any) -> int | Fraction:
-    top, bottom = as_ratio(value)
-    if top < 0:
+    if (number := _signed(value)) < 0:
         raise ValueError(value)
-    return user_number(top, bottom)
+    return number
 
 
 def _float(value: Any) -> float:
@@ -101,13 +106,14 @@ def _float(value: Any) -> float:
 
 
 def _share(value: Any) -> float:
-    if (share := _float(value)) > 1:
+    # Bounds of opposite signs have a gap of up to 2.
+    if (share := _float(value)) > 2:
         raise ValueError(value)
     return share
 
 
 def _triples(rows: Any) -> list[tuple[float, float, float]]:
-    return [(_float(a), _float(b), _float(c)) for a, b, c in rows]
+    return [(_float(a), as_float(_signed(b)), as_float(_signed(c))) for a, b, c in rows]
 
 
 _STATS = Schema(
@@ -122,19 +128,21 @@ _RESULT = Schema(
         "problem": "matching",
         "minimize": False,
         "conditions": {},
+        "unmatched": [],
         "multiplier": None,
         "lower_bound": None,
     },
     indices=list,
+    unmatched=lambda labels: list(map(_as_label, labels)),
     edges=lambda pairs: [(u, v) for u, v in pairs],
-    weight=_exact,
+    weight=_signed,
     cost=_exact,
-    upper_bound=_exact,
-    lower_bound=_exact,
+    upper_bound=_signed,
+    lower_bound=_signed,
     gap=_share,
     status=one_of(get_args(Status)),
     stop_reason=one_of(get_args(StopReason)),
-    budget=_exact,
+    budget=nullable(_exact),
     epsilon=_share,
     problem=one_of(TERMS),
     minimize=one_of((False, True)),

@@ -1,9 +1,10 @@
 """The words, labels and numbers that summaries, messages and reports share."""
 
 import unicodedata
+from collections.abc import Mapping, Sequence
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from budgetmatch._base.numbers import as_decimal, format_number
 
@@ -98,3 +99,24 @@ def duration(seconds: float) -> str:
     if seconds < 120:
         return f"{rounded(seconds)} s"
     return f"{rounded(seconds / 60)} min" if seconds < 7200 else f"{rounded(seconds / 3600)} h"
+
+
+def listed(items: Sequence[Any], most: int = 6) -> str:
+    """Such as 'Ada', 'Bea' and 'Chen'."""
+    names = list(map(repr, items[:most]))
+    if len(items) > most:
+        names.append(f"{len(items) - most:,} more")
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def conditions_in_words(conditions: Mapping[str, Any]) -> str:
+    def value(name: str, given: Any) -> str:
+        if isinstance(given, tuple) and name == "pairs":
+            return ":".join("" if end is None else str(end) for end in given)
+        if isinstance(given, tuple):
+            return " and ".join(value(name, side) for side in given)
+        if isinstance(given, list):
+            return f"{len(given):,} listed"
+        return "by label" if isinstance(given, Mapping) else str(given)
+
+    return ", ".join(f"{name} {value(name, given)}" for name, given in conditions.items())

@@ -4,11 +4,12 @@ import numpy as np
 
 from budgetmatch._base import _kernel
 from budgetmatch._base.arrays import Array
-from budgetmatch._base.errors import InputError
+from budgetmatch._base.errors import InfeasibleError, InputError
 from budgetmatch._matroids.graphic import Graphic
 from budgetmatch._matroids.partition import Partition
 from budgetmatch._model.instance import Instance
 from budgetmatch._model.question import Question
+from budgetmatch._problems.assignment import Assignments
 from budgetmatch._problems.interface import Structure
 from budgetmatch._problems.intersection import CommonSets
 from budgetmatch._problems.trees import SpanningTrees
@@ -25,22 +26,28 @@ def matroid_structure(question: Question) -> Structure:
     if statement.problem == "branching":
         return CommonSets(graph, Partition(instance._v, np.ones(vertices, np.int64)))
     if statement.problem == "tree":
-        _require_connected(instance)
+        _require_connected(question)
         return SpanningTrees(graph)
     assert question.capacities is not None
     # A loop lies in an extra block, which has no room.
     capacities = np.append(question.capacities, 0)
     left, right = (np.where(graph.loops(), vertices, side) for side in _left_and_right(instance))
+    if question.statement.conditions.keys() & {"at_least", "cover", "pairs"}:
+        least = None if question.least is None else np.append(question.least, 0)
+        return Assignments(left, right, capacities, least)
     return CommonSets(Partition(left, capacities), Partition(right, capacities))
 
 
-def _require_connected(instance: Instance) -> None:
-    labels = instance._labels
-    parts = _kernel.components(len(labels), instance._u, instance._v)
+def _require_connected(question: Question) -> None:
+    instance, labels = question.instance, question.instance._labels
+    u, v = (np.delete(ends, question.forbidden) for ends in (instance._u, instance._v))
+    parts = _kernel.components(len(labels), u, v)
     if len(apart := np.flatnonzero(parts != parts[:1])):
-        raise InputError(
-            f"there is no spanning tree: no path joins {labels[0]!r} and {labels[apart[0]]!r}; "
-            "the problem forest does not need one"
+        path = "path that avoids the pairs in forbid" if len(question.forbidden) else "path"
+        raise InfeasibleError(
+            reason=f"there is no spanning tree: no {path} joins {labels[0]!r} and "
+            f"{labels[apart[0]]!r}; the problem forest does not need one",
+            blocking=instance._names(np.flatnonzero(parts == parts[apart[0]])),
         )
 
 

@@ -37,6 +37,12 @@ class Walks(NamedTuple):
         span = slice(start, stop)
         return Walks(self.edges[span], self.starts[:1], self.weight[span], self.cost[span])
 
+    def totals(self, values: Array) -> Array:
+        return np.asarray(np.add.reduceat(values, self.starts))
+
+    def for_each_edge(self, values: Array) -> Array:
+        return np.repeat(values, np.diff(self.starts, append=len(self.edges)))
+
 
 def exchange_phase(light: Array, walks: Walks, room: int) -> tuple[Array, Walks, int]:
     """Exchange whole walks until one exceeds the `room` left in the budget.
@@ -44,7 +50,7 @@ def exchange_phase(light: Array, walks: Walks, room: int) -> tuple[Array, Walks,
     Returns the new light matching, that walk, and the room that is left. Each walk has a
     Lagrangian gain of 0, so the matching stays optimal.
     """
-    spent = np.cumsum(np.add.reduceat(walks.cost, walks.starts))
+    spent = np.cumsum(walks.totals(walks.cost))
     last = int(np.argmax(spent > room))
     start, stop = np.append(walks.starts, len(walks.edges))[last : last + 2]
     room -= int(spent[last - 1]) if last else 0
@@ -71,8 +77,8 @@ def augmentation_phase(light: Array, walk: Walks, prices: Prices, room: int) -> 
 
 def best_exchanges(light: Array, walks: Walks, room: int) -> Array:
     """Exchange whole walks greedily, by weight gained for each unit of cost."""
-    weight = np.add.reduceat(walks.weight, walks.starts)
-    cost = np.add.reduceat(walks.cost, walks.starts)
+    weight = walks.totals(walks.weight)
+    cost = walks.totals(walks.cost)
     taken = np.asarray((cost <= 0) & (weight >= 0), bool)
     room -= int(cost[taken].sum())
     offers = np.flatnonzero((cost > 0) & (weight > 0))
@@ -83,6 +89,4 @@ def best_exchanges(light: Array, walks: Walks, room: int) -> Array:
         taken[offers[:count]] = True
         room -= int(spent[count - 1])
         offers = offers[count:]
-    return toggled(
-        light, walks.edges[np.repeat(taken, np.diff(walks.starts, append=len(walks.edges)))]
-    )
+    return toggled(light, walks.edges[walks.for_each_edge(taken)])

@@ -32,6 +32,20 @@ class Prices(NamedTuple):
         return np.asarray(self.scale * weight - self.per_cost * cost - self.per_element)
 
 
+class Sizes(NamedTuple):
+    """How many elements a solution may have."""
+
+    fewest: int
+    most: int
+
+
+class NoSolution(Exception):
+    """`blocking` holds vertices whose needs cannot all be met, where that is the cause."""
+
+    def __init__(self, blocking: Array = NO_EDGES) -> None:
+        self.blocking = blocking
+
+
 class Response(NamedTuple):
     """A solution of maximum Lagrangian weight under `prices`."""
 
@@ -40,6 +54,8 @@ class Response(NamedTuple):
     cost: int
     prices: Prices
     duals: Any  # the problem's own, for warm starts and reductions
+    # Where sizes are limited: with these, it is the best of any size. The duals are theirs.
+    size_prices: Prices | None = None
 
     @classmethod
     def of(
@@ -47,6 +63,15 @@ class Response(NamedTuple):
     ) -> "Response":
         weight, cost = int(problem.weight[elements].sum()), int(problem.cost[elements].sum())
         return cls(elements, weight, cost, prices, duals)
+
+    @property
+    def free_prices(self) -> Prices:
+        """A solution of an allowed size loses no more under these than under `prices`."""
+        return self.size_prices or self.prices
+
+    def free_loss(self, loss: int) -> int:
+        """In the units of `free_prices`."""
+        return loss * self.free_prices.scale // self.prices.scale
 
     def value(self, prices: Prices) -> int:
         return prices.value(self.weight, self.cost, len(self.elements))
@@ -56,7 +81,10 @@ NOTHING = Response(NO_EDGES, 0, 0, Prices(1, 0), None)
 
 
 class Patch(NamedTuple):
-    """A solution within the budget, short of the bound by at most `patch_loss` of `walk`."""
+    """A solution within the budget, and the elements on which to branch if it is too light.
+
+    Unless a condition stands in the way, it is short of the bound by at most `patch_loss` of them.
+    """
 
     elements: Array
     walk: Array
@@ -114,23 +142,30 @@ class Problem(Protocol):
     weight: Array
     cost: Array
     engines: frozenset[str]  # the names of those that may work on it
-
-    def cheapest(self) -> Response | None:
-        """A solution of least cost; None if there is no solution at all."""
+    allows_nothing: bool  # the empty set is a solution
+    conditioned: bool  # a condition stands in the way of the paper's patch
 
     def respond(self, prices: Prices, start: Response | None, poll: Poll) -> Response:
-        """The oracle. `start` is an earlier response, as a warm start."""
+        """The oracle. `start` is an earlier response, as a warm start. May raise `NoSolution`."""
+
+    def patch(
+        self, light: Response, heavy: Response, best: Response, budget: int, poll: Poll
+    ) -> Patch:
+        """Join two solutions that are as good as `best` at its prices, with the budget between."""
+
+    def combine(self, light: Response, heavy: Response, budget: int, poll: Poll) -> Array:
+        """A solution within the budget and no lighter than `light`; no optimality is assumed."""
+
+
+class Symbolic(Protocol):
+    """What Megiddo's search needs of a problem. One that is `conditioned` lacks it."""
 
     def respond_symbolically(self, values: Array, poll: Poll) -> Array:
         """A heaviest solution, by a method that only adds, halves and compares the values."""
 
-    def patch(
-        self, light: Response, heavy: Response, prices: Prices, budget: int, poll: Poll
-    ) -> Patch:
-        """Join two solutions that are both optimal under `prices`, with the budget between."""
 
-    def combine(self, light: Response, heavy: Response, budget: int, poll: Poll) -> Array:
-        """A solution within the budget and no lighter than `light`; no optimality is assumed."""
+class Probeable(Protocol):
+    """What the engine `probing` needs of a problem."""
 
     def probe(self, response: Response, loss: int, poll: Poll) -> Array | None:
         """The elements that a solution may flip if it loses at most `loss / scale`, ascending.
@@ -154,17 +189,32 @@ class Explorable(Protocol):
 
 
 class Structure(Protocol):
-    """Which sets of elements are solutions."""
+    """Which sets of elements are solutions. Any part of one is *independent*."""
 
     patch_loss: int
-    spanning: bool  # only the largest independent sets are solutions, and not all of them
 
-    def is_solution(self, elements: Array) -> bool: ...
+    @property
+    def forces_elements(self) -> bool:
+        """Whether a solution may need elements that only lower its weight."""
 
-    def cheapest(self, cost: Array) -> Array: ...
+    def is_independent(self, elements: Array) -> bool: ...
+
+    def suffices(self, elements: Array) -> bool:
+        """Whether an independent set is a solution."""
 
     def extends(self, chosen: Array, candidates: Array) -> Array:
         """For each candidate, whether it is outside `chosen` and independent with it."""
 
-    def restrict(self, chosen: Array, free: Array, weight: Array, cost: Array) -> Problem:
-        """The problem of extending `chosen` by elements of `free`, which have these values."""
+    def restrict(
+        self, chosen: Array, free: Array, weight: Array, cost: Array, sizes: Sizes | None
+    ) -> Problem:
+        """The problem of adding that many elements of `free`, which have these values.
+
+        May raise `NoSolution`.
+        """
+
+
+def cheapest(problem: Problem, poll: Poll) -> Response:
+    if problem.allows_nothing:
+        return NOTHING
+    return Response.of(problem.respond(Prices(0, 1), None, poll).elements, problem, Prices(1, 0))

@@ -5,16 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from budgetmatch._base import _kernel
-from budgetmatch._base.arrays import NO_EDGES, Array, toggled
+from budgetmatch._base.arrays import Array
 from budgetmatch._base.limits import limits
 from budgetmatch._base.stopping import Poll
 from budgetmatch._problems.gasoline_patch import (
-    Walks,
     augmentation_phase,
-    best_exchanges,
     exchange_phase,
 )
-from budgetmatch._problems.interface import NOTHING, Patch, Prices, Response
+from budgetmatch._problems.interface import NoSolution, Patch, Prices, Response, Sizes
+from budgetmatch._problems.walks import WalkProblem, loads_of, still_needed
 
 # The kernel turns priced values into floats, which must neither overflow nor vanish.
 _PRICE_BITS = 800
@@ -27,14 +26,18 @@ class Matchings:
     vertices: int
     u: Array
     v: Array
+    least: Array | None = None  # 1 for a vertex that must be covered
     patch_loss: int = 2
-    spanning: bool = False
 
-    def is_solution(self, elements: Array) -> bool:
+    @property
+    def forces_elements(self) -> bool:
+        return self.least is not None
+
+    def is_independent(self, elements: Array) -> bool:
         return int(np.count_nonzero(self._covered(elements))) == 2 * len(elements)
 
-    def cheapest(self, cost: Array) -> Array:
-        return NO_EDGES
+    def suffices(self, elements: Array) -> bool:
+        return self.least is None or still_needed(self.least, self._covered(elements)) is None
 
     def extends(self, chosen: Array, candidates: Array) -> Array:
         u, v = self.u[candidates], self.v[candidates]
@@ -43,12 +46,19 @@ class Matchings:
         covered = self._covered(chosen)
         return np.asarray((u != v) & ~covered[u] & ~covered[v])
 
-    def restrict(self, chosen: Array, free: Array, weight: Array, cost: Array) -> "MatchingProblem":
+    def restrict(
+        self, chosen: Array, free: Array, weight: Array, cost: Array, sizes: Sizes | None
+    ) -> "MatchingProblem":
         vertices, u, v = self.vertices, self.u[free], self.v[free]
+        least = None if self.least is None else still_needed(self.least, self._covered(chosen))
+        if least is not None and len(alone := np.flatnonzero(least > loads_of(vertices, u, v))):
+            raise NoSolution(alone[:1])
+        names = None
         if vertices > 2 * len(free) + 64:
-            used, ends = np.unique(np.concatenate([u, v]), return_inverse=True)
-            vertices, u, v = len(used), ends[: len(free)], ends[len(free) :]
-        return MatchingProblem(vertices, u, v, weight, cost)
+            names, ends = np.unique(np.concatenate([u, v]), return_inverse=True)
+            vertices, u, v = len(names), ends[: len(free)], ends[len(free) :]
+            least = None if least is None else least[names]
+        return MatchingProblem(vertices, u, v, weight, cost, sizes, least, names)
 
     def _covered(self, edges: Array) -> Array:
         covered = np.zeros(self.vertices, bool)
@@ -56,21 +66,29 @@ class Matchings:
         return covered
 
 
-class MatchingProblem:
+class MatchingProblem(WalkProblem):
+    """`names` gives the vertices' numbers in the whole graph, if they differ."""
+
     engines = frozenset({"core", "cardinality", "ties", "probing"})
 
-    def __init__(self, vertices: int, u: Array, v: Array, weight: Array, cost: Array) -> None:
-        self.vertices, self.u, self.v, self.weight, self.cost = vertices, u, v, weight, cost
-        if weight.dtype == object:
-            self.graph = _kernel.Graph(vertices, u, v, weight.tolist(), cost.tolist())
-        else:
-            self.graph = _kernel.Graph(vertices, u, v, weight, cost)
+    def __init__(
+        self,
+        vertices: int,
+        u: Array,
+        v: Array,
+        weight: Array,
+        cost: Array,
+        sizes: Sizes | None = None,
+        least: Array | None = None,
+        names: Array | None = None,
+    ) -> None:
+        super().__init__(vertices, u, v, weight, cost, sizes, least)
+        self._names = names
 
-    def cheapest(self) -> Response:
-        return NOTHING
-
-    def respond(self, prices: Prices, start: Response | None, poll: Poll) -> Response:
+    def respond_freely(self, prices: Prices, start: Response | None, poll: Poll) -> Response:
         duals = self.graph.heaviest_matching(*prices, start.duals if start else None, poll)
+        if (blocking := duals.blocking()) is not None:
+            raise NoSolution(blocking if self._names is None else self._names[blocking])
         return Response.of(duals.edges(), self, prices, duals)
 
     def respond_symbolically(self, values: Array, poll: Poll) -> Array:
@@ -85,14 +103,14 @@ class MatchingProblem:
         return np.array(sorted(graph.edges[ends]["edge"] for ends in pairs), np.int64)
 
     def patch(
-        self, light: Response, heavy: Response, prices: Prices, budget: int, poll: Poll
+        self, light: Response, heavy: Response, best: Response, budget: int, poll: Poll
     ) -> Patch:
-        walks = self._walks(light, heavy)
+        if self.conditioned:
+            # The augmentation phase would drop edges.
+            return super().patch(light, heavy, best, budget, poll)
+        walks = self.walks(light, heavy)
         matching, walk, room = exchange_phase(light.elements, walks, budget - light.cost)
-        return Patch(augmentation_phase(matching, walk, prices, room), walk.edges, matching)
-
-    def combine(self, light: Response, heavy: Response, budget: int, poll: Poll) -> Array:
-        return best_exchanges(light.elements, self._walks(light, heavy), budget - light.cost)
+        return Patch(augmentation_phase(matching, walk, best.prices, room), walk.edges, matching)
 
     def neighbourhood(
         self, response: Response, loss: int, poll: Poll
@@ -102,20 +120,16 @@ class MatchingProblem:
             and (abs(self.weight).sum() + self.cost.sum()) >> limits.core_bits
         ):
             return None
-        if max(map(abs, response.prices)) >> _PRICE_BITS:
+        if max(map(abs, response.free_prices)) >> _PRICE_BITS:
             return None
-        return _kernel.Neighbourhood(
+        loss, size = response.free_loss(loss), len(response.elements)
+        near = _kernel.Neighbourhood(
             self.graph, response.duals, response.elements, loss, limits.scanned_arcs, poll
         )
+        if self.sizes:
+            near.limit_count(self.sizes.fewest - size, self.sizes.most - size)
+        return near
 
     def probe(self, response: Response, loss: int, poll: Poll) -> Array | None:
         near = self.neighbourhood(response, loss, poll)
         return None if near is None else near.probe(loss / response.prices.scale, poll)
-
-    def _walks(self, light: Response, heavy: Response) -> Walks:
-        edges, starts = self.graph.alternating_walks(toggled(light.elements, heavy.elements))
-        sign = np.ones(len(self.u), np.int8)
-        sign[light.elements] = -1
-        return Walks(
-            edges, starts, sign[edges] * self.weight[edges], sign[edges] * self.cost[edges]
-        )

@@ -16,8 +16,13 @@ _MOST_PAIRED = 400
 _MOST_TRIES = 8
 
 
-def improved_by_swaps(tie: Tie, weight: Array, chosen: Array, budget: int, poll: Poll) -> Array:
-    """`chosen` is common independent and within the budget, and so is the answer."""
+def improved_by_swaps(
+    tie: Tie, weight: Array, chosen: Array, budget: int, most: int, poll: Poll
+) -> Array:
+    """`chosen` is common independent and within the budget, and so is the answer.
+
+    That has no fewer elements, and at most `most`.
+    """
     # The extra entry, at -1, stands for no element.
     weight, cost, values = (np.append(column, 0) for column in (weight, tie.cost, tie.values))
     for _ in range(_MOST_ROUNDS):
@@ -25,6 +30,8 @@ def improved_by_swaps(tie: Tie, weight: Array, chosen: Array, budget: int, poll:
             out, into = _swaps(tie, chosen, poll)
         except TooLarge:
             break
+        if len(chosen) >= most:
+            out, into = out[out >= 0], into[out >= 0]
         room = budget - cost[chosen].sum()
         gain, spend = weight[into] - weight[out], cost[into] - cost[out]
         singles = best_first(np.flatnonzero((spend <= room) & (gain > 0)), gain)[:1]
@@ -37,7 +44,7 @@ def improved_by_swaps(tie: Tie, weight: Array, chosen: Array, budget: int, poll:
         for moves in [*tries, *singles[:, None]]:
             flips = np.concatenate([out[moves], into[moves]])
             better = toggled(chosen, flips[flips >= 0])
-            if tie.first.is_independent(better) and tie.second.is_independent(better):
+            if len(better) <= most and all(each.is_independent(better) for each in tie[:2]):
                 chosen = better
                 break
         else:

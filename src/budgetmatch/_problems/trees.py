@@ -1,7 +1,6 @@
 """Spanning trees, after Ravi and Goemans: the patch gives up one swap of edges."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -11,34 +10,36 @@ from budgetmatch._matroids.graphic import Graphic
 from budgetmatch._matroids.heaviest import best_first
 from budgetmatch._matroids.partition import Partition
 from budgetmatch._matroids.probing import flippable_in_base
-from budgetmatch._problems.interface import Patch, Prices, Response
+from budgetmatch._problems.interface import NoSolution, Patch, Prices, Response, Sizes
 from budgetmatch._problems.matroid_patch import Tie
 from budgetmatch._problems.swaps import improved_by_swaps
 
 
 @dataclass(eq=False)
 class SpanningTrees:
-    """Of a connected graph."""
-
     graph: Graphic
     patch_loss: int = 1
-    spanning: bool = True
+    forces_elements: bool = True
 
     @property
     def edges_needed(self) -> int:
         return max(0, self.graph.vertices - 1)
 
-    def is_solution(self, elements: Array) -> bool:
-        return len(elements) == self.edges_needed and self.graph.is_independent(elements)
+    def is_independent(self, elements: Array) -> bool:
+        return self.graph.is_independent(elements)
 
-    def cheapest(self, cost: Array) -> Array:
-        return self.graph.greedy(np.argsort(cost, kind="stable"), never_stop)
+    def suffices(self, elements: Array) -> bool:
+        return len(elements) == self.edges_needed
 
     def extends(self, chosen: Array, candidates: Array) -> Array:
         return ~self.graph.minor(chosen, candidates).loops()
 
-    def restrict(self, chosen: Array, free: Array, weight: Array, cost: Array) -> "TreeProblem":
+    def restrict(
+        self, chosen: Array, free: Array, weight: Array, cost: Array, sizes: Sizes | None
+    ) -> "TreeProblem":
         missing = self.edges_needed - len(chosen)
+        if sizes and not sizes.fewest <= missing <= sizes.most:
+            raise NoSolution
         return TreeProblem(self.graph.minor(chosen, free), missing, weight, cost)
 
 
@@ -49,26 +50,25 @@ class TreeProblem:
     weight: Array
     cost: Array
     engines = frozenset({"swaps", "probing"})
+    conditioned = False
 
-    def cheapest(self) -> Response | None:
-        return self._cheapest
-
-    @cached_property
-    def _cheapest(self) -> Response | None:
-        tree = self._heaviest(-self.cost)
-        return Response.of(tree, self, Prices(1, 0)) if len(tree) == self.missing else None
+    def __post_init__(self) -> None:
+        self.allows_nothing = not self.missing
 
     def respond(self, prices: Prices, start: Response | None, poll: Poll) -> Response:
-        return Response.of(self._heaviest(prices.values(self.weight, self.cost)), self, prices)
+        tree = self._heaviest(prices.values(self.weight, self.cost))
+        if len(tree) < self.missing:
+            raise NoSolution
+        return Response.of(tree, self, prices)
 
     def respond_symbolically(self, values: Array, poll: Poll) -> Array:
         return self._heaviest(values)
 
     def patch(
-        self, light: Response, heavy: Response, prices: Prices, budget: int, poll: Poll
+        self, light: Response, heavy: Response, best: Response, budget: int, poll: Poll
     ) -> Patch:
         """Both trees are optimal, so all the trees between them are."""
-        values = prices.values(self.weight, self.cost)
+        values = best.prices.values(self.weight, self.cost)
         within, beyond = self._cross_budget(light.elements, heavy.elements, values, budget)
         return Patch(within, toggled(within, beyond), within)
 
@@ -78,7 +78,7 @@ class TreeProblem:
     def improved_by_swaps(self, response: Response, budget: int, poll: Poll) -> Array:
         anything = Partition.uniform(len(self.cost), len(self.cost))
         tie = Tie(self.graph, anything, response.prices.values(self.weight, self.cost), self.cost)
-        return improved_by_swaps(tie, self.weight, response.elements, budget, poll)
+        return improved_by_swaps(tie, self.weight, response.elements, budget, self.missing, poll)
 
     def probe(self, response: Response, loss: int, poll: Poll) -> Array | None:
         values = response.prices.values(self.weight, self.cost, spare=loss)

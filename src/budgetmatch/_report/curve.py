@@ -9,14 +9,17 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from budgetmatch._base.stopping import never_stop
 from budgetmatch._frontier.hull import Hull
 from budgetmatch._model.result import Result
 from budgetmatch._model.settings import Method
 from budgetmatch._problems.interface import Prices, Response
+from budgetmatch._run.run import Run
+from budgetmatch._runtime.reducer import Reducer
 from budgetmatch._search.ledger import Tangent
 from budgetmatch._search.reduced_instance import ReducedInstance
-from budgetmatch._search.task import Formulation, Task
 
 # Oracle calls spent on the curve's shape once its minimum is known. A large graph's curve has
 # thousands of pieces, and a few tangents follow it closely.
@@ -45,13 +48,18 @@ class Curve(NamedTuple):
         return points
 
 
-def task_of(result: Result) -> Task:
-    return Task(Formulation.of(result._asked), Fraction(result.budget), Method())
+def reducer_of(result: Result) -> Reducer:
+    """At the root of a result's question, with its solution."""
+    assert result._question
+    question = result._question.within(None if result.budget is None else Fraction(result.budget))
+    return Run(question, Method(), never_stop, known=np.array(result.indices, np.int64)).reducer
 
 
 def curve_of(result: Result) -> Curve | None:
     """From the graph if it is known, and else from what the search recorded, if anything."""
-    return _Tangents(result).curve() if result._question else _recorded(result)
+    if result._question and result.budget is not None:
+        return _Tangents(result).curve()
+    return _recorded(result)
 
 
 def contradicts_search(result: Result) -> bool:
@@ -68,10 +76,10 @@ def contradicts_search(result: Result) -> bool:
 
 
 def _recorded(result: Result) -> Curve | None:
-    rows, budget = result.stats.lagrangian, Fraction(result.budget)
+    rows, budget = result.stats.lagrangian, Fraction(result.budget or 0)
     sign = -1 if result.minimize else 1
     # The largest float stands for any number beyond it.
-    if not rows or max(map(max, rows)) >= sys.float_info.max:
+    if not rows or result.budget is None or np.abs(rows).max() >= sys.float_info.max:
         return None
     tangents = sorted(
         {x: Tangent(Fraction(x), sign * Fraction(w), Fraction(c)) for x, w, c in rows}.values()
@@ -86,18 +94,20 @@ class _Tangents:
     """The hull of the trade-off seen from the other side: each of its points is a tangent of z."""
 
     def __init__(self, result: Result) -> None:
-        task, self._budget = task_of(result), Fraction(result.budget)
+        root, self._budget = reducer_of(result), Fraction(result.budget or 0)
+        task = root.task
         self._sign, self._small = -1 if result.minimize else 1, len(task.usable) <= _SMALL_GRAPH
         # Wide integers are slow, so only a small graph is spared the search's rounding. So is one
         # that is minimised, whose least weight can be below a step of the grid.
         exact = task.rounded and (self._small or result.minimize)
-        self._reduced = reduced = ReducedInstance.whole(task, never_stop, exact)
+        self._reduced = reduced = ReducedInstance.whole(task, root.incumbent, never_stop, exact)
         self._hull = Hull(reduced)
-        self._weight_unit = Fraction(reduced.weight_step, task.weight.denominator)
-        self._cost_unit = Fraction(reduced.cost_step, task.cost.denominator)
+        self._weight_unit = Fraction(1, task.weight.denominator)
+        self._cost_unit = Fraction(1, task.cost.denominator)
+        self._steps = Fraction(reduced.cost_step, reduced.weight_step)
 
     def at(self, multiplier: Fraction) -> Tangent:
-        on_grid = multiplier * self._cost_unit / self._weight_unit
+        on_grid = multiplier * self._steps * self._cost_unit / self._weight_unit
         return self._tangent(self._hull.touch(Prices(on_grid.denominator, on_grid.numerator)))
 
     def curve(self) -> Curve:
@@ -110,17 +120,19 @@ class _Tangents:
         usual = Fraction(abs(Fraction(best.weight)) or 1, best.cost or 1)
         last = self.at(2 * best.multiplier or usual)
         calls = _CALLS_FOR_SMALL if self._small else _CALLS_FOR_LARGE
-        low, high = int(last.cost / self._cost_unit), hull.points[-1].cost
+        low, high = (
+            self._reduced.local_budget(int(last.cost / self._cost_unit)),
+            hull.points[-1].cost,
+        )
         complete = hull.refine(Fraction(0), low, high, calls)
         dearer = (self._tangent(point) for point in hull.points if point.cost > low)
         tangents = sorted({free, *dearer, best, last}, key=lambda x: (x.multiplier, -x.cost))
         return Curve(self._budget, tangents, best, True, complete, self._sign)
 
     def _tangent(self, response: Response) -> Tangent:
-        multiplier = response.prices.multiplier * self._weight_unit / self._cost_unit
-        return Tangent(
-            multiplier, response.weight * self._weight_unit, response.cost * self._cost_unit
-        )
+        multiplier, weight, cost = self._reduced.tangent(response)
+        units = self._weight_unit, self._cost_unit
+        return Tangent(multiplier * units[0] / units[1], weight * units[0], cost * units[1])
 
 
 def _crossing(left: Tangent, right: Tangent) -> Fraction:

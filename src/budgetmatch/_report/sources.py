@@ -9,10 +9,10 @@ from typing import Any
 from budgetmatch._base.errors import InputError, VerificationError
 from budgetmatch._base.exact_json import from_json
 from budgetmatch._checkpoint.checkpoint import as_last_saved
+from budgetmatch._model.conditions import Loads
 from budgetmatch._model.instance import Instance
 from budgetmatch._model.result import Result
 from budgetmatch._model.result_schema import question_of, result_as_json, result_from_json
-from budgetmatch._model.statement import Loads
 from budgetmatch._read.source import Source, load
 from budgetmatch._report.curve import contradicts_search
 from budgetmatch._report.sweep_table import TABLE_NAME, Sweep, is_sweep_table, read_sweep
@@ -39,14 +39,19 @@ def open_subject(path: str | os.PathLike[str]) -> Subject:
     points = [
         result_from_json(item, f"item {at} of {source.name}") for at, item in enumerate(document, 1)
     ]
-    require_matchings(points)
+    require_one_question(points)
     return points
 
 
-def require_matchings(points: Sequence[Result]) -> None:
+def require_one_question(points: Sequence[Result]) -> None:
+    first = points[0]
     for point in points:
-        if point.problem != "matching":
-            raise InputError(f"a frontier is for the problem matching, not {point.problem}")
+        if (point.problem, point.minimize) != (first.problem, first.minimize):
+            raise InputError(
+                f"a frontier is for one problem, not {first.problem} and {point.problem}"
+            )
+        if point.budget is None:
+            raise InputError("each point of a frontier has a budget")
 
 
 def name_of(path: str) -> str:
@@ -92,13 +97,17 @@ def with_graph(result: Result, instance: Instance, capacity: Loads | None, name:
     """The result on this instance, which must hold its edges with their totals."""
     require_graph_problem(result, name)
     answer = result_as_json(result)
+    # One of version 0.1.0 has none.
+    del answer["unmatched"]
     question = question_of(answer, instance, capacity=capacity)
     fitted, flaw = replace(result, _question=question), None
     try:
         check_answer(question, answer, None, None)
     except VerificationError as error:
         flaw = str(error).split(": ", 1)[1]
-    if result.problem == "assignment" and (capacity is not None or not result.conditions):
+    if result.problem == "assignment" and (
+        capacity is not None or "capacity" not in result.conditions
+    ):
         # An answer can fit wrong capacities, and one of version 0.1.0 does not hold the right ones.
         if flaw is None and contradicts_search(fitted):
             flaw = "it gives another Lagrangian bound than the search found"

@@ -67,7 +67,7 @@ def _run(cells: dict[str, str], place: str) -> SweepRow:
             value = float(top) / float(bottom or 1)
         except (ValueError, ZeroDivisionError):
             value = math.nan
-        if not 0 <= value <= (1 if column in ("epsilon", "gap") else 1e18):
+        if not 0 <= value <= (2 if column in ("epsilon", "gap") else 1e18):
             raise InputError(f"{place}: {cells[column][:40]!r} is not valid as {column}")
         return value
 

@@ -15,9 +15,8 @@ from budgetmatch._base.stopping import Stopper, never_stop
 from budgetmatch._model.question import Question
 from budgetmatch._model.settings import Method
 from budgetmatch._model.statement import Statement
-from budgetmatch._problems.interface import Prices, Response
 from budgetmatch._problems.matching import MatchingProblem
-from budgetmatch._search.lagrangian import search_multiplier
+from budgetmatch._search.lagrangian import search_multiplier, warm_oracle
 from budgetmatch._search.task import Formulation, Task
 
 
@@ -34,8 +33,10 @@ def certifying(question: Question, path: Path | None, stopper: Stopper) -> Itera
 
 
 def require_certifiable(statement: Statement) -> None:
-    if statement.problem != "matching":
-        raise InputError("a certificate is for the problem matching alone")
+    if statement.problem != "matching" or statement.minimize or statement.conditions:
+        raise InputError(
+            "a certificate is for the problem matching alone, without conditions or minimize"
+        )
 
 
 def _make_certificate(question: Question, stopper: Stopper) -> bytes:
@@ -45,17 +46,14 @@ def _make_certificate(question: Question, stopper: Stopper) -> bytes:
     """
     require_certifiable(question.statement)
     instance = question.instance
-    task = Task(Formulation.of(question), question.statement.budget, Method())
+    formulation = Formulation.of(question)
+    task = Task(formulation, formulation.units_within(question.statement.budget), Method())
     weights, costs, edges = task.weight_grid, task.cost_grid, task.usable
     ends = instance._u[edges], instance._v[edges]
     problem = MatchingProblem(
         len(instance._labels), *ends, weights.counts[edges], costs.counts[edges]
     )
-    latest: Response | None = None
-
-    def oracle(prices: Prices) -> Response:
-        return problem.respond(prices, latest, never_stop)
-
+    oracle, latest = warm_oracle(problem, never_stop), None
     for bracket in search_multiplier(problem, oracle, task.budget // costs.step):
         latest = bracket.latest
         if stopper.reason:

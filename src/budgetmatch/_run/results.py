@@ -13,13 +13,13 @@ from budgetmatch._search.task import Candidate, Task, gap_between
 
 
 def result_of(question: Question, reducer: Reducer, reason: StopReason, journal: Journal) -> Result:
-    task, best = reducer.task, reducer.incumbent
+    task, best, budget = reducer.task, reducer.incumbent, question.statement.budget
     multiplier = reducer.trace.best_multiplier(task.budget) if len(task.usable) else 0
     return Result(
         edges=question.instance._pairs(best.elements),
         indices=best.elements.tolist(),
         stop_reason=reason,
-        budget=user_number(*question.statement.budget.as_integer_ratio()),
+        budget=None if budget is None else user_number(*budget.as_integer_ratio()),
         stats=_stats(reducer, journal),
         **verdict(question, task, best, reducer.bound(), multiplier),
     )

@@ -1,13 +1,14 @@
 """`solve`, `resume`, a sweep's cell and a frontier's point are all a `Run`."""
 
 import time
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from fractions import Fraction
 
+from budgetmatch._base.arrays import NO_EDGES, Array
 from budgetmatch._base.errors import SolverError
-from budgetmatch._base.stopping import Poll, Stopper, StopReason
+from budgetmatch._base.stopping import Interrupted, Poll, Stopper, StopReason, never_stop
 from budgetmatch._checkpoint.checkpoint import Checkpoint
 from budgetmatch._model.question import Question
 from budgetmatch._model.result import Result
@@ -19,7 +20,8 @@ from budgetmatch._runtime.journal import Journal
 from budgetmatch._runtime.pool import Failure, Pool
 from budgetmatch._runtime.reducer import Reducer
 from budgetmatch._runtime.worker import ShardOutcome
-from budgetmatch._search.task import Formulation, Task
+from budgetmatch._search.first_solution import first_solution
+from budgetmatch._search.task import Formulation, task_from
 
 _TASK_BYTES_PER_ELEMENT = 64
 
@@ -31,14 +33,26 @@ class Run:
         self,
         question: Question,
         method: Method,
+        poll: Poll,
         checkpoint: Checkpoint | None = None,
         formulation: Formulation | None = None,
+        known: Array = NO_EDGES,
     ) -> None:
+        """`known` is a solution to start from, unless it is empty. Finding one may `poll`."""
         self.question, self.checkpoint, self._began = question, checkpoint, time.monotonic()
         state = checkpoint.state if checkpoint else None
         self.journal = state.journal if state else Journal()
-        task = Task(formulation or Formulation.of(question), question.statement.budget, method)
-        self.reducer = state.reopen(task) if state else Reducer(task)
+        formulation = formulation or Formulation.of(question)
+        budget = formulation.units_within(question.statement.budget)
+        # Version 0.1.0 could save no edges as a tree. It did so only in place of a tree of the
+        # least possible merit, so the saved bounds hold and the cheapest tree does as well.
+        if len(known := state.incumbent if state else known):
+            first = formulation.evaluate(known)
+        else:
+            first = first_solution(question, formulation, budget, poll)
+        self.reducer = Reducer(task_from(question, formulation, budget, method, first), first)
+        if state:
+            state.restore(self.reducer)
         self.observers: list[Callable[[], None]] = []
         self._shared_since: float | None = None
 
@@ -105,4 +119,16 @@ def resumed(checkpoint: Checkpoint, epsilon: Fraction | None = None) -> Run:
     assert checkpoint.state
     method = checkpoint.state.method
     method = method if epsilon is None else replace(method, epsilon=epsilon)
-    return Run(checkpoint.question, method, checkpoint)
+    return Run(checkpoint.question, method, never_stop, checkpoint)
+
+
+@contextmanager
+def needing_a_solution(stopper: Stopper) -> Iterator[None]:
+    """A stop comes out as a result, unless it comes before the first solution."""
+    try:
+        yield
+    except Interrupted:
+        cause = "the time limit came" if stopper.reason == "time_limit" else "it was interrupted"
+        raise SolverError(
+            f"{cause} before any solution that meets the conditions was known"
+        ) from None

@@ -12,8 +12,9 @@ from budgetmatch._search.task import Candidate, Task, gap_between
 class Reducer:
     """Every solution is under an open node or a shard in flight, or within `closed_bound`."""
 
-    def __init__(self, task: Task) -> None:
-        self.task, self.incumbent = task, task.cheapest
+    def __init__(self, task: Task, incumbent: Candidate) -> None:
+        self.task, self.incumbent = task, incumbent
+        self.consider(incumbent)
         self.queue = NodeQueue([Node(task.first_bound())])
         self.closed_bound = self.incumbent.weight
         self.work, self.trace = Work(), Trace()
@@ -68,7 +69,7 @@ class Reducer:
         if (
             candidate[:2] != claimed[:2]
             or candidate.cost > self.task.budget
-            or not self.task.structure.is_solution(candidate.elements)
+            or not self.task.rules.is_solution(candidate.elements)
         ):
             raise SolverError("a reported solution is infeasible or has the wrong totals")
         if candidate.beats(self.incumbent):

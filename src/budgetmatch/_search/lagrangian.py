@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from budgetmatch._base.arrays import log_ratios
-from budgetmatch._problems.interface import Prices, Problem, Response
+from budgetmatch._base.stopping import Poll, never_stop
+from budgetmatch._problems.interface import NOTHING, NoSolution, Prices, Problem, Response, cheapest
 
 Respond = Callable[[Prices], Response]
 
@@ -23,27 +24,49 @@ _SAMPLE = 8192
 class Bracket(NamedTuple):
     """The search's state after an oracle call."""
 
-    light: Response  # within the budget
+    light: Response | None  # within the budget; None until one is seen
     heavy: Response | None  # over it; None until one is seen, and when `light` meets the bound
     latest: Response
     bound: int  # z at the latest multiplier, rounded down
     optimal: bool  # `light` and `heavy` are both best at the latest multiplier, so it minimises z
 
 
+def warm_oracle(problem: Problem, poll: Poll) -> Respond:
+    """Each call starts from the answer to the one before."""
+    latest = None
+
+    def oracle(prices: Prices) -> Response:
+        nonlocal latest
+        poll()
+        latest = problem.respond(prices, latest, poll)
+        return latest
+
+    return oracle
+
+
 def search_multiplier(
-    problem: Problem, oracle: Respond, budget: int, hint: Fraction | None = None
+    problem: Problem,
+    oracle: Respond,
+    budget: int,
+    hint: Fraction | None = None,
+    poll: Poll = never_stop,
 ) -> Iterator[Bracket]:
     """Yield a bracket after each oracle call; the last one is optimal.
 
     A few guesses enclose the multiplier. Then each step of the discrete Newton method tries the
-    point where the two current lines meet, until no solution lies above it.
+    point where the two current lines meet, until no solution lies above it. Raises `NoSolution` if
+    nothing fits the budget.
     """
-    cheapest = problem.cheapest()
-    assert cheapest and cheapest.cost <= budget
-    light, heavy = cheapest, None
-    # The guesser takes a solution to shrink to nothing as the multiplier grows.
-    guesser = _Guesser(problem, budget) if hint is None and not len(light.elements) else None
-    multiplier = guesser.multiplier() if guesser else Fraction(hint or 0)
+    light, heavy = NOTHING if problem.allows_nothing else None, None
+    guesser, stride = None, Fraction(1, 256)
+    if hint is not None or problem.cost.sum() <= budget:
+        multiplier = hint or Fraction(0)
+    elif light:
+        # The guesser takes a solution to shrink to nothing as the multiplier grows.
+        guesser = _Guesser(problem, budget)
+        multiplier = guesser.multiplier()
+    else:
+        multiplier, stride = _ratio_of_spreads(problem), Fraction(1, 2)
     guesses = 0
     while True:
         prices = Prices(multiplier.denominator, multiplier.numerator)
@@ -53,21 +76,24 @@ def search_multiplier(
         if latest.cost == budget or (latest.cost < budget and multiplier == 0):
             yield Bracket(latest, None, latest, bound, True)
             return
-        if heavy and light.value(prices) == heavy.value(prices) == value:
+        if light and heavy and light.value(prices) == heavy.value(prices) == value:
             yield Bracket(light, heavy, latest, bound, True)
             return
         light, heavy = (latest, heavy) if latest.cost < budget else (light, latest)
         yield Bracket(light, heavy, latest, bound, False)
         guesses += 1
-        enclosed = heavy and (light is not cheapest or not heavy.prices.per_cost)
-        if not enclosed and guesses < _MOST_GUESSES:
+        enclosed = heavy and ((light and light is not NOTHING) or not heavy.prices.per_cost)
+        if not enclosed and guesses < _MOST_GUESSES and stride * 4**guesses <= 32:
             if guesser:
                 guesser.learn(latest.cost)
                 multiplier = guesser.multiplier()
             else:
-                step = 1 + Fraction(4**guesses, 256)
+                step = 1 + stride * 4**guesses
                 multiplier = multiplier * step if heavy else multiplier / step
         elif heavy:
+            light = light or cheapest(problem, poll)
+            if light.cost > budget:
+                raise NoSolution
             multiplier = Fraction(heavy.weight - light.weight, heavy.cost - light.cost)
         else:
             multiplier = Fraction(0)
@@ -83,7 +109,8 @@ class _Guesser:
     def __init__(self, problem: Problem, budget: int) -> None:
         stride = len(problem.cost) // _SAMPLE + 1
         weight, cost = problem.weight[::stride], problem.cost[::stride]
-        weight, cost = weight[cost > 0], cost[cost > 0]
+        priced = (cost > 0) & (weight > 0)
+        weight, cost = weight[priced], cost[priced]
         ratios = log_ratios(weight, cost)
         order = np.argsort(-ratios)
         self._ratios = ratios[order]
@@ -112,6 +139,14 @@ class _Guesser:
         # The oracle is slowest with every element in play, so that end is approached by halves.
         if len(self._supplies) and (rest := self._supplies[-1] - x) > 0.5:
             self._supply = min(self._supply, x + rest / 2)
+
+
+def _ratio_of_spreads(problem: Problem) -> Fraction:
+    """Where elements must be chosen, only the differences between them count."""
+    stride = len(problem.cost) // _SAMPLE + 1
+    samples = (np.sort(column[::stride]) for column in (problem.weight, problem.cost))
+    weight, cost = (int(x[len(x) * 3 // 4]) - int(x[len(x) // 4]) + 1 for x in samples)
+    return _short_fraction(math.log(weight) - math.log(cost))
 
 
 def _short_fraction(logarithm: float) -> Fraction:

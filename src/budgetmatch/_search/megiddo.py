@@ -9,12 +9,19 @@ optimum, where z is therefore linear, and least at one end.
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import total_ordering
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from budgetmatch._base.stopping import Poll
-from budgetmatch._problems.interface import Prices, Problem, Response
+from budgetmatch._problems.interface import (
+    NoSolution,
+    Prices,
+    Problem,
+    Response,
+    Symbolic,
+    cheapest,
+)
 from budgetmatch._search.lagrangian import Bracket, Respond
 
 
@@ -26,13 +33,13 @@ def search_parametrically(
     if heaviest.cost <= budget:
         yield Bracket(heaviest, None, heaviest, heaviest.weight, True)
         return
-    cheapest = problem.cheapest()
-    assert cheapest
-    yield Bracket(cheapest, heaviest, heaviest, heaviest.weight, False)
+    if (least := cheapest(problem, poll)).cost > budget:
+        raise NoSolution
+    yield Bracket(least, heaviest, heaviest, heaviest.weight, False)
     interval = _Interval(oracle, budget, heaviest, poll)
     lines = zip(problem.weight.tolist(), problem.cost.tolist(), strict=True)
     values = np.array([_Linear(weight, -cost, interval) for weight, cost in lines], object)
-    elements = problem.respond_symbolically(values, poll)
+    elements = cast(Symbolic, problem).respond_symbolically(values, poll)
     fits = problem.cost[elements].sum() <= budget
     end = interval.low if fits or interval.high is None else interval.high
     inner = Response.of(elements, problem, end.prices)

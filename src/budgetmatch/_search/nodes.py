@@ -6,8 +6,6 @@ from fractions import Fraction
 from itertools import count
 from typing import NamedTuple
 
-import numpy as np
-
 from budgetmatch._base.arrays import Array
 from budgetmatch._base.limits import limits
 
@@ -30,11 +28,6 @@ class Node(NamedTuple):
     multiplier: Fraction | None = None  # the parent's, where the search begins
     exact: bool = False  # rounded values no longer suffice here
     counted: bool = False  # the parent gained from a split by cardinality
-
-    @property
-    def chosen(self) -> Array:
-        guessed = np.array(self.guessed, np.int64)
-        return np.concatenate([self.scope.fixed, guessed]) if self.scope else guessed
 
     @property
     def size(self) -> int:

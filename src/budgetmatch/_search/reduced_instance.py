@@ -26,7 +26,8 @@ class ReducedInstance:
     """What a node's chosen elements leave: the candidates that go with them, and the budget.
 
     Its `problem` numbers the `free` elements from 0 and counts in grid steps, or in exact units
-    if the node demands them. Weights and bounds here leave out the chosen elements.
+    if the node demands them. Weights and bounds here leave out the chosen elements. Building it
+    and solving it may raise `NoSolution`.
 
     Rounding keeps every solution feasible and makes none lighter, so a bound on all solutions here
     is a true one. What is found here may be neither as heavy nor as cheap as it seems, so it may
@@ -34,41 +35,38 @@ class ReducedInstance:
     """
 
     def __init__(self, ledger: Ledger, node: Node, candidates: Array) -> None:
-        task, chosen = ledger.task, node.chosen
+        task, chosen = ledger.task, ledger.task.chosen_at(node)
         self.ledger, self.node, self.chosen = ledger, node, chosen
         self.rounded = task.rounded and not node.exact
         self._is_root = node.multiplier is None
-        self._chosen_weight = task.weight.total(chosen)
-        room = task.budget - task.cost.total(chosen)
+        self._chosen_weight, self._chosen_cost = task.weight.total(chosen), task.cost.total(chosen)
         if len(chosen):
-            candidates = candidates[task.structure.extends(chosen, candidates)]
+            candidates = candidates[task.rules.extends(chosen, candidates)]
         if node.exact:
             self.weight_step = self.cost_step = 1
             cost = np.array(task.cost.units(candidates), object)
         else:
             self.weight_step, self.cost_step = task.weight_grid.step, task.cost_grid.step
             cost = task.cost_grid.counts[candidates]
-        self.budget = room // self.cost_step
+        self.budget = self.local_budget(task.budget)
         fits = cost <= self.budget
         self.free, cost = (candidates, cost) if fits.all() else (candidates[fits], cost[fits])
         if node.exact:
             weight = np.array(task.weight.units(self.free), object)
         else:
             weight = task.weight_grid.counts[self.free]
-        self.problem = task.structure.restrict(chosen, self.free, weight, cost)
+        self.problem = task.rules.restrict(chosen, self.free, weight, cost)
         self.bound = node.bound  # in the task's units, with the chosen elements
         self.found: Candidate | None = None  # the best solution seen here
         self._found_weight: int | None = None  # the most that one seemed to weigh when rounded
-        cheapest = self.problem.cheapest()
-        self.has_solutions = cheapest is not None and cheapest.cost <= self.budget
         self.responses: list[Response] = []  # without their duals, which are large
         self._latest: Response | None = None
 
     @classmethod
-    def whole(cls, task: Task, poll: Poll, exact: bool) -> Self:
+    def whole(cls, task: Task, known: Candidate, poll: Poll, exact: bool) -> Self:
         """With nothing guessed, for those who only want its oracle."""
         node = Node(task.first_bound(), multiplier=Fraction(0), exact=exact)
-        return cls(Ledger(task, task.cheapest, poll), node, task.usable)
+        return cls(Ledger(task, known, poll), node, task.usable)
 
     @property
     def cutoff(self) -> int:
@@ -90,7 +88,7 @@ class ReducedInstance:
     @property
     def _claimed(self) -> int:
         best, found = self.ledger.best.weight, self._found_weight
-        return best if found is None else max(best, self._chosen_weight + found * self.weight_step)
+        return best if found is None else max(best, self.total(found))
 
     @property
     def local_bound(self) -> int:
@@ -108,12 +106,25 @@ class ReducedInstance:
     def local(self, weight: int) -> int:
         return (weight - self._chosen_weight) // self.weight_step
 
+    def local_budget(self, budget: int) -> int:
+        return (budget - self._chosen_cost) // self.cost_step
+
+    def total(self, weight: int) -> int:
+        """In the task's units, with the chosen elements."""
+        return self._chosen_weight + weight * self.weight_step
+
+    def total_cost(self, cost: int) -> int:
+        return self._chosen_cost + cost * self.cost_step
+
+    def solution(self, elements: Array) -> Array:
+        return np.concatenate([self.chosen, self.free[elements]])
+
     def lower_bound(self, bound: int, reason: str) -> None:
         """The one place where a node's bound falls: no solution here exceeds `bound`.
 
         It is an integer in this instance's units, and is checked against the best solution seen.
         """
-        claim = self._chosen_weight + operator.index(bound) * self.weight_step
+        claim = self.total(operator.index(bound))
         if self.found and claim < self.found.weight:
             raise SolverError(f"the bound from {reason} is below a solution; please report this")
         self.bound = self.ledger.node_bound = min(self.bound, claim)
@@ -131,7 +142,7 @@ class ReducedInstance:
         if self._found_weight is not None and weight <= self._found_weight:
             return
         self._found_weight = weight
-        self.found = self.ledger.offer(np.concatenate([self.chosen, self.free[elements]]))
+        self.found = self.ledger.offer(self.solution(elements))
         self._note()
 
     def multiplier(self, prices: Prices) -> Fraction:
@@ -147,38 +158,38 @@ class ReducedInstance:
         for bracket in self._search():
             self.lower_bound(bracket.bound, "the Lagrangian relaxation")
             if self._is_root:
-                self.ledger.trace.tangents.append(self._tangent(bracket.latest))
+                self.ledger.trace.tangents.append(self.tangent(bracket.latest))
             if stop_early:
                 self._improve(bracket)
                 if self.closed and not (self._is_root and self._multiplier_is_rough(bracket)):
                     return bracket, NO_EDGES
+        assert bracket.light
         if bracket.heavy is None:
             self.offer(bracket.light.elements)
             return bracket, NO_EDGES
-        patch = self.problem.patch(
-            bracket.light, bracket.heavy, bracket.latest.prices, self.budget, poll
-        )
+        patch = self.problem.patch(bracket.light, bracket.heavy, bracket.latest, self.budget, poll)
         self.offer(patch.elements)
         return bracket._replace(latest=self.restate(bracket.latest, patch.base)), patch.walk
 
     def restate(self, response: Response, elements: Array) -> Response:
         """The same prices and duals with another solution."""
-        return Response.of(elements, self.problem, response.prices, response.duals)
+        restated = Response.of(elements, self.problem, response.prices, response.duals)
+        return restated._replace(size_prices=response.size_prices)
 
     def _search(self) -> Iterator[Bracket]:
-        if self.ledger.task.method.multiplier_search == "megiddo":
+        if self.ledger.task.method.multiplier_search == "megiddo" and not self.problem.conditioned:
             return search_parametrically(self.problem, self.oracle, self.budget, self.ledger.poll)
         hint = self.node.multiplier
         if hint is not None:
             hint = hint * self.cost_step / self.weight_step
-        return search_multiplier(self.problem, self.oracle, self.budget, hint)
+        return search_multiplier(self.problem, self.oracle, self.budget, hint, self.ledger.poll)
 
     def _note(self) -> None:
         if self._is_root:
             self.ledger.trace.note(self.ledger.best.weight, self.bound)
 
-    def _tangent(self, response: Response) -> Tangent:
-        weight, cost = response.weight * self.weight_step, response.cost * self.cost_step
+    def tangent(self, response: Response) -> Tangent:
+        weight, cost = self.total(response.weight), self.total_cost(response.cost)
         return Tangent(self.multiplier(response.prices), weight, cost)
 
     def _multiplier_is_rough(self, bracket: Bracket) -> bool:
@@ -186,11 +197,13 @@ class ReducedInstance:
             len(self.free) < limits.many_elements
             or self.bound > cutoff_for(self.ledger.best.weight, _MULTIPLIER_GAP)
             # The budget may not bind at all.
-            or (bracket.heavy is None and 100 * bracket.light.cost < 99 * self.budget)
+            or (bracket.heavy is None and 100 * bracket.latest.cost < 99 * self.budget)
         )
 
     def _improve(self, bracket: Bracket) -> None:
         light, heavy = bracket.light, bracket.heavy
+        if light is None:
+            return
         if light.weight > self.local(self.ledger.best.weight):
             self.offer(light.elements)
         worth_combining = bracket.optimal or len(self.free) >= limits.many_elements

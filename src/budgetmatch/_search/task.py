@@ -1,7 +1,7 @@
 """Everything about a run that never changes. It is sent to the workers once."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -10,13 +10,14 @@ import numpy as np
 
 from budgetmatch._base.arrays import NO_EDGES, Array, exact_sum
 from budgetmatch._base.column import Column
-from budgetmatch._base.errors import InfeasibleError
 from budgetmatch._base.numbers import user_number
 from budgetmatch._model.question import Question
 from budgetmatch._model.settings import Method
+from budgetmatch._problems.conditioned import Conditioned
 from budgetmatch._problems.interface import Structure
 from budgetmatch._problems.matching import Matchings
 from budgetmatch._search.grid import make_grid
+from budgetmatch._search.nodes import Node
 
 
 class Objective(NamedTuple):
@@ -57,18 +58,17 @@ class Candidate(NamedTuple):
 class Formulation:
     """A question without its labels and its budget. The cells of a sweep share one."""
 
-    structure: Structure
+    rules: Conditioned
     weight: Column
     cost: Column
     objective: Objective
-    cheapest: Array
 
     @classmethod
     def of(cls, question: Question) -> Self:
         instance, minimize = question.instance, question.statement.minimize
         structure: Structure
         if question.statement.problem == "matching":
-            structure = Matchings(len(instance._labels), instance._u, instance._v)
+            structure = Matchings(len(instance._labels), instance._u, instance._v, question.least)
         else:
             # Loaded on first use, to keep the command quick to start.
             from budgetmatch._problems.catalogue import matroid_structure
@@ -76,8 +76,17 @@ class Formulation:
             structure = matroid_structure(question)
         weight, cost = instance._weight, instance._cost
         objective = Objective(weight.denominator, minimize)
-        cheapest = structure.cheapest(cost.values)
-        return cls(structure, weight.negated() if minimize else weight, cost, objective, cheapest)
+        rules = Conditioned.of(structure, question)
+        return cls(rules, weight.negated() if minimize else weight, cost, objective)
+
+    def units_within(self, budget: Fraction | None) -> int:
+        """No budget is as good as one that pays for everything."""
+        if budget is None:
+            return self.cost.total(np.arange(len(self.cost)))
+        return math.floor(budget * self.cost.denominator)
+
+    def evaluate(self, elements: Array) -> Candidate:
+        return Candidate(self.weight.total(elements), self.cost.total(elements), np.sort(elements))
 
 
 class Task:
@@ -86,17 +95,18 @@ class Task:
     Grids round weights up and costs down, so a bound on them is a bound on the true problem.
     """
 
-    def __init__(self, formulation: Formulation, budget: Fraction, method: Method) -> None:
-        self.formulation, self.method = formulation, method
-        self.structure, self.objective = formulation.structure, formulation.objective
+    def __init__(
+        self, formulation: Formulation, budget: int, method: Method, size: int | None = None
+    ) -> None:
+        """`size` is the number of elements that `cover="most"` has come to."""
+        self.formulation, self.budget, self.method, self.size = formulation, budget, method, size
+        self.rules, self.objective = formulation.rules, formulation.objective
+        if size is not None:
+            self.rules = replace(self.rules, fewest=size, most=size)
         self.weight, self.cost = weight, cost = formulation.weight, formulation.cost
-        self.budget = math.floor(budget * cost.denominator)
-        self.cheapest = self.evaluate(formulation.cheapest)
-        if self.cheapest.cost > self.budget:
-            raise InfeasibleError(user_number(self.cheapest.cost, cost.denominator))
-        wanted = self.structure.spanning or weight.values > 0
-        worthwhile = np.flatnonzero(wanted & cost.at_most(self.budget))
-        self.usable = worthwhile[self.structure.extends(NO_EDGES, worthwhile)]
+        self.evaluate = formulation.evaluate
+        wanted = self.rules.forces_elements or weight.values > 0
+        self.usable = self.rules.usable(wanted & cost.at_most(budget))
         self.weight_grid = make_grid(weight, self.usable, round_up=True)
         self.cost_grid = make_grid(cost, self.usable, round_up=False)
         self.rounded = self.weight_grid.rounded or self.cost_grid.rounded
@@ -110,19 +120,24 @@ class Task:
     def guess_size(self) -> int:
         """The paper's p."""
         epsilon = self.method.epsilon
-        return math.ceil(self.structure.patch_loss / epsilon) if epsilon else len(self.usable)
+        return math.ceil(self.rules.structure.patch_loss / epsilon) if epsilon else len(self.usable)
 
     def first_bound(self) -> int:
         counts = self.weight_grid.counts
-        gains = np.maximum(counts, 0) if self.structure.spanning else counts
-        return exact_sum(gains) * self.weight_grid.step
+        gains = np.maximum(counts, 0) if self.rules.forces_elements else counts
+        return self.weight.total(self.rules.fixed) + exact_sum(gains) * self.weight_grid.step
 
     def cutoff(self, weight: int) -> int:
         """The largest bound for which `weight` meets the guarantee."""
         return cutoff_for(weight, self.method.epsilon)
 
-    def affords(self, elements: Array) -> bool:
-        return self.cost.total(elements) <= self.budget
+    def chosen_at(self, node: Node) -> Array:
+        scoped = node.scope.fixed if node.scope else NO_EDGES
+        return np.concatenate([self.rules.fixed, scoped, np.array(node.guessed, np.int64)])
 
-    def evaluate(self, elements: Array) -> Candidate:
-        return Candidate(self.weight.total(elements), self.cost.total(elements), np.sort(elements))
+
+def task_from(
+    question: Question, formulation: Formulation, budget: int, method: Method, first: Candidate
+) -> Task:
+    size = len(first.elements) if question.wants_most_edges else None
+    return Task(formulation, budget, method, size)

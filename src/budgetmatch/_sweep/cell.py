@@ -21,22 +21,33 @@ class Budget(NamedTuple):
 @dataclass(frozen=True)
 class Cell:
     input: Input
-    budget: Budget
+    budget: Budget | None
     statement: Statement  # but for its budget
     method: Method
 
     @cached_property
     def description(self) -> str:
         """Part of the folder's format, since ids derive from it. So defaults add no words."""
-        kind, statement = "share" if self.budget.is_share else "budget", self.statement
+        statement, budget = self.statement, "no budget"
+        if self.budget:
+            kind = "share" if self.budget.is_share else "budget"
+            budget = f"{kind} {format_number(self.budget.value)}"
         problem = f"lightest {statement.problem}" if statement.minimize else statement.problem
         if self.capacity_text:
             problem += f" with capacity {self.capacity_text}"
-        extras = (problem, self.method.multiplier_search)
+        extras = (problem, self.conditions_text, self.method.multiplier_search)
         return (
-            f"{self.input.identity}, {kind} {format_number(self.budget.value)}, "
+            f"{self.input.identity}, {budget}, "
             f"epsilon {format_number(self.method.epsilon)}, {self.method.strategy}"
-        ) + "".join(f", {extra}" for extra in extras if extra not in ("matching", "newton"))
+        ) + "".join(f", {extra}" for extra in extras if extra not in ("matching", "", "newton"))
+
+    @property
+    def conditions_text(self) -> str:
+        """But for the capacity."""
+        conditions = {
+            k: x for k, x in self.statement.conditions_as_json().items() if k != "capacity"
+        }
+        return json.dumps(conditions, sort_keys=True, default=str) if conditions else ""
 
     @property
     def capacity_text(self) -> str:

@@ -38,8 +38,7 @@ class Done(NamedTuple):
 
 class CellJob(NamedTuple):
     cell: str
-    budget: Fraction
-    method: Method
+    terms: tuple[int, Method, int | None]  # what makes a task of a formulation
     shard: Shard
     seconds_left: float  # of the cell's time limit, which ends even a node in work
 
@@ -50,7 +49,7 @@ class CellJob(NamedTuple):
                 raise Interrupted
 
         try:
-            task = data if isinstance(data, Task) else _task_for(data, self.budget, self.method)
+            task = data if isinstance(data, Task) else _task_for(data, *self.terms)
             started = time.monotonic()
             outcome = search_shard(task, self.shard, poll_with_limit)
         except Exception as error:
@@ -78,10 +77,11 @@ class CellRun:
         self,
         cell: Cell,
         loaded: Loaded,
-        budget: Fraction,
+        budget: Fraction | None,
         time_limit: float,
         folder: Path,
         every: float | None,
+        poll: Poll,
     ) -> None:
         self.cell, self.loaded, self.budget = cell, loaded, budget
         self._time_limit, self._folder, self._every = time_limit, folder, every
@@ -91,9 +91,9 @@ class CellRun:
         checkpoint = self._take_up(question) if folder.exists() else None
         if checkpoint and checkpoint.question is not question:
             # The same edges in other units, which the saved bounds count.
-            self.run = Run(checkpoint.question, cell.method, checkpoint)
+            self.run = Run(checkpoint.question, cell.method, poll, checkpoint)
         else:
-            self.run = Run(question, cell.method, checkpoint, loaded.formulation)
+            self.run = Run(question, cell.method, poll, checkpoint, loaded.formulation)
         self.reducer, self._journal = self.run.reducer, self.run.journal
         self._journal.record(self.reducer)
 
@@ -118,8 +118,9 @@ class CellRun:
             shard = reducer.lend(len(reducer.queue), min(max(_TURN_SECONDS, slice_), seconds_left))
         self.jobs += 1
         self._journal.workers = max(self._journal.workers, self.jobs)
-        job = CellJob(self.cell.id, self.budget, self.cell.method, shard, seconds_left)
-        pool.submit(job, reducer.task if here else reducer.task.formulation)
+        task = reducer.task
+        job = CellJob(self.cell.id, (task.budget, task.method, task.size), shard, seconds_left)
+        pool.submit(job, task if here else task.formulation)
         return True
 
     def absorb(self, done: Done) -> None:

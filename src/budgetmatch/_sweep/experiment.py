@@ -4,7 +4,7 @@ import glob
 import os
 import tomllib
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import fields, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 from budgetmatch._base.errors import InputError, suggestion
 from budgetmatch._base.numbers import exact_option, shown
+from budgetmatch._model.conditions import CONDITIONS, PROBLEMS
 from budgetmatch._model.settings import (
     DEFAULT_EPSILON,
     MULTIPLIER_SEARCHES,
@@ -23,7 +24,7 @@ from budgetmatch._model.settings import (
     epsilon_option,
     seconds_option,
 )
-from budgetmatch._model.statement import CONDITIONS, PROBLEMS, Statement
+from budgetmatch._model.statement import Statement
 from budgetmatch._read.families import parse_name
 from budgetmatch._read.options import ReadOptions
 from budgetmatch._sweep.cell import Budget, Cell
@@ -45,7 +46,7 @@ class Experiment(NamedTuple):
 
 
 class _Axes(NamedTuple):
-    budgets: list[Budget]
+    budgets: Sequence[Budget | None]
     epsilons: list[Fraction]
     strategies: list[str]
     statement: Statement = Statement()
@@ -98,8 +99,11 @@ def _experiment(content: dict[str, Any], base: Path, out: Path) -> Experiment:
         try:
             table = TomlTable(entry, (*_SOURCE_KEYS, *_SHARED_KEYS), misplaced)
             axes = usual.overridden(table)
-            if not axes.budgets:
-                raise InputError("it needs budgets or budget_shares, here or at the top")
+            if not axes.budgets and not (axes.statement.conditions or axes.statement.minimize):
+                raise InputError(
+                    "it needs budgets or budget_shares, here or at the top, or a condition"
+                )
+            axes = axes._replace(budgets=axes.budgets or [None])
             blocks.append((_inputs(table, base, out), axes))
         except InputError as error:
             raise InputError(f"[[instances]] number {number}: {error}") from None
@@ -127,7 +131,7 @@ def _statement(usual: Statement, table: TomlTable) -> Statement:
     if not isinstance(minimize, bool):
         raise InputError(f"minimize must be true or false, got {shown(minimize)}")
     given = {name: _number(table.get(name)) for name in CONDITIONS if name in table}
-    return Statement.checked(problem, minimize, 0, **usual.conditions | given)
+    return Statement.checked(problem, minimize, None, **usual.conditions | given)
 
 
 def _inputs(table: TomlTable, base: Path, out: Path) -> list[Input]:

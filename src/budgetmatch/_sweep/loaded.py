@@ -5,14 +5,13 @@ import json
 from fractions import Fraction
 from functools import cached_property
 
-import numpy as np
-
 from budgetmatch._base.stopping import Poll
 from budgetmatch._model.question import Question
 from budgetmatch._model.settings import Method
 from budgetmatch._problems.interface import Prices
+from budgetmatch._run.run import Run
 from budgetmatch._search.reduced_instance import ReducedInstance
-from budgetmatch._search.task import Formulation, Task
+from budgetmatch._search.task import Formulation
 from budgetmatch._sweep.cell import Budget
 
 
@@ -36,20 +35,18 @@ class Loaded:
                 digest.update(kind.encode() + array.astype(kind, copy=False).tobytes())
         return digest.hexdigest()
 
-    def amount(self, budget: Budget, poll: Poll) -> Fraction:
-        if not budget.is_share:
-            return budget.value
+    def amount(self, budget: Budget | None, poll: Poll) -> Fraction | None:
+        if not (budget and budget.is_share):
+            return budget.value if budget else None
         if self._unconstrained_cost is None:
-            self._unconstrained_cost = unconstrained_cost(self.formulation, poll)
+            self._unconstrained_cost = unconstrained_cost(self.question, self.formulation, poll)
         return budget.value * self._unconstrained_cost
 
 
-def unconstrained_cost(formulation: Formulation, poll: Poll) -> Fraction:
+def unconstrained_cost(question: Question, formulation: Formulation, poll: Poll) -> Fraction:
     """The least cost of a best solution, so that ties cannot move a budget."""
-    cost = formulation.cost
-    everything = Fraction(cost.total(np.arange(len(cost))), cost.denominator)
-    task = Task(formulation, everything, Method())
-    whole = ReducedInstance.whole(task, poll, exact=task.rounded)
+    reducer = Run(question, Method(), poll, formulation=formulation).reducer
+    whole = ReducedInstance.whole(reducer.task, reducer.incumbent, poll, reducer.task.rounded)
     # One unit of weight is worth more than all the cost together.
     best = whole.oracle(Prices(scale=whole.budget + 1, per_cost=1))
-    return Fraction(cost.total(whole.free[best.elements]), cost.denominator)
+    return Fraction(whole.total_cost(best.cost), formulation.cost.denominator)

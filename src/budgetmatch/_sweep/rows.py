@@ -22,7 +22,7 @@ COLUMNS = (
     "problem", "minimize", "capacity", "multiplier_search",
     "status", "stop_reason", "weight", "cost", "lower_bound", "upper_bound", "gap", "pairs",
     "seconds", "guesses_solved", "guesses_possible", "guesses_pruned", "oracle_calls", "workers",
-    "time_limit", "vertices", "edges", "instance_hash", "version", "cell", "error",
+    "time_limit", "vertices", "edges", "instance_hash", "version", "cell", "error", "conditions",
 )  # fmt: skip
 
 
@@ -84,17 +84,19 @@ def _settings(
     row = dict.fromkeys(COLUMNS, "") | {
         "instance": cell.input.name,
         "seed": "" if cell.input.seed is None else str(cell.input.seed),
-        "budget_share" if cell.budget.is_share else "budget": format_number(cell.budget.value),
         "epsilon": format_number(cell.method.epsilon),
         "strategy": cell.method.strategy,
         "problem": cell.statement.problem,
         "minimize": str(cell.statement.minimize).lower(),
         "capacity": cell.capacity_text,
+        "conditions": cell.conditions_text,
         "multiplier_search": cell.method.multiplier_search,
         "time_limit": repr(time_limit) if math.isfinite(time_limit) else "",
         "version": __version__,
         "cell": cell.id,
     }
+    if cell.budget:
+        row["budget_share" if cell.budget.is_share else "budget"] = format_number(cell.budget.value)
     if loaded:
         instance = loaded.instance
         sizes = {"vertices": str(len(instance._labels)), "edges": str(len(instance))}

@@ -120,7 +120,7 @@ class Scheduler:
             return None
         try:
             budget, checkpoint = loaded.amount(cell.budget, poll), self._folder.checkpoint(cell.id)
-            run = CellRun(cell, loaded, budget, self._time_limit, checkpoint, self._every)
+            run = CellRun(cell, loaded, budget, self._time_limit, checkpoint, self._every, poll)
         except Exception as error:
             self._folder.record(failed_row(cell, self._time_limit, cause_of(error), loaded, budget))
             return None

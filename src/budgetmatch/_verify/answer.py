@@ -3,6 +3,7 @@
 import json
 import math
 import re
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
@@ -13,7 +14,7 @@ from budgetmatch._base.errors import VerificationError
 from budgetmatch._base.numbers import Exact, format_number
 from budgetmatch._model.question import Question
 from budgetmatch._verify.certificate import derive_bound
-from budgetmatch._verify.shape import flaw_in
+from budgetmatch._verify.shape import broken_condition, flaw_in
 
 _NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]{1,4})?")
 
@@ -24,7 +25,7 @@ class Verification:
 
     weight: Fraction
     cost: Fraction
-    budget: Fraction
+    budget: Fraction | None
     claimed_bound: Fraction
     """The result's `upper_bound`, or `lower_bound` when minimising. It rests on the search."""
     proven_bound: Fraction | None
@@ -38,10 +39,13 @@ def check_answer(
     certificate: Mapping[str, Any] | None,
     budget: Fraction | None,
 ) -> Verification:
-    stated = {key: _number(result, key) for key in ("weight", "cost", "budget", "gap", "epsilon")}
+    stated = {key: _number(result, key) for key in ("weight", "cost", "gap", "epsilon")}
+    limit = None if result.get("budget", "") is None else _number(result, "budget")
     instance, minimize = question.instance, question.statement.minimize
     stated["bound"] = _number(result, "lower_bound" if minimize else "upper_bound")
-    _require(budget in (None, stated["budget"]), f"it is for a budget of {Exact(stated['budget'])}")
+    asked = "no budget" if limit is None else f"a budget of {Exact(limit)}"
+    _require(budget in (None, limit), f"it is for {asked}")
+    question = question.within(limit)
     weights, weight_unit = _integers(instance._weight.values.tolist(), instance._weight.denominator)
     costs, cost_unit = _integers(instance._cost.values.tolist(), instance._cost.denominator)
     ends = list(zip(instance._u.tolist(), instance._v.tolist(), strict=True))
@@ -52,16 +56,18 @@ def check_answer(
         _require(
             total == stated[name], f"its edges' {name} is {Exact(total)}, not {Exact(stated[name])}"
         )
-    _require(cost <= stated["budget"], f"its cost of {Exact(cost)} exceeds the budget")
+    _require(limit is None or cost <= limit, f"its cost of {Exact(cost)} exceeds the budget")
+    total = question.statement.conditions.get("total", weight)
+    _require(Fraction(total) == weight, f"its weight is not the total of {total}")
     _check_claims(stated, minimize, result.get("status"))
     proven = None
     if certificate is not None:
-        room = math.floor(stated["budget"] / cost_unit)
+        room = sum(costs) if limit is None else math.floor(limit / cost_unit)
         proven = derive_bound(certificate, ends, weights, costs, room, weight_unit, cost_unit)
     return Verification(
         weight=Exact(weight),
         cost=Exact(cost),
-        budget=Exact(stated["budget"]),
+        budget=None if limit is None else Exact(limit),
         claimed_bound=Exact(stated["bound"]),
         proven_bound=None if proven is None else Exact(proven),
         proven_gap=None if proven is None else float(1 - weight / proven) if proven else 0.0,
@@ -109,9 +115,20 @@ def _check_edges(
         labels = [question.instance._labels[end] for end in ends[edge]]
         same = spelled(labels) == spelled(pair) or spelled(list(map(str, labels))) == spelled(pair)
         _require(same, f"edge {edge} is {spelled(labels)}, not {spelled(pair)}")
-    flaw = flaw_in(question, [ends[edge] for edge in chosen])
+    met = [ends[edge] for edge in chosen]
+    flaw = flaw_in(question, met) or broken_condition(question, chosen, met)
     _require(not flaw, str(flaw))
     _require(len(set(chosen)) == len(chosen), "it lists an edge twice")
+    if "unmatched" in result:
+        matched = {end for pair in met for end in pair}
+        alone = [x for at, x in enumerate(question.instance._labels) if at not in matched]
+        stated = result["unmatched"]
+        stated = Counter(map(spelled, stated)) if isinstance(stated, list) else None
+        spellings = (Counter(map(spelled, labels)) for labels in (alone, map(str, alone)))
+        _require(
+            any(stated == each for each in spellings),
+            "unmatched does not list the vertices that it leaves out",
+        )
     return chosen
 
 
@@ -119,7 +136,7 @@ def _check_claims(stated: dict[str, Fraction], minimize: bool, status: object) -
     low, high = (stated[key] for key in (("bound", "weight") if minimize else ("weight", "bound")))
     side = "lower_bound is above" if minimize else "upper_bound is below"
     _require(low <= high, f"its {side} its weight")
-    gap = 1 - low / high if high else Fraction(0)
+    gap = (high - low) / (max(abs(low), abs(high)) or 1)
     # The gap and epsilon are floats, and so may be off in their last digits.
     _require(
         abs(gap - stated["gap"]) <= gap / 10**12 + Fraction(1, 10**300),
@@ -128,6 +145,6 @@ def _check_claims(stated: dict[str, Fraction], minimize: bool, status: object) -
     allowed: dict[str, Fraction | int] = {
         "optimal": 0,
         "approximate": stated["epsilon"] * (1 + Fraction(1, 10**15)),
-        "feasible": 1,
+        "feasible": 2,
     }
     _require(gap <= allowed.get(str(status), -1), f"its gap does not fit the status {status}")

@@ -1,4 +1,4 @@
-"""Whether some edges are a solution of a problem, budget aside."""
+"""Whether some edges are a solution of a problem and meet its conditions, budget aside."""
 
 from collections import Counter
 
@@ -25,6 +25,26 @@ def flaw_in(question: Question, ends: list[tuple[int, int]]) -> str | None:
     if problem == "tree" and len(ends) < len(labels) - 1:
         return f"its {len(ends)} edges do not span the {len(labels)} vertices"
     return _cycle_in(instance, ends)
+
+
+def broken_condition(
+    question: Question, chosen: list[int], ends: list[tuple[int, int]]
+) -> str | None:
+    instance, taken = question.instance, set(chosen)
+    if question.least is not None:
+        loads = Counter(end for pair in ends for end in pair)
+        for vertex, least in enumerate(question.least.tolist()):
+            if loads[vertex] < least:
+                return f"{instance._labels[vertex]!r} has {loads[vertex]} edges, but needs {least}"
+    if len(taken) < question.fewest or (question.most is not None and len(taken) > question.most):
+        return f"its {len(taken)} edges are not the number that pairs asks for"
+    for group in question.required:
+        if taken.isdisjoint(group.tolist()):
+            return f"it lacks the required pair {instance._pairs(group)[0]!r}"
+    for at, edge in enumerate(question.forbidden.tolist()):
+        if edge in taken:
+            return f"it holds the forbidden pair {instance._pairs(question.forbidden)[at]!r}"
+    return None
 
 
 def _cycle_in(instance: Instance, ends: list[tuple[int, int]]) -> str | None:

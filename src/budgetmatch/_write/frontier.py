@@ -11,7 +11,6 @@ from budgetmatch._model.wording import STOPS, percent
 from budgetmatch._write.files import write_table
 
 _ROWS_SHOWN = 30
-_COLUMNS = ("cost", "weight", "budget", "upper_bound", "gap", "status", "multiplier")
 
 
 def frontier_json(points: Sequence[Result]) -> str:
@@ -22,8 +21,10 @@ def write_frontier(path: Path, points: Sequence[Result]) -> None:
     if path.suffix.lower() == ".json":
         write_atomically(path, f"{frontier_json(points)}\n".encode())
         return
-    rows = [[*(getattr(point, name) for name in _COLUMNS), len(point.edges)] for point in points]
-    write_table(path, [[*_COLUMNS, "pairs"], *rows], sheet="frontier")
+    bound = "lower_bound" if points[0].minimize else "upper_bound"
+    columns = ("cost", "weight", "budget", bound, "gap", "status", "multiplier")
+    rows = [[*(getattr(point, name) for name in columns), len(point.edges)] for point in points]
+    write_table(path, [[*columns, "pairs"], *rows], sheet="frontier")
 
 
 def frontier_summary(points: Sequence[Result]) -> str:

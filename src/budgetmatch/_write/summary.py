@@ -18,12 +18,12 @@ def summary(result: Result, reading: Reading | None) -> str:
 
 def _what_was_read(reading: Reading, result: Result) -> list[str]:
     instance, budget = reading.instance, result.budget
-    cost = instance._cost
-    reasons = {
-        "joining a vertex to itself": instance._u == instance._v,
-        "with a weight of 0 or less": (instance._weight.values <= 0) & (result.problem != "tree"),
-        "costing more than the budget": ~cost.at_most(math.floor(budget * cost.denominator)),
-    }
+    reasons = {"joining a vertex to itself": instance._u == instance._v}
+    if result._question and not (result._question.forces_edges or result.minimize):
+        reasons["with a weight of 0 or less"] = instance._weight.values <= 0
+    if budget is not None:
+        units = math.floor(budget * instance._cost.denominator)
+        reasons["costing more than the budget"] = ~instance._cost.at_most(units)
     counted, parts = np.zeros(len(instance), bool), []
     for reason, applies in reasons.items():
         if count := np.count_nonzero(applies & ~counted):

@@ -24,10 +24,10 @@ _PLAIN_POWERS = range(-5, 9)
 
 
 class Scale:
-    """A power of ten as an axis's unit, so that positive numbers of any size fit floats."""
+    """A power of ten as an axis's unit, so that numbers of any size fit floats."""
 
     def __init__(self, values: Iterable[float | Fraction]) -> None:
-        top, bottom = Fraction(max(values, default=0) or 1).as_integer_ratio()
+        top, bottom = Fraction(max((max(x, -x) for x in values), default=0) or 1).as_integer_ratio()
         power = math.floor(math.log10(top) - math.log10(bottom))
         self._power = 0 if power in _PLAIN_POWERS else power - power % 3
         self._unit = Fraction(10) ** self._power

@@ -10,7 +10,7 @@ from budgetmatch._base.column import Column
 from budgetmatch._model.result import Result
 from budgetmatch._model.wording import TERMS
 from budgetmatch._report.charts.axes import ANSWER, FAINT, Scale, dress, legend
-from budgetmatch._report.curve import task_of
+from budgetmatch._report.curve import reducer_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,7 +20,7 @@ _MOST_OTHERS, _MOST_CHOSEN = 3000, 1500
 
 def draw_edges(ax: "Axes", result: Result) -> None:
     chosen = np.array(result.indices, np.int64)
-    others = np.setdiff1d(task_of(result).usable, chosen, assume_unique=True)
+    others = np.setdiff1d(reducer_of(result).task.usable, chosen, assume_unique=True)
     groups = [
         (*_sample("Others", others, _MOST_OTHERS), FAINT),
         (*_sample("Chosen", chosen, _MOST_CHOSEN), ANSWER),

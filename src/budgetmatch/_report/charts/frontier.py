@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -25,24 +24,30 @@ def stopped_early(points: Sequence[Result]) -> bool:
 def draw_frontier(ax: "Axes", points: Sequence[Result]) -> None:
     """Each point is a step that begins at its cost, and is proven up to its budget."""
     # A budget far beyond the dearest point would squeeze all steps into a corner.
-    end = points[-1].cost * Fraction(5, 4) or points[-1].budget
-    reaches = [min(point.budget, end) for point in points]
-    x, y = Scale(reaches), Scale(p.upper_bound for p in points)
+    tops = [point.budget or 0 for point in points]
+    end = points[-1].cost * Fraction(5, 4) or tops[-1]
+    proven = [p.lower_bound if p.minimize else p.upper_bound for p in points]
+    reaches, side = [min(top, end) for top in tops], "Lower" if points[0].minimize else "Upper"
+    x, y = Scale(reaches), Scale([*proven, *(p.weight for p in points)])
     costs, budgets = x(p.cost for p in points), x(reaches)
-    weights, bounds = y(p.weight for p in points), y(p.upper_bound for p in points)
+    weights, bounds = y(p.weight for p in points), y(proven)
     stairs = np.append(costs, budgets[-1]), np.append(weights, weights[-1])
-    loose = any(point.upper_bound != point.weight for point in points)
+    loose = any(point.upper_bound != point.lower_bound for point in points)
     if stopped_early(points):
         ax.plot(*_flats(costs, budgets, weights), color=ANSWER, linewidth=2, label="Proven")
-        if any(one.budget < other.cost for one, other in pairwise(points)):
+        if any(top < other.cost for top, other in zip(tops, points[1:], strict=False)):
             ax.step(*stairs, ":", where="post", color=MUTED, zorder=1.5, label="Affordable")
         if loose:
-            ax.plot(*_flats(costs, budgets, bounds), color=BOUND, linewidth=1, label="Upper bound")
+            ax.plot(
+                *_flats(costs, budgets, bounds), color=BOUND, linewidth=1, label=f"{side} bound"
+            )
     else:
         ax.step(*stairs, where="post", color=ANSWER, label="Weight")
         if loose:
-            tops = stairs[0], np.append(bounds, bounds[-1])
-            ax.step(*tops, where="post", color=BOUND, linewidth=1, zorder=1.5, label="Upper bound")
+            edge = stairs[0], np.append(bounds, bounds[-1])
+            ax.step(
+                *edge, where="post", color=BOUND, linewidth=1, zorder=1.5, label=f"{side} bound"
+            )
     if len(points) <= _MOST_MARKERS:
         ax.plot(costs, weights, "o", color=ANSWER, markersize=3.5)
     dress(ax, x.title("Budget"), y.title("Weight"))

@@ -23,7 +23,7 @@ def moments_of(result: Result) -> list[Span]:
     moments = [
         (seconds, Fraction(min(values)), Fraction(max(values)))
         for seconds, *values in result.stats.history
-        if max(values) < sys.float_info.max
+        if max(map(abs, values)) < sys.float_info.max
     ]
     if not moments:
         return []
@@ -34,9 +34,9 @@ def moments_of(result: Result) -> list[Span]:
 def draw_history(ax: "Axes", moments: list[Span], minimize: bool) -> None:
     seconds, lows, highs = map(list, zip(*moments, strict=True))
     _, low, high = _first_in_view(moments)
-    y = Scale([high])
+    y, far = Scale([low, high]), 1000 * (max(abs(low), abs(high)) or 1)
     # Far outside the view a value may not fit a float.
-    floors, tops = y(lows), y(min(value, 1000 * (high or 1)) for value in highs)
+    floors, tops = y(max(value, -far) for value in lows), y(min(value, far) for value in highs)
     ax.fill_between(seconds, floors, tops, step="post", color=BOUND, alpha=0.1, linewidth=0)
     bounds, weights, side = (floors, tops, "Lower") if minimize else (tops, floors, "Upper")
     for values, colour, name in (
@@ -45,8 +45,11 @@ def draw_history(ax: "Axes", moments: list[Span], minimize: bool) -> None:
     ):
         ax.step(seconds, values, where="post", color=colour, marker="o", markevery=[-1], label=name)
     bottom, top = y([low, high])
-    margin = 0.12 * (top - bottom) if top - bottom > 1e-9 * top else 0.05 * top or 1
-    ax.set_ylim(max(bottom - margin, -0.2 * margin), top + margin)
+    size = max(abs(bottom), abs(top))
+    margin = 0.12 * (top - bottom) if top - bottom > 1e-9 * size else 0.05 * size or 1
+    ax.set_ylim(
+        bottom - margin if bottom < 0 else max(bottom - margin, -0.2 * margin), top + margin
+    )
     # In a long run, most of the change comes in the first moments.
     first = next((time for time in seconds if time > 0), 0)
     if first and seconds[-1] > 200 * first:
@@ -57,5 +60,5 @@ def draw_history(ax: "Axes", moments: list[Span], minimize: bool) -> None:
 
 def _first_in_view(moments: list[Span]) -> Span:
     apart = [moment for moment in moments if moment[1] < moment[2]]
-    close = (moment for moment in apart if moment[1] >= moment[2] * (1 - _GAP_IN_VIEW))
+    close = (moment for moment in apart if moment[2] - moment[1] <= abs(moment[2]) * _GAP_IN_VIEW)
     return next(close, apart[-1] if apart else moments[-1])

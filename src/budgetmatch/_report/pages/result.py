@@ -8,6 +8,7 @@ from budgetmatch._model.wording import (
     STOPS_ON_A_PAGE,
     TERMS,
     amount,
+    conditions_in_words,
     counted,
     duration,
     label_text,
@@ -21,7 +22,7 @@ from budgetmatch._report.charts.lagrangian import draw_lagrangian
 from budgetmatch._report.curve import Curve, curve_of
 from budgetmatch._report.layout import layout_of
 from budgetmatch._report.pages.figures import figure
-from budgetmatch._report.pages.markup import Html, card, code, note, table, tiles, verdict
+from budgetmatch._report.pages.markup import Html, card, code, note, table, tag, tiles, verdict
 
 _MOST_PARTS = 500
 _LABEL_WIDTH = 80
@@ -30,12 +31,14 @@ _HOW_TO_ADD_INPUT = ("add ", code("--input FILE"), " with the file that was solv
 
 def result_title(result: Result) -> str:
     name = f"{'lightest ' if result.minimize else ''}{TERMS[result.problem].solution}"
-    return f"{name.capitalize()} within a budget"
+    return name.capitalize() + " within a budget" * (result.budget is not None)
 
 
 def result_body(result: Result) -> list[Html]:
     curve = curve_of(result)
-    cards = [_parts(result), _history(result), _lagrangian(result, curve)]
+    cards = [_parts(result), _history(result)]
+    if result.budget is not None:
+        cards.append(_lagrangian(result, curve))
     if result._question:
         cards.insert(0, _drawing(result))
     elif result.problem != "intersection":
@@ -46,17 +49,26 @@ def result_body(result: Result) -> list[Html]:
             f"This answer is {result._guarantee()}.",
             met=result.status != "feasible",
         ),
+        *conditions_note(result),
         _totals(result, curve),
         *cards,
     ]
 
 
+def conditions_note(result: Result) -> list[Html]:
+    words = conditions_in_words(result.conditions)
+    return [tag("p", f"Conditions: {words}.", kind="verdict")] if words else []
+
+
 def _totals(result: Result, curve: Curve | None) -> Html:
     parts = counted(len(result.indices), TERMS[result.problem].part)
     asked = f"asked for {percent(result.epsilon)}"
+    budget = (
+        "with no budget" if result.budget is None else f"of a budget of {amount(result.budget)}"
+    )
     facts = [
         ("Weight", amount(result.weight), f"in {parts}"),
-        ("Cost", amount(result.cost), f"of a budget of {amount(result.budget)}"),
+        ("Cost", amount(result.cost), budget),
         ("Proven gap", percent(result.gap), "of the weight" if result.minimize else asked),
     ]
     if curve:

@@ -85,7 +85,7 @@ def _listing(title: str, runs: list[SweepRow]) -> Html:
     numbers = ["seed", "budget", "budget_share", "epsilon", "weight", *bounds, "gap"]
     numbers += ["seconds", "guesses_solved", "guesses_possible"]
     columns = ["instance", "strategy", *outcome]
-    columns += unusual("problem", "minimize", "capacity", "multiplier_search")
+    columns += unusual("problem", "minimize", "capacity", "conditions", "multiplier_search")
     columns += [name for name in numbers if any(run.cells.get(name) for run in shown)]
     some = f"The first {len(shown)} of {len(runs):,}. All are in "
     return card(

@@ -7,15 +7,17 @@ true solution above it is above it in rounded values too, so the reduction holds
 """
 
 from collections.abc import Iterator
+from typing import cast
 
 import numpy as np
 
+from budgetmatch._problems.interface import Probeable
 from budgetmatch._search.engines.interface import Finding, OpenNode, Reduction
 
 
 def reduce_by_probing(node: OpenNode) -> Iterator[Finding]:
     reduced, relaxation = node.reduced, node.tightest()
     response, loss = relaxation.response, relaxation.most_loss(reduced.cutoff)
-    flippable = reduced.problem.probe(response, loss, reduced.ledger.poll)
+    flippable = cast(Probeable, reduced.problem).probe(response, loss, reduced.ledger.poll)
     if flippable is not None and len(flippable) < len(reduced.free):
         yield Reduction(np.setdiff1d(response.elements, flippable, assume_unique=True), flippable)

@@ -9,9 +9,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from budgetmatch._base.arrays import Array
-from budgetmatch._problems.interface import Prices, Response
+from budgetmatch._problems.interface import Response
 from budgetmatch._search.engines.interface import Finding, OpenNode, Relaxation, Solution, Split
-from budgetmatch._search.lagrangian import search_multiplier
+from budgetmatch._search.lagrangian import search_multiplier, warm_oracle
 from budgetmatch._search.reduced_instance import ReducedInstance
 
 _NOISE_BITS = 10
@@ -32,7 +32,7 @@ def come_near_the_budget(node: OpenNode) -> Iterator[Finding]:
 
 def relax_at_a_higher_multiplier(node: OpenNode) -> Iterator[Finding]:
     """The light solution's multiplier breaks the ties, in favour of cheap elements."""
-    if node.plain.swamped and node.bracket.light.duals:
+    if node.plain.swamped and node.bracket.light and node.bracket.light.duals:
         yield Split((Relaxation(node.reduced, node.bracket.light),))
 
 
@@ -46,15 +46,10 @@ def _neighbour_of_the_budget(reduced: ReducedInstance, tied: Response) -> Array 
         return None
     noise = np.random.default_rng(0).integers(1 << _NOISE_BITS, size=len(plain.weight))
     weight = (plain.weight << bits) + noise
-    noisy = ledger.task.structure.restrict(reduced.chosen, reduced.free, weight, plain.cost)
-    latest: Response | None = None
-
-    def oracle(prices: Prices) -> Response:
-        nonlocal latest
-        ledger.poll()
+    noisy = ledger.task.rules.restrict(reduced.chosen, reduced.free, weight, plain.cost)
+    oracle, hint = warm_oracle(noisy, ledger.poll), tied.prices.multiplier * 2**bits
+    light = None
+    for bracket in search_multiplier(noisy, oracle, reduced.budget, hint, ledger.poll):
         ledger.work.oracle_calls += 1
-        latest = noisy.respond(prices, latest, ledger.poll)
-        return latest
-
-    *_, last = search_multiplier(noisy, oracle, reduced.budget, tied.prices.multiplier * 2**bits)
-    return last.light.elements
+        light = bracket.light
+    return light.elements if light else None

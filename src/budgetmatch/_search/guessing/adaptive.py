@@ -3,6 +3,7 @@
 The patch loses at most two elements of that walk, so at an open node its heaviest weighs more
 than epsilon * bound / 2. Bounds only fall along a branch and never below the guessed weight,
 so no branch holds more than p guesses. The engines take polynomial time and never branch.
+Where a condition stands in the way of the patch, only the bounds hold, and not that count.
 """
 
 import numpy as np
@@ -19,9 +20,6 @@ def expand_adaptive(ledger: Ledger, node: Node) -> list[Node]:
     if node.excluded:
         undecided = undecided[~np.isin(undecided, node.excluded)]
     reduced = ReducedInstance(ledger, node, undecided)
-    if not reduced.has_solutions:
-        ledger.work.guesses_pruned += 1
-        return []
     bracket, walk = reduced.solve(stop_early=True)
     if not reduced.closed:
         node = run_engines(reduced, bracket)
@@ -43,5 +41,5 @@ def _is_undecided(task: Task, node: Node, element: int) -> bool:
     """A reduction may have just fixed the element, a neighbour of it, or dropped it."""
     if node.scope is None:
         return True
-    fits_in = task.structure.extends(node.chosen, np.array([element]))[0]
+    fits_in = task.rules.extends(task.chosen_at(node), np.array([element]))[0]
     return bool(fits_in) and element in node.scope.free

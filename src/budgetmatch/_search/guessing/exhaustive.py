@@ -2,13 +2,15 @@
 
 A guess is an affordable solution of at most p elements, taken as the heaviest of the optimum.
 A node stands for the guesses that extend its own by elements from `rank` on, so they are
-generated one at a time, each exactly once.
+generated one at a time, each exactly once. Where a condition stands in the way of the patch, a
+guess of p elements may leave too wide a gap, and is then extended like a shorter one.
 """
 
 import math
 
 import numpy as np
 
+from budgetmatch._problems.interface import NoSolution
 from budgetmatch._search.ledger import Ledger
 from budgetmatch._search.nodes import Node
 from budgetmatch._search.reduced_instance import ReducedInstance
@@ -36,11 +38,11 @@ def expand_exhaustive(ledger: Ledger, node: Node) -> list[Node]:
 
 def _next_rank(task: Task, node: Node) -> int | None:
     """The first element from the node's rank on that the guess can take."""
-    chosen = node.chosen
+    chosen = task.chosen_at(node)
     room = task.budget - task.cost.total(chosen)
     lighter = task.heaviest_first[node.rank :]
     fits = task.cost_grid.counts[lighter] <= room // task.cost_grid.step
-    for offset in np.flatnonzero(fits & task.structure.extends(chosen, lighter)):
+    for offset in np.flatnonzero(fits & task.rules.extends(chosen, lighter)):
         if task.cost.total(lighter[offset : offset + 1]) <= room:
             return node.rank + int(offset)
     return None
@@ -48,21 +50,25 @@ def _next_rank(task: Task, node: Node) -> int | None:
 
 def _solve_guess(ledger: Ledger, node: Node) -> list[Node]:
     task = ledger.task
-    complete = len(node.guessed) >= task.guess_size
+    complete, lighter = len(node.guessed) >= task.guess_size, task.heaviest_first[node.rank :]
     for exact in (False, True):
-        lighter = task.heaviest_first[node.rank :]
-        reduced = ReducedInstance(ledger, node._replace(exact=exact), lighter)
-        if not reduced.has_solutions:
+        try:
+            reduced = ReducedInstance(ledger, node._replace(exact=exact), lighter)
+            bracket, _ = reduced.solve(stop_early=False)
+        except NoSolution:
             ledger.work.guesses_solved += 1
             return []
-        bracket, _ = reduced.solve(stop_early=False)
+        if reduced.problem.allows_nothing:
+            # No longer guess stands for this one itself.
+            ledger.offer(reduced.chosen)
         found = reduced.found
-        if found and (not complete or reduced.bound <= task.cutoff(found.weight)):
+        closed = complete and found is not None and reduced.bound <= task.cutoff(found.weight)
+        if closed or (found and not complete) or not task.rounded:
             break
     ledger.work.guesses_solved += 1
-    if complete:
+    if closed:
         ledger.discard(reduced.bound)
-    if complete or not len(reduced.free):
+    if closed or not len(reduced.free):
         return []
     return [
         node._replace(bound=reduced.bound, multiplier=reduced.multiplier(bracket.latest.prices))

@@ -13,9 +13,6 @@ from budgetmatch._search.reduced_instance import ReducedInstance
 def expand_heaviest(ledger: Ledger, node: Node) -> list[Node]:
     undecided = ledger.task.heaviest_first[node.rank :]
     reduced = ReducedInstance(ledger, node, undecided)
-    if not reduced.has_solutions:
-        ledger.work.guesses_pruned += 1
-        return []
     bracket, _ = reduced.solve(stop_early=True)
     ledger.work.guesses_solved += 1
     if reduced.closed:

@@ -1,5 +1,6 @@
 """One step down the guess tree, under any strategy."""
 
+from budgetmatch._problems.interface import NoSolution
 from budgetmatch._search.guessing.adaptive import expand_adaptive
 from budgetmatch._search.guessing.exhaustive import expand_exhaustive
 from budgetmatch._search.guessing.heaviest import expand_heaviest
@@ -25,6 +26,11 @@ def expand(ledger: Ledger, node: Node) -> list[Node]:
         ledger.work.guesses_pruned += 1
         ledger.discard(node.bound)
         return []
-    children = _STRATEGIES[ledger.task.method.strategy](ledger, node)
+    task = ledger.task
+    try:
+        children = _STRATEGIES[task.method.strategy](ledger, node)
+    except NoSolution:
+        ledger.work.guesses_pruned += 1
+        return []
     # Rounding or a reduction can choose more than the budget allows.
-    return [child for child in children if ledger.task.affords(child.chosen)]
+    return [child for child in children if task.cost.total(task.chosen_at(child)) <= task.budget]

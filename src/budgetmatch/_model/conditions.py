@@ -1,0 +1,147 @@
+"""The kinds of condition: how each is checked, and how JSON holds it."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+
+from budgetmatch._base.errors import InputError
+from budgetmatch._base.numbers import as_ratio, count_option, shown, user_number
+from budgetmatch._model.alignment import by_label
+
+PROBLEMS = ("matching", "forest", "branching", "assignment", "tree")
+COVERS = ("all", "u", "v", "most")
+
+SideLoads = int | Mapping[Any, int]
+Cover = str | Iterable[Hashable]
+Count = int | tuple[int | None, int | None]
+Pairs = Iterable[Sequence[Hashable]]
+Loads = SideLoads | tuple[SideLoads, SideLoads]
+# Turns a label into the way that a format spells it, or back.
+Respell = Callable[[Any], Any]
+
+
+class Condition(NamedTuple):
+    problems: tuple[str, ...]
+    check: Callable[[str, Any], Any]  # returns it in plain Python types
+    write: Callable[[Any, Respell], Any]
+    read: Callable[[Any, Respell], Any]
+
+
+def _check_loads(name: str, loads: Any) -> Loads:
+    def side(loads: Any) -> SideLoads:
+        if not hasattr(loads, "items"):
+            return count_option(name, loads)
+        table = by_label(name, loads)
+        return {x: count_option(f"the {name} of {x!r}", load) for x, load in table.items()}
+
+    if not isinstance(loads, tuple | list):
+        return side(loads)
+    if len(loads) != 2:
+        raise InputError(f"{name} must be a number, a mapping from labels, or a pair of these")
+    return side(loads[0]), side(loads[1])
+
+
+def _write_loads(loads: Loads, spell: Respell) -> Any:
+    if isinstance(loads, tuple):
+        return [_write_loads(side, spell) for side in loads]
+    if isinstance(loads, int) or all(isinstance(label, str) for label in loads):
+        return loads
+    # The keys of a JSON object can only be text.
+    return {"labels": list(map(spell, loads)), "values": list(loads.values())}
+
+
+def _read_loads(written: Any, label_of: Respell) -> Any:
+    if isinstance(written, list | tuple):
+        return tuple(_read_loads(side, label_of) for side in written)
+    if not isinstance(written, Mapping):
+        return written
+    if isinstance(written.get("labels"), list):
+        return dict(zip(map(label_of, written["labels"]), written["values"], strict=True))
+    return {label_of(label): load for label, load in written.items()}
+
+
+def _collection(name: str, items: Any, wanted: str) -> list[Any]:
+    if isinstance(items, str | bytes) or not isinstance(items, Iterable):
+        raise InputError(f"{name} must be {wanted}, got {shown(items)}")
+    # Iterating over a data frame would give its columns' names.
+    rows = getattr(items, "itertuples", None)
+    if rows or hasattr(items, "iter_rows"):
+        return list(rows(index=False) if rows else cast(Any, items).iter_rows())
+    return list(items.tolist() if hasattr(items, "tolist") else items)
+
+
+def _check_cover(name: str, cover: Any) -> str | list[Any]:
+    if isinstance(cover, str) and cover in COVERS:
+        return cover
+    return list(
+        map(
+            _as_tuples,
+            _collection(name, cover, f"{', '.join(map(repr, COVERS))} or a collection of labels"),
+        )
+    )
+
+
+def _check_count(name: str, count: Any) -> Count:
+    if isinstance(count, str) and ":" in count:
+        count = [end.strip() or None for end in count.split(":")]
+    if isinstance(count, bool) or (isinstance(count, tuple | list) and len(count) != 2):
+        raise InputError(f"{name} must be a number, or the least and the most, got {shown(count)}")
+    if not isinstance(count, tuple | list):
+        return count_option(name, count)
+    least, most = (None if end is None else count_option(name, end) for end in count)
+    return least, most
+
+
+def _check_pairs(name: str, pairs: Any) -> list[Any]:
+    checked = list(map(_as_tuples, _collection(name, pairs, "a list of pairs")))
+    for pair in checked:
+        if not (isinstance(pair, tuple) and len(pair) == 2):
+            raise InputError(f"{name} must be a list of pairs, but holds {shown(pair)}")
+    return list(map(tuple, checked))
+
+
+def check_elements(name: str, elements: Any) -> list[int]:
+    listed = _collection(name, elements, "a list of elements")
+    return [count_option(f"an element of {name}", element) for element in listed]
+
+
+def _as_tuples(item: Any) -> Any:
+    """Lists and sets cannot be labels, so they stand for tuples."""
+    item = item.tolist() if isinstance(item, np.ndarray) else item
+    return tuple(map(_as_tuples, item)) if isinstance(item, list | set) else item
+
+
+def _check_total(name: str, total: Any) -> int | Fraction:
+    try:
+        return user_number(*as_ratio(total))
+    except ValueError as error:
+        raise InputError(f"{name} {error}, got {shown(total)}") from None
+
+
+def _respell_cover(cover: Any, respell: Respell) -> Any:
+    return list(map(respell, cover)) if isinstance(cover, list) else cover
+
+
+def _respell_pairs(pairs: Any, respell: Respell) -> Any:
+    return [pair if isinstance(pair, int) else tuple(map(respell, pair)) for pair in pairs]
+
+
+def _no_labels(value: Any, _: Respell) -> Any:
+    return tuple(value) if isinstance(value, list) else value
+
+
+_EVERY_PROBLEM = (*PROBLEMS, "intersection")
+CONDITIONS = {
+    "capacity": Condition(("assignment",), _check_loads, _write_loads, _read_loads),
+    "at_least": Condition(("assignment",), _check_loads, _write_loads, _read_loads),
+    "cover": Condition(("matching", "assignment"), _check_cover, _respell_cover, _respell_cover),
+    "pairs": Condition(_EVERY_PROBLEM, _check_count, _no_labels, _no_labels),
+    "require": Condition(_EVERY_PROBLEM, _check_pairs, _respell_pairs, _respell_pairs),
+    "forbid": Condition(_EVERY_PROBLEM, _check_pairs, _respell_pairs, _respell_pairs),
+}
+# Only `exact_matching` asks for this one.
+STORED_CONDITIONS = CONDITIONS | {
+    "total": Condition(("matching",), _check_total, _no_labels, _no_labels)
+}

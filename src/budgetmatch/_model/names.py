@@ -1,0 +1,154 @@
+"""Finds the vertices and edges that conditions name by their labels."""
+
+import heapq
+import itertools
+import warnings
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from budgetmatch._base.arrays import Array
+from budgetmatch._base.errors import InputError
+from budgetmatch._model.conditions import Loads, SideLoads
+from budgetmatch._model.instance import Instance
+
+_MOST_COMPARED = 20_000
+
+
+class Names:
+    def __init__(self, instance: Instance, problem: str) -> None:
+        self._instance, self._problem = instance, problem
+
+    def vertices(self, cover: str | list[Any]) -> Array:
+        instance = self._instance
+        if cover == "all":
+            return np.arange(len(instance._labels))
+        if isinstance(cover, str):
+            if not instance._oriented and instance._is_second is None:
+                raise InputError(
+                    f"an undirected graph has no side {cover!r} to cover; list the labels, "
+                    "or give each node the attribute bipartite, as 0 or 1"
+                )
+            return instance._side(second=cover == "v")
+        found = [self._vertices_of("cover", label) for label in cover]
+        for label, vertices in zip(cover, found, strict=True):
+            if len(vertices) > 1:
+                raise InputError(
+                    f"cover names {label!r}, which is a label on both sides; "
+                    "give the sides different labels, or cover 'u' or 'v'"
+                )
+        return np.array(found, np.int64).ravel()
+
+    def edges(self, name: str, pairs: list[Any]) -> list[Array]:
+        """For each pair that differs from those before, its parallel edges."""
+        instance, count = self._instance, len(self._instance._labels)
+        if not pairs:
+            return []
+        if self._problem == "intersection":
+            if max(pairs) >= len(instance):
+                last = len(instance) - 1
+                raise InputError(f"{name} names the element {max(pairs)}, but the last is {last}")
+            return list(np.unique(pairs)[:, None])
+        # Where both sides use the same labels, only their order tells them apart.
+        ordered = self._problem == "branching" or len(self._positions) < count
+
+        def key(u: Any, v: Any) -> Any:
+            return u * count + v if ordered else np.minimum(u, v) * count + np.maximum(u, v)
+
+        keys = key(instance._u, instance._v)
+        order = np.argsort(keys, kind="stable")
+        keys, groups = keys[order], {}
+        for pair in pairs:
+            ends = [self._vertices_of(name, label) for label in pair]
+            spans = (keys.searchsorted([x, x + 1]) for x in itertools.starmap(key, product(*ends)))
+            group = np.concatenate([order[start:stop] for start, stop in spans])
+            if not len(group):
+                near = np.isin([instance._u, instance._v], ends[0] + ends[1]).any(axis=0)
+                advice = _nearest(pair, instance._pairs(np.flatnonzero(near | ~near.any())))
+                raise InputError(f"{name} names the pair {pair!r}, which is no edge{advice}")
+            groups[int(group[0])] = group
+        return list(groups.values())
+
+    def fill_loads(self, loads: Array, name: str, given: Loads) -> Loads:
+        """Sets the loads that are given, and returns those that name a vertex."""
+        if not isinstance(given, tuple):
+            return self._fill_side(loads, name, np.arange(len(loads)), given)
+        left, right = self._instance._side(False), self._instance._side(True)
+        if len(both := np.intersect1d(left, right)):
+            raise InputError(
+                f"{self._instance._labels[both[0]]!r} is at both ends of edges, so the sides are "
+                f"not known; give {name} by label, or read the data as bipartite"
+            )
+        first, second = given
+        return self._fill_side(loads, name, left, first), self._fill_side(
+            loads, name, right, second
+        )
+
+    def _fill_side(self, loads: Array, name: str, vertices: Array, given: SideLoads) -> SideLoads:
+        # More than there are edges means the same as any larger number.
+        most = len(self._instance) if name == "capacity" else 2**31
+        if isinstance(given, int):
+            loads[vertices] = min(given, most)
+            return given
+        labels = self._instance._names(vertices)
+        is_named = np.array([label in given for label in labels], bool)
+        named = {label: given[label] for label in labels if label in given}
+        if len(named) < is_named.sum():
+            raise InputError(f"both sides use the same labels, so give each side its own {name}")
+        if unknown := sorted(given.keys() - named, key=repr):
+            if name != "capacity":
+                raise _unknown(name, unknown[0], labels)
+            unnamed = [label for label in labels if label not in given]
+            _excuse_capacities(unknown, unnamed, given.keys().isdisjoint(self._instance._labels))
+        loads[vertices[is_named]] = [min(load, most) for load in named.values()]
+        return named
+
+    @cached_property
+    def _positions(self) -> dict[Hashable, list[int]]:
+        positions: dict[Hashable, list[int]] = {}
+        for vertex, label in enumerate(self._instance._labels):
+            positions.setdefault(label, []).append(vertex)
+        return positions
+
+    def _vertices_of(self, name: str, label: Any) -> list[int]:
+        try:
+            return self._positions[label]
+        except (KeyError, TypeError):
+            raise _unknown(name, label, self._instance._labels) from None
+
+
+def _unknown(name: str, label: Any, known: Sequence[Any]) -> InputError:
+    return InputError(f"{name} names {label!r}, which is no vertex{_nearest(label, known)}")
+
+
+def _nearest(wanted: Any, known: Sequence[Any]) -> str:
+    from difflib import get_close_matches
+
+    spelled = {_spelling(each): each for each in reversed(known)}
+    word = _spelling(wanted)
+    likely = heapq.nsmallest(_MOST_COMPARED, spelled, key=lambda x: len(set(x) ^ set(word)))
+    close = get_close_matches(word, likely, n=1, cutoff=0)
+    return f"; the nearest is {spelled[close[0]]!r}" if close else ""
+
+
+def _excuse_capacities(unknown: list[Any], unnamed: list[Any], all_foreign: bool) -> None:
+    """A staff list may name people without edges, but labels must not miss their vertices."""
+    spellings = {_spelling(label): label for label in unnamed}
+    for label in unknown:
+        if _spelling(label) in spellings:
+            meant = spellings[_spelling(label)]
+            raise InputError(f"there is a capacity for {label!r}, but the vertex is {meant!r}")
+    if all_foreign and unnamed and len(unknown) > 1:
+        raise InputError(
+            f"the capacities are for labels such as {unknown[0]!r}, "
+            f"but the vertices have labels such as {unnamed[0]!r}"
+        )
+    message = f"{len(unknown):,} of the capacities are for no vertex of the data, as for "
+    warnings.warn(f"{message}{unknown[0]!r}{_nearest(unknown[0], unnamed)}", RuntimeWarning, 7)
+
+
+def _spelling(label: object) -> str:
+    return " ".join(str(label).casefold().split()).removesuffix(".0")

@@ -1,0 +1,82 @@
+"""Whether a question has a solution at all: one of least cost, which is the first incumbent."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from budgetmatch._base.arrays import Array
+from budgetmatch._base.errors import InfeasibleError
+from budgetmatch._base.numbers import user_number
+from budgetmatch._base.stopping import Poll
+from budgetmatch._model.question import Question
+from budgetmatch._model.wording import TERMS
+from budgetmatch._problems.conditioned import Conditioned
+from budgetmatch._problems.infeasible import blocked, require_no_clash, wrong_size
+from budgetmatch._problems.interface import NoSolution, Prices, cheapest
+from budgetmatch._search.grid import make_grid
+from budgetmatch._search.lagrangian import search_multiplier, warm_oracle
+from budgetmatch._search.task import Candidate, Formulation
+
+
+def first_solution(
+    question: Question,
+    formulation: Formulation,
+    budget: int,
+    poll: Poll,
+    cheapest_of_all: bool = False,
+) -> Candidate:
+    """With `cover="most"` it has as many elements as the budget allows.
+
+    Rounded costs are tried first. Rounding only makes more fit, so if what they lead to truly fits,
+    no solution has more elements. Raises `InfeasibleError`.
+    """
+    rules, cost = formulation.rules, formulation.cost
+    require_no_clash(question, rules)
+    best = formulation.evaluate(rules.fixed)
+    if question.wants_most_edges or not rules.is_solution(rules.fixed):
+        free = rules.usable(np.ones(len(cost), bool))
+        room, grid = budget - best.cost, make_grid(cost, free, round_up=False)
+        if not (grid.rounded and cheapest_of_all):
+            best = _cheapest(
+                question, formulation, free, grid.counts[free], room // grid.step, poll
+            )
+        if grid.rounded and (cheapest_of_all or best.cost > budget):
+            best = _cheapest(
+                question, formulation, free, np.array(cost.units(free), object), room, poll
+            )
+    if best.cost > budget:
+        solution = TERMS[question.statement.problem].solution
+        meeting = " that meets the conditions" * bool(question.statement.conditions)
+        reason = f"no {solution}{meeting} fits the budget"
+        raise InfeasibleError(user_number(best.cost, cost.denominator), reason=reason)
+    return best
+
+
+def _cheapest(
+    question: Question, formulation: Formulation, free: Array, cost: Array, room: int, poll: Poll
+) -> Candidate:
+    rules, ones = formulation.rules, np.ones(len(free), cost.dtype)
+    try:
+        problem = rules.restrict(rules.fixed, free, ones, cost)
+        best = cheapest(problem, poll)
+    except NoSolution:
+        raise _why_not(question, rules, poll) from None
+    if question.wants_most_edges and best.cost <= room:
+        # Least cost is convex in the size, so the Lagrangian bound on the size is attained.
+        *_, last = search_multiplier(problem, warm_oracle(problem, poll), room, poll=poll)
+        size = len(rules.fixed) + last.bound
+        sized = replace(rules, fewest=size, most=size).restrict(rules.fixed, free, ones, cost)
+        best = cheapest(sized, poll)
+    return formulation.evaluate(np.concatenate([rules.fixed, free[best.elements]]))
+
+
+def _why_not(question: Question, rules: Conditioned, poll: Poll) -> InfeasibleError:
+    rules = replace(rules, fewest=0, most=None)
+    free = rules.usable(np.ones(len(rules.allowed), bool))
+    ones = np.ones(len(free), np.int64)
+    try:
+        problem = rules.restrict(rules.fixed, free, ones, ones)
+        extremes = [problem.respond(Prices(*prices), None, poll) for prices in ((0, 1), (1, 0))]
+    except NoSolution as error:
+        return blocked(question, error.blocking)
+    return wrong_size(question, *(len(rules.fixed) + len(x.elements) for x in extremes))
