@@ -11,7 +11,6 @@
 #include "text/edge_text.hpp"
 #include "matroids/forests.hpp"
 #include "matching/trails.hpp"
-#include "matching/walks.hpp"
 
 namespace budgetmatch {
 namespace {
@@ -146,11 +145,7 @@ void bind_graph(nb::module_& module) {
                 if (found.blocking.empty()) return nb::make_tuple(to_array(found.edges), nb::none());
                 return nb::make_tuple(nb::none(), to_array(found.blocking));
             },
-            "capacity"_a, "least"_a, "scale"_a = 1, "per_cost"_a = 0, "per_edge"_a = 0, "poll"_a = nb::none())
-        .def("alternating_walks", [](const Graph& graph, Input<Int64> difference) {
-            const Walks walks = alternating_walks(graph, to_indices(difference, graph.edges()));
-            return nb::make_tuple(to_array(walks.edges), to_array(walks.starts));
-        });
+            "capacity"_a, "least"_a, "scale"_a = 1, "per_cost"_a = 0, "per_edge"_a = 0, "poll"_a = nb::none());
 }
 
 // No sum of values gets past the total, so the clamp changes no comparison.

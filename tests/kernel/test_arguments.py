@@ -41,7 +41,7 @@ def test_a_start_must_have_the_same_vertices():
 @pytest.mark.parametrize("edge", [-1, 1])
 def test_a_difference_must_name_edges(edge):
     with pytest.raises(ValueError, match="out of range"):
-        kernel_graph(2, [EDGE]).alternating_walks(np.array([edge], np.int64))
+        _kernel.alternating_walks(2, *np.array([[0], [1], [0], [edge]], np.int64))
 
 
 def test_strided_columns_are_read_correctly():

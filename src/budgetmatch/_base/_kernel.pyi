@@ -69,8 +69,6 @@ class Graph:
         and their least loads add up to more than their neighbours can give, each its capacity or
         its number of edges to them. A vertex whose least load exceeds its capacity blocks alone.
         """
-    def alternating_walks(self, difference: Array) -> tuple[Array, Array]:
-        """Order the edges of disjoint paths and cycles; also return where each walk starts."""
 
 class Neighbourhood:
     """Implements `_problems.interface.Neighbourhood`."""
