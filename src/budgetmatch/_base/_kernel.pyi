@@ -119,7 +119,10 @@ class Neighbourhood:
         piece_work: int,
         merge_work: int,
         poll: Callable[[], None] | None,
-    ) -> tuple[list[int], list[int], Array, Array, float] | None: ...
+    ) -> tuple[list[int], list[int], Array, Array, float] | None:
+        """A `_frontier.window.Front` of all that falls at most `reach` short of the Lagrangian
+        bound at some room from `room - span` to `room`. None if the pieces take too much work.
+        """
 
 def alternating_walks(
     vertices: int, u: Array, v: Array, leaving: Array, entering: Array

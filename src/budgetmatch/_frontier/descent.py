@@ -154,7 +154,7 @@ class Descent:
 
     def _try_window(self) -> bool:
         reduced = self._reduced
-        if "core" not in reduced.problem.engines:
+        if "windows" not in reduced.problem.engines:
             return False
         budget = reduced.local_budget(self.budget)
         tolerance = (self.bound - self._needed) // reduced.weight_step // 4

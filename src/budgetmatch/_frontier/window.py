@@ -10,16 +10,27 @@ import math
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import cast
+from typing import NamedTuple, cast
 
 from budgetmatch._base.arrays import Array, toggled
 from budgetmatch._base.limits import limits
 from budgetmatch._frontier.hull import Chord, line
-from budgetmatch._problems.interface import Explorable, Front, Response
+from budgetmatch._problems.interface import Response
+from budgetmatch._problems.matching import MatchingProblem
 from budgetmatch._search.engines.core import SAFELY
 from budgetmatch._search.reduced_instance import ReducedInstance
 
 _MOST_ROUNDS = 12
+
+
+class Front(NamedTuple):
+    """Undominated solutions by rising cost, as differences from a response."""
+
+    costs: list[int]
+    weights: list[int]
+    flips: Array  # solution after solution
+    starts: Array  # where each begins, and where the last ends
+    missed: float  # the least shortfall of a solution given up for lack of work
 
 
 @dataclass(frozen=True)
@@ -76,7 +87,7 @@ class WindowMaker:
     def _widen(self, centre: Response, budget: int, tolerance: int, least: int) -> Window | None:
         reduced, poll = self._reduced, self._reduced.ledger.poll
         whole = math.floor(line(centre, budget)) - least + 1
-        near = cast(Explorable, reduced.problem).neighbourhood(
+        near = cast(MatchingProblem, reduced.problem).neighbourhood(
             centre, whole * centre.prices.scale, poll
         )
         if near is None:

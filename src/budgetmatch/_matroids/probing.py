@@ -36,7 +36,9 @@ def flippable(
     leaving, entered = np.concatenate([best, graph.sinks]), np.concatenate([best, graph.sources])
     tails = np.concatenate([graph.tails, leaving, np.full(len(entered), hub)])
     heads = np.concatenate([graph.heads, np.full(len(leaving), hub), entered])
-    nodes = on_short_cycles(tails, heads, length, np.array([hub]), loss, poll)
+    nodes = on_short_cycles(
+        tails, heads, length, np.array([hub]), loss, limits.all_pairs_nodes, poll
+    )
     return np.asarray(nodes[nodes < hub])
 
 
@@ -66,9 +68,12 @@ def _swappable(
 
 
 def on_short_cycles(
-    tails: Array, heads: Array, length: Array, starts: Array, loss: int, poll: Poll
+    tails: Array, heads: Array, length: Array, starts: Array, loss: int, few: int, poll: Poll
 ) -> Array:
-    """At least the nodes on a cycle no longer than the loss. `starts` reach every cycle."""
+    """At least the nodes on a cycle no longer than the loss. `starts` reach every cycle.
+
+    If no more than `few` nodes are left, all shortest cycles are found.
+    """
     potential = shortest_paths(tails, heads, length, starts, poll)
     slack = potential.distance[tails] + length[heads] - potential.distance[heads]
     live = slack <= loss
@@ -87,7 +92,7 @@ def on_short_cycles(
             break
         tails, heads, share = tails[live], heads[live], share[live]
     nodes = np.flatnonzero(on_cycle)
-    if len(nodes) <= limits.all_pairs_nodes:
+    if len(nodes) <= few:
         distance = np.full((len(nodes), len(nodes)), np.inf)
         distance[np.searchsorted(nodes, tails), np.searchsorted(nodes, heads)] = share
         for via in range(len(nodes)):

@@ -6,7 +6,9 @@ import numpy as np
 
 from budgetmatch._base.arrays import Array
 from budgetmatch._base.stopping import Poll
+from budgetmatch._matroids.interface import TooLarge
 from budgetmatch._matroids.probing import on_short_cycles
+from budgetmatch._problems.assignment_core import Mirror
 from budgetmatch._problems.interface import NoSolution, Prices, Problem, Response, Sizes
 from budgetmatch._problems.matching import MatchingProblem
 from budgetmatch._problems.walks import WalkProblem, loads_of, still_needed
@@ -55,7 +57,7 @@ class Assignments:
 
 
 class AssignmentProblem(WalkProblem):
-    engines = frozenset({"cardinality", "probing"})
+    engines = frozenset({"core", "cardinality", "probing"})
 
     def __init__(
         self,
@@ -79,6 +81,21 @@ class AssignmentProblem(WalkProblem):
             raise NoSolution(blocking)
         return Response.of(edges, self, prices)
 
+    def neighbourhood(self, response: Response, loss: int, poll: Poll) -> Mirror | None:
+        try:
+            mirror = Mirror(
+                self,
+                self._least,
+                self._room,
+                response,
+                self.probe(response, loss, poll),
+                loss,
+                poll,
+            )
+        except TooLarge:
+            return None
+        return mirror if mirror.inner else None
+
     def probe(self, response: Response, loss: int, poll: Poll) -> Array:
         """Two flows differ by cycles of the residual network. Its nodes are the edges, the
         vertices, and a hub that changes a vertex's load."""
@@ -99,5 +116,5 @@ class AssignmentProblem(WalkProblem):
         length = np.concatenate(
             [np.where(chosen, values, -values), np.zeros(self.vertices + 1, values.dtype)]
         )
-        nodes = on_short_cycles(tails, heads, length, np.arange(hub + 1), loss, poll)
+        nodes = on_short_cycles(tails, heads, length, np.arange(hub + 1), loss, 0, poll)
         return np.asarray(nodes[nodes < count])

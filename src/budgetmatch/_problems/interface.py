@@ -91,16 +91,6 @@ class Patch(NamedTuple):
     base: Array  # what the exchange phase left: within the budget, and of maximum Lagrangian weight
 
 
-class Front(NamedTuple):
-    """Undominated solutions by rising cost, as differences from a response."""
-
-    costs: list[int]
-    weights: list[int]
-    flips: Array  # solution after solution
-    starts: Array  # where each begins, and where the last ends
-    missed: float  # the least shortfall of a solution given up for lack of work
-
-
 class Neighbourhood(Protocol):
     """The solutions near a response. A loss is Lagrangian weight given up, in units of weight."""
 
@@ -110,6 +100,7 @@ class Neighbourhood(Protocol):
     def solve_core(
         self,
         reach: float,
+        *,
         room: int,
         known: int,
         enough: int,
@@ -126,13 +117,6 @@ class Neighbourhood(Protocol):
         Returns the best flips, if any; the number of exchanges; whether the work sufficed for
         all exchanges, and for all their combinations within pieces; and the least shortfall of a
         solution that the merge gave up.
-        """
-
-    def front(
-        self, reach: float, room: int, span: int, piece_work: int, merge_work: int, poll: Poll
-    ) -> tuple[list[int], list[int], Array, Array, float] | None:
-        """The `Front` of all that falls at most `reach` short of the Lagrangian bound at some
-        room from `room - span` to `room`. None if the pieces take too much work.
         """
 
 

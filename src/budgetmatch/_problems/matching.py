@@ -51,6 +51,11 @@ class Matchings:
     ) -> "MatchingProblem":
         vertices, u, v = self.vertices, self.u[free], self.v[free]
         least = None if self.least is None else still_needed(self.least, self._covered(chosen))
+        if sizes and 0 < 2 * sizes.fewest == np.count_nonzero(
+            has_edges := loads_of(vertices, u, v) > 0
+        ):
+            # That many edges cover every vertex, which the kernel does more directly.
+            least, sizes = has_edges if least is None else np.maximum(least, has_edges), None
         if least is not None and len(alone := np.flatnonzero(least > loads_of(vertices, u, v))):
             raise NoSolution(alone[:1])
         names = None
@@ -69,7 +74,7 @@ class Matchings:
 class MatchingProblem(WalkProblem):
     """`names` gives the vertices' numbers in the whole graph, if they differ."""
 
-    engines = frozenset({"core", "cardinality", "ties", "probing"})
+    engines = frozenset({"core", "cardinality", "ties", "probing", "windows"})
 
     def __init__(
         self,

@@ -6,15 +6,20 @@ price holds only at the largest size allowed, and a negative one at the least.
 """
 
 import itertools
+import math
+from bisect import bisect_right
 from fractions import Fraction
 from functools import cached_property
 from typing import cast
+
+import numpy as np
 
 from budgetmatch._base.arrays import Array
 from budgetmatch._base.stopping import Poll
 from budgetmatch._problems.interface import NoSolution, Prices, Problem, Response, Sizes
 
 _NARROW = 3
+_SAMPLE = 2048
 # A response that was too small or too large, after its price.
 _Side = tuple[Fraction, Response]
 
@@ -44,13 +49,16 @@ class SizedProblem:
         # From this price on, size alone decides.
         magnitudes = Prices(prices.scale, -prices.per_cost, -abs(prices.per_element))
         extreme = magnitudes.value(*self._totals, len(self.cost)) + 1
-        price = Fraction(max(-extreme, min(_first_price(prices, start), extreme)))
+        values = self._sampled_values(prices)
+        price = Fraction(max(-extreme, min(self._first_price(values, start), extreme)))
         small: _Side | None = None
         large: _Side | None = None
         for turn in itertools.count():
             poll()
             top, bottom = price.as_integer_ratio()
-            priced = Prices(*(x * bottom for x in prices[:2]), prices.per_element * bottom + top)
+            priced = Prices(
+                prices.scale * bottom, prices.per_cost * bottom, prices.per_element * bottom + top
+            )
             start = best = self.respond_freely(priced, start, poll)
             size = len(best.elements)
             low, high = sizes if not price else (sizes[price > 0],) * 2
@@ -68,34 +76,45 @@ class SizedProblem:
             elif price == (-extreme if small else extreme):
                 raise NoSolution
             else:
-                following = price + _step(prices, best, wanted, extreme // len(self.cost), turn)
-                following = Fraction(max(-extreme, min(following, extreme)))
+                following = _further(values, price, size, wanted, turn)
+                following = max(Fraction(-extreme), min(following, Fraction(extreme)))
                 crosses_zero = price * following < 0
             price = Fraction(0) if crosses_zero and sizes.fewest < sizes.most else following
         return best
+
+    def _first_price(self, values: Array, start: Response | None) -> int:
+        """One that leaves as many elements a positive value as the earlier response's did."""
+        if not (start and start.size_prices and start.size_prices.per_element):
+            return 0
+        earlier = self._sampled_values(start.size_prices)
+        rank = min(int(np.count_nonzero(earlier <= 0)), len(values) - 1)
+        spreads = (int(x[-1]) - int(x[0]) + 1 for x in (values, earlier))
+        return int(values[rank]) - round(int(earlier[rank]) * Fraction(*spreads))
+
+    def _sampled_values(self, prices: Prices) -> Array:
+        stride = len(self.cost) // _SAMPLE + 1
+        return np.sort(prices.values(self.weight[::stride], self.cost[::stride]))
 
     @cached_property
     def _totals(self) -> tuple[int, int]:
         return int(abs(self.weight).sum()), int(self.cost.sum())
 
 
-def _step(prices: Prices, best: Response, wanted: int, average: int, turn: int) -> int:
-    """Towards the missing side, by a share of a typical element's value that grows each turn."""
-    size, typical = len(best.elements), average
-    if size and turn < 3:
-        typical = (prices.scale * abs(best.weight) + prices.per_cost * best.cost) // size
-    step = (typical * abs(size - wanted) << 2 * turn) // (2 * max(size, wanted)) + (1 << 2 * turn)
-    return step if size > wanted else -step
+def _further(values: Array, price: Fraction, size: int, wanted: int, turn: int) -> Fraction:
+    """Towards the missing side, as if the size followed the number of positive elements.
 
-
-def _first_price(prices: Prices, start: Response | None) -> int:
-    """That of the earlier response, less what an average element has become dearer."""
-    if not (start and start.size_prices and start.prices.scale and len(start.elements)):
-        return 0
-    then, free = start.prices, start.size_prices
-    price = Fraction(free.per_element, free.scale) - Fraction(then.per_element, then.scale)
-    dearer = (prices.per_cost - then.multiplier * prices.scale) * start.cost / len(start.elements)
-    return round(price * prices.scale - dearer) if price else 0
+    It follows less and less, so the steps grow each turn.
+    """
+    count, positive = len(values), len(values) - bisect_right(values, math.floor(price))
+    change = -(-max(positive, 1) * abs(wanted - size) * 3 ** (turn + 1) // max(size, wanted))
+    spread = int(values[-1]) - int(values[0]) + 1
+    least = (spread << 2 * turn) // 4096 + 1
+    if size > wanted:
+        rank = count - 1 - positive * positive // (positive + change)
+        return max(Fraction(int(values[max(rank, 0)])), price + least)
+    if positive + change < count:
+        return min(Fraction(int(values[count - 1 - positive - change])), price - least)
+    return min(price, Fraction(int(values[0]))) - 64 * least
 
 
 def _between(

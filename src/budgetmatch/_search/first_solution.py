@@ -1,6 +1,7 @@
 """Whether a question has a solution at all: one of least cost, which is the first incumbent."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -12,9 +13,9 @@ from budgetmatch._model.question import Question
 from budgetmatch._model.wording import TERMS
 from budgetmatch._problems.conditioned import Conditioned
 from budgetmatch._problems.infeasible import blocked, require_no_clash, wrong_size
-from budgetmatch._problems.interface import NoSolution, Prices, cheapest
+from budgetmatch._problems.interface import NoSolution, Prices, Response, cheapest
 from budgetmatch._search.grid import make_grid
-from budgetmatch._search.lagrangian import search_multiplier, warm_oracle
+from budgetmatch._search.lagrangian import Respond, search_multiplier, warm_oracle
 from budgetmatch._search.task import Candidate, Formulation
 
 
@@ -38,11 +39,23 @@ def first_solution(
         room, grid = budget - best.cost, make_grid(cost, free, round_up=False)
         if not (grid.rounded and cheapest_of_all):
             best = _cheapest(
-                question, formulation, free, grid.counts[free], room // grid.step, poll
+                question,
+                formulation,
+                free,
+                grid.counts[free],
+                room // grid.step,
+                poll,
+                cheapest_of_all,
             )
         if grid.rounded and (cheapest_of_all or best.cost > budget):
             best = _cheapest(
-                question, formulation, free, np.array(cost.units(free), object), room, poll
+                question,
+                formulation,
+                free,
+                np.array(cost.units(free), object),
+                room,
+                poll,
+                cheapest_of_all,
             )
     if best.cost > budget:
         solution = TERMS[question.statement.problem].solution
@@ -53,7 +66,13 @@ def first_solution(
 
 
 def _cheapest(
-    question: Question, formulation: Formulation, free: Array, cost: Array, room: int, poll: Poll
+    question: Question,
+    formulation: Formulation,
+    free: Array,
+    cost: Array,
+    room: int,
+    poll: Poll,
+    cheapest_of_all: bool,
 ) -> Candidate:
     rules, ones = formulation.rules, np.ones(len(free), cost.dtype)
     try:
@@ -63,11 +82,22 @@ def _cheapest(
         raise _why_not(question, rules, poll) from None
     if question.wants_most_edges and best.cost <= room:
         # Least cost is convex in the size, so the Lagrangian bound on the size is attained.
-        *_, last = search_multiplier(problem, warm_oracle(problem, poll), room, poll=poll)
-        size = len(rules.fixed) + last.bound
-        sized = replace(rules, fewest=size, most=size).restrict(rules.fixed, free, ones, cost)
-        best = cheapest(sized, poll)
+        oracle = warm_oracle(problem, poll)
+        for bracket in search_multiplier(problem, partial(_by_count, oracle), room, poll=poll):
+            light, heavy = bracket.light or best, bracket.heavy
+            elements = problem.combine(light, heavy, room, poll) if heavy else light.elements
+            if len(elements) == bracket.bound and not cheapest_of_all:
+                return formulation.evaluate(np.concatenate([rules.fixed, free[elements]]))
+        size = len(rules.fixed) + bracket.bound
+        best = cheapest(
+            replace(rules, fewest=size, most=size).restrict(rules.fixed, free, ones, cost), poll
+        )
     return formulation.evaluate(np.concatenate([rules.fixed, free[best.elements]]))
+
+
+def _by_count(oracle: Respond, prices: Prices) -> Response:
+    """Weights of 1 are a price per element, which the oracle handles better."""
+    return oracle(Prices(0, prices.per_cost, -prices.scale))._replace(prices=prices)
 
 
 def _why_not(question: Question, rules: Conditioned, poll: Poll) -> InfeasibleError:

@@ -66,7 +66,7 @@ def search_multiplier(
         guesser = _Guesser(problem, budget)
         multiplier = guesser.multiplier()
     else:
-        multiplier, stride = _ratio_of_spreads(problem), Fraction(1, 2)
+        multiplier, stride = _ratio_of_spreads(problem), Fraction(1, 8)
     guesses = 0
     while True:
         prices = Prices(multiplier.denominator, multiplier.numerator)

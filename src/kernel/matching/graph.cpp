@@ -9,6 +9,12 @@ int bits_of(const Graph& graph, const Prices<BigInt>& prices) {
         .bit_length();
 }
 
+// A bonus per edge makes nearly every vertex want a mate, which is what the covering search is good at.
+bool covers(const Graph& graph, const Prices<BigInt>& prices) { return graph.has_cover() || prices.per_edge < 0; }
+
+// What a warm start's duals are in proportion to.
+BigInt unit_of(const Prices<BigInt>& prices) { return prices.scale == 0 ? magnitude(prices.per_cost) : prices.scale; }
+
 // Calls run(a zero of the narrowest type for weights of this many bits).
 template <class Run>
 auto at_width(int bits, Run run) {
@@ -58,12 +64,12 @@ std::vector<Edge<Number>> useful_edges(const Graph& graph, const Prices<BigInt>&
 template <class Number>
 std::optional<Solution> solve_as(const Graph& graph, const Prices<BigInt>& prices, int bits, const Solution* start,
                                  Interrupt& interrupt) {
-    const bool has_cover = graph.has_cover();
+    const bool has_cover = covers(graph, prices);
     const int width = is_big<Number> ? bits + 32 : kWeightBits<Number>;
     const Number limit = Number(1) << (has_cover ? width - 1 : width + 1);
     std::optional<Start<Number>> earlier;
-    if (start) {
-        const auto rescale = [&](const auto& old) { return rescaled(old, start->prices.scale, prices.scale, graph.covered, limit); };
+    if (start && (start->prices.scale == 0) == (prices.scale == 0)) {
+        const auto rescale = [&](const auto& old) { return rescaled(old, unit_of(start->prices), unit_of(prices), graph.covered, limit); };
         earlier = std::visit(rescale, start->optimum);
     }
     std::vector<Edge<Number>> useful = useful_edges<Number>(graph, prices, graph.covered, interrupt);
@@ -82,7 +88,7 @@ std::optional<Solution> solve_as(const Graph& graph, const Prices<BigInt>& price
 
 Solution heaviest_matching(const Graph& graph, const Prices<BigInt>& prices, const Solution* start,
                            Interrupt& interrupt) {
-    for (int bits = bits_of(graph, prices) + (graph.has_cover() ? 4 : 0);; bits += 64, start = nullptr) {
+    for (int bits = bits_of(graph, prices) + (covers(graph, prices) ? 4 : 0);; bits += 64, start = nullptr) {
         const auto solve = [&](auto zero) { return solve_as<decltype(zero)>(graph, prices, bits, start, interrupt); };
         if (auto solution = at_width(bits, solve)) return std::move(*solution);
     }
