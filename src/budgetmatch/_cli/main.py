@@ -13,6 +13,7 @@ from budgetmatch._cli import (
     BAD_INPUT,
     FAILURE,
     SUCCESS,
+    export,
     frontier,
     generate,
     report,
@@ -22,7 +23,7 @@ from budgetmatch._cli import (
     verify,
 )
 
-_COMMANDS = (solve, status, verify, frontier, sweep, report, generate)
+_COMMANDS = (solve, status, verify, frontier, sweep, report, export, generate)
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -25,7 +25,7 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     add("--u", metavar="COLUMN", help="the first end's column, by name or number")
     add("--v", metavar="COLUMN", help="the second end's column")
     add("--weight", metavar="COLUMN", help="the weight's column")
-    add("--cost", metavar="COLUMN", help="the cost's column")
+    add("--cost", metavar="COLUMN", help="the cost's column; only a budget needs one")
     add("--bipartite", action=either, help="whether worker 1 and task 1 are different vertices")
     add("--sheet", help="a workbook's sheet, by name or number")
     add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
@@ -39,7 +39,10 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
 
 def read_from(options: argparse.Namespace) -> Reading:
     given = {field.name: getattr(options, field.name) for field in fields(ReadOptions)}
-    return read_input(options.file, ReadOptions(**given))
+    reading = read_input(options.file, ReadOptions(**given))
+    # The files of conditions may have these names in their own headers.
+    options.end_names = [reading.header[at] for at in reading.roles.present[:2]]
+    return reading
 
 
 def budget_from(options: argparse.Namespace, reading: Reading) -> Fraction | None:

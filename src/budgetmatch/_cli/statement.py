@@ -1,9 +1,10 @@
 """The options that say what is asked."""
 
 import argparse
+import os
 from typing import Any
 
-from budgetmatch._base.errors import InputError
+from budgetmatch._base.errors import InputError, suggestion
 from budgetmatch._model.conditions import COVERS, PROBLEMS
 from budgetmatch._model.instance import Instance
 from budgetmatch._read.condition_files import read_labels, read_loads, read_pairs
@@ -50,12 +51,20 @@ def input_files(options: argparse.Namespace) -> list[str | None]:
 
 def statement_from(options: argparse.Namespace, instance: Instance) -> dict[str, Any]:
     """As keywords for the library, but for the budget."""
-    labels, encoding, cover = instance._labels, options.encoding, options.cover
+    if input_files(options).count("-") > 1:
+        raise InputError("only one file can be standard input")
+    context = instance._labels, options.encoding, getattr(options, "end_names", ())
+    cover = options.cover
+    if cover not in (None, "-", *COVERS) and not os.path.exists(cover):
+        raise InputError(
+            f"--cover must be {', '.join(COVERS)} or a file of labels, "
+            f"and there is no file {cover!r}{suggestion(cover, COVERS)}"
+        )
     asked = {"problem": options.problem, "minimize": options.minimize, "pairs": options.pairs}
-    asked["cover"] = cover if cover in (None, *COVERS) else read_labels(cover, labels, encoding)
+    asked["cover"] = cover if cover in (None, *COVERS) else read_labels(cover, *context)
     for name in ("require", "forbid"):
         file = getattr(options, name)
-        asked[name] = None if file is None else read_pairs(file, labels, encoding)
+        asked[name] = None if file is None else read_pairs(file, *context)
     return asked | {name: loads_from(options, instance, name) for name in _USUAL_LOADS}
 
 

@@ -15,7 +15,11 @@ class Roles(NamedTuple):
     u: int
     v: int
     weight: int
-    cost: int
+    cost: int | None
+
+    @property
+    def present(self) -> list[int]:
+        return [at for at in self if at is not None]
 
 
 @dataclass(frozen=True)

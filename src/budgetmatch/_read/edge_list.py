@@ -1,5 +1,6 @@
 """A table with one edge in each row."""
 
+import warnings
 from array import array
 from collections import defaultdict
 from collections.abc import Callable
@@ -10,13 +11,19 @@ from typing import Any
 import numpy as np
 
 from budgetmatch._base.arrays import NO_EDGES, Array
-from budgetmatch._base.column import require_non_negative
+from budgetmatch._base.column import require_non_negative, zeros
 from budgetmatch._base.errors import InputError
 from budgetmatch._base.numbers import shown
 from budgetmatch._base.spelling import is_number
 from budgetmatch._model.instance import Instance
 from budgetmatch._model.reading import Reading
-from budgetmatch._read.layout import COMMENT_MARKS, Layout, find_layout, starts_comment
+from budgetmatch._read.layout import (
+    COMMENT_MARKS,
+    Layout,
+    find_layout,
+    find_layout_without_costs,
+    starts_comment,
+)
 from budgetmatch._read.limits import check_edge_count
 from budgetmatch._read.number_columns import NumberColumn, as_lines, read_columns
 from budgetmatch._read.options import ReadOptions
@@ -26,19 +33,50 @@ from budgetmatch._read.tables import DelimitedText, Row, Table, trimmed
 
 
 def read_edge_list(tables: list[Table], options: ReadOptions) -> Reading:
-    """Of several worksheets, the only one that holds edges."""
+    """Of several worksheets, the only one that holds edges. Those with costs come first."""
     found, errors = [], []
     for table in tables:
         try:
-            found.append((table, find_layout(table, options)))
+            found.append(_likeliest_layout(table, options))
         except InputError as error:
             errors.append(error)
+    found = [each for each in found if not each[1].why_no_costs] or found
     if len(found) > 1:
         names = " and ".join(table.name for table, _ in found[:2])
         raise InputError(f"{names} both hold edges; choose one with --sheet")
     if not found:
         raise InputError(f"{errors[0]}{'; --sheet chooses another sheet' * (len(tables) > 1)}")
     return _EdgeList(*found[0], options).read()
+
+
+def _likeliest_layout(table: Table, options: ReadOptions) -> tuple[Table, Layout]:
+    try:
+        layout = find_layout(table, options)
+    except InputError:
+        narrow = table.resplit(3)
+        if rival := find_layout_without_costs(narrow, options):
+            return narrow, rival
+        raise
+    if layout.named and not layout.why_no_costs:
+        return table, layout
+    narrow = table.resplit(3)
+    if layout.why_no_costs:
+        rival = find_layout_without_costs(narrow, options)
+        return (narrow, rival) if rival else (table, layout)
+    # Three columns look like four if labels hold spaces, or numbers an unquoted comma.
+    try:
+        rival = find_layout_without_costs(narrow, options)
+    except InputError:
+        return table, layout
+    if rival and len(rival.header) == 3:
+        by_spaces = table.delimiter == " " != narrow.delimiter
+        if by_spaces and rival.named:
+            return narrow, rival
+        if by_spaces or rival.named:
+            doubt = "pass --delimiter if it has three" if by_spaces else "its header names three"
+            message = f"{table.name} is read as the four columns u, v, weight and cost; {doubt}"
+            warnings.warn(message, RuntimeWarning, stacklevel=5)
+    return table, layout
 
 
 def label_text(cell: Any) -> str:
@@ -50,29 +88,31 @@ class _EdgeList:
     def __init__(self, table: Table, layout: Layout, options: ReadOptions) -> None:
         self._table, self._layout, self._options = table, layout, options
         self._row_numbers = NO_EDGES  # for each edge, its row of the table
+        u, v, weight, cost = layout.roles
+        # The scan takes four columns, so the weights stand in for absent costs.
+        self._scanned = u, v, weight, weight if cost is None else cost
 
     def read(self) -> Reading:
         table, layout, options, roles = self._table, self._layout, self._options, self._layout.roles
         scanned = None
         if isinstance(table, DelimitedText):
-            scanned = table.scan(layout.first_row, len(layout.header), roles)
+            scanned = table.scan(layout.first_row, len(layout.header), self._scanned)
         self._row_numbers, u, v, cells, weights, costs = scanned or self._collect()
         check_edge_count(len(u), table.name)
         graph = self._tidy_labels(u, v, cells)
         weights, costs = ([text] if len(u) else [] for text in (weights, costs))
-        describe_cost = self._describer(roles.cost, "the cost")
-        texts = [
-            NumberColumn(weights, self._describer(roles.weight, "the weight")),
-            NumberColumn(costs, describe_cost),
-        ]
-        (weight, cost), mark = read_columns(texts, options.decimal, table.delimiter)
+        texts = [NumberColumn(weights, self._describer(roles.weight, "the weight"))]
+        describe_cost = self._describer(self._scanned[3], "the cost")
+        if roles.cost is not None:
+            texts.append(NumberColumn(costs, describe_cost))
+        (weight, *others), mark = read_columns(texts, options.decimal, table.delimiter)
+        cost = others[0] if others else zeros(len(u))
         require_non_negative(cost, describe_cost)
         names = (layout.header[roles.u], layout.header[roles.v])
-        instance = Instance(
-            *settle_sides(*graph, options.bipartite, names, self._place), weight, cost
-        )
+        ends = settle_sides(*graph, options.bipartite, names, self._place)
+        instance = Instance(*ends, weight, cost, _why_no_costs=layout.why_no_costs)
         used = columns_used(
-            [layout.column(at).removeprefix("column " * layout.named) for at in roles]
+            [layout.column(at).removeprefix("column " * layout.named) for at in roles.present]
         )
         description = f"{table.name} ({table.form}): {used}"
         return Reading(
@@ -81,10 +121,10 @@ class _EdgeList:
 
     def _collect(self) -> tuple[Array, Array, Array, list[Any], str, str]:
         """The same as the kernel's scan, for any table."""
-        roles, first_row = self._layout.roles, self._layout.first_row
+        first_row = self._layout.first_row
         numbering: defaultdict[Any, int] = defaultdict(count().__next__)
         numbers = array("q")
-        weights, costs, pick = [], [], itemgetter(*roles)
+        weights, costs, pick = [], [], itemgetter(*self._scanned)
         padding = [""] * len(self._layout.header)
         for number, row in islice(enumerate(self._table.rows()), first_row, None):
             if self._holds_edge(row, number):
@@ -104,8 +144,8 @@ class _EdgeList:
             remark = self._options.comments or any(
                 f"{first} ".startswith(f"{m} ") for m in COMMENT_MARKS
             )
-            complete = max(layout.roles) < len(row) <= len(layout.header)
-            if remark or not (complete and all(is_number(row[at]) for at in layout.roles[2:])):
+            complete = max(self._scanned) < len(row) <= len(layout.header)
+            if remark or not (complete and all(is_number(row[at]) for at in self._scanned[2:])):
                 return False
         if len(row) > len(layout.header):
             raise InputError(

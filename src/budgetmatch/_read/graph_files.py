@@ -9,7 +9,10 @@ from decimal import Decimal
 from itertools import accumulate
 from typing import Any
 
+import numpy as np
+
 from budgetmatch._base.errors import InputError
+from budgetmatch._model.instance import Instance
 from budgetmatch._model.reading import Reading
 from budgetmatch._read.limits import DEEPEST_NESTING
 from budgetmatch._read.named_columns import read_named_columns
@@ -43,10 +46,24 @@ def read_graph_file(source: Source, kind: str, options: ReadOptions) -> Reading:
     reading = read_named_columns(
         source.name, header, column, replace(options, u=1, v=2, bipartite=False), "edge"
     )
-    # Vertices without edges count too, since a spanning tree would have to reach them.
-    labels = [*reading.instance._labels, *(node for node, degree in graph.degree if not degree)]
-    instance = replace(reading.instance, _labels=labels, _oriented=graph.is_directed())
-    return replace(reading, instance=instance)
+    return replace(reading, instance=_with_the_nodes_of(graph, reading.instance))
+
+
+def _with_the_nodes_of(graph: Any, instance: Instance) -> Instance:
+    """All that the file declares, in its order, and on its sides."""
+    position = {node: at for at, node in enumerate(graph)}
+    moved = np.array([position[label] for label in instance._labels], np.int64)
+    sides = [side for _, side in graph.nodes(data="bipartite")]
+    declared = all(isinstance(side, int) for side in sides) and set(sides) == {0, 1}
+    return replace(
+        instance,
+        _u=moved[instance._u],
+        _v=moved[instance._v],
+        _labels=list(position),
+        _oriented=graph.is_directed(),
+        _listed=True,
+        _is_second=np.array(sides, bool) if declared else None,
+    )
 
 
 def _graphml(source: Source, options: ReadOptions) -> Any:

@@ -1,5 +1,6 @@
 """A matrix of weights and one of costs. An empty cell is no edge."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -118,13 +119,11 @@ def read_matrices(weights: list[Table], costs: list[Table], options: ReadOptions
             raise InputError(f"{pair[0].table.name} is symmetric or triangular; {_ASK_SIDES}")
     if options.bipartite is False:
         keys = [key for key in keys if not (mirrored(key) and cells[0][key[::-1]] < cells[0][key])]
-    position: dict[tuple[bool, Any], int] = {}
-    ends: list[Array] = []
-    for end in (0, 1):
-        side = bool(end) and options.bipartite is not False
-        ends.append(
-            np.array([position.setdefault((side, k[end]), len(position)) for k in keys], np.int64)
-        )
+    sides = False, options.bipartite is not False
+    # A row or column without edges is a vertex too, unless it lacks its label.
+    vertices = [(sides[end], x) for end in (0, 1) for x in pair[0].labels[end] if x != ""]
+    position = {vertex: at for at, vertex in enumerate(dict.fromkeys(vertices))}
+    u, v = (np.array([position[sides[end], k[end]] for k in keys], np.int64) for end in (0, 1))
 
     def describe(which: int) -> Any:
         return lambda e: (
@@ -135,7 +134,9 @@ def read_matrices(weights: list[Table], costs: list[Table], options: ReadOptions
     texts = [NumberColumn(batches[which], describe(which)) for which in (0, 1)]
     (weight, cost), mark = read_columns(texts, options.decimal, pair[0].table.delimiter)
     require_non_negative(cost, describe(1))
-    instance = Instance(ends[0], ends[1], [label for _, label in position], weight, cost)
+    instance = Instance(u, v, [label for _, label in position], weight, cost, _listed=True)
+    if sides[1]:
+        instance = replace(instance, _is_second=np.array([side for side, _ in position], bool))
     shape = f"{len(rows):,} by {len(columns):,}, {'with' if any(margins) else 'without'} labels"
     description = f"{pair[0].table.name} as weights and {pair[1].table.name} as costs ({shape})"
     return Reading(instance, description, decimal=mark)

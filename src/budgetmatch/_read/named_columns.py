@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from budgetmatch._base.column import make_column, require_non_negative
+from budgetmatch._base.column import make_column, require_non_negative, zeros
 from budgetmatch._base.errors import InputError
 from budgetmatch._model.instance import Instance, as_sequence, number_vertices
 from budgetmatch._model.reading import Reading
 from budgetmatch._read.limits import check_edge_count
 from budgetmatch._read.options import ReadOptions
-from budgetmatch._read.roles import columns_used, find_roles
+from budgetmatch._read.roles import columns_used, find_roles, why_no_costs
 from budgetmatch._read.sides import settle_sides
 from budgetmatch._read.source import Source, check_size
 
@@ -26,7 +26,7 @@ def read_named_columns(
 ) -> Reading:
     """`column(i)` gives the values under `header[i]`."""
     roles = find_roles(header, options, name)
-    u, v, weights, costs = (as_sequence(str(header[at]), column(at)) for at in roles)
+    u, v, weights, *costs = (as_sequence(str(header[at]), column(at)) for at in roles.present)
     check_edge_count(len(u), name)
     try:
         first, second, labels = number_vertices(u, v)
@@ -48,15 +48,16 @@ def read_named_columns(
         return list(map(list, zip(*picked, strict=True)))
 
     weight = make_column(weights, describer(roles.weight, "weight"))
-    cost = make_column(costs, describer(roles.cost, "cost"))
-    require_non_negative(cost, describer(roles.cost, "cost"))
+    cost = zeros(len(weight))
+    if roles.cost is not None:
+        cost = make_column(costs[0], describer(roles.cost, "cost"))
+        require_non_negative(cost, describer(roles.cost, "cost"))
     ends = settle_sides(
         first, second, labels, options.bipartite, (header[roles.u], header[roles.v]), place
     )
-    description = f"{name}: {columns_used([repr(header[at]) for at in roles])}"
-    return Reading(
-        Instance(*ends, weight, cost), description, list(map(str, header)), roles, original_rows
-    )
+    description = f"{name}: {columns_used([repr(header[at]) for at in roles.present])}"
+    instance = Instance(*ends, weight, cost, _why_no_costs=why_no_costs(header, roles, name))
+    return Reading(instance, description, list(map(str, header)), roles, original_rows)
 
 
 def read_frame(frame: Any, options: ReadOptions) -> Instance:

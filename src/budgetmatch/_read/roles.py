@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 from budgetmatch._base.errors import InputError
@@ -40,6 +41,9 @@ _NAMES = {
     ],
     "cost": [["cost", "costs"], ["c", "price", "expense"]],
 }
+_HEADINGS = {"label", "name", "id", "vertex", "vertices", "node", "people"} | {
+    word for role in "uv" for group in _NAMES[role] for word in group
+}
 _END_WORDS = {word for pair in _SYMMETRIC_PAIRS for word in pair} | {"x", "y", "1", "2", "0", "id"}
 
 
@@ -72,16 +76,32 @@ def _places(names: Sequence[Any], role: str, options: ReadOptions) -> list[int]:
     return next((found for found in groups if found), [])
 
 
-def names_the_numbers(names: Sequence[Any], options: ReadOptions) -> bool:
-    """Whether a row reads as a header, by naming both the weight and the cost."""
+def numbers_named(names: Sequence[Any], options: ReadOptions) -> list[str]:
+    """Which of weight and cost a row names, as a header would."""
     by_position = any(str(getattr(options, role)).isdigit() for role in ROLES[2:])
     if by_position:
         options = ReadOptions()
-    return len(names) >= 4 and all(_places(names, role, options) for role in ROLES[2:])
+    return [role for role in ROLES[2:] if _places(names, role, options)]
+
+
+def is_heading(name: str) -> bool:
+    """Whether it is made of words that head a column of labels, such as `Worker ID`."""
+    words = re.findall(r"[^\W_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower())
+    return bool(words) and all(w in _HEADINGS or w.removesuffix("s") in _HEADINGS for w in words)
+
+
+def named_ends(names: Sequence[Any]) -> list[int]:
+    """The two columns that their names alone show to be the ends, or none."""
+    u, v = (_places(names, role, ReadOptions()) for role in "uv")
+    if len(u) == len(v) == 1:
+        return u + v
+    neighbours = enumerate(pairwise(names))
+    return next(([at, at + 1] for at, pair in neighbours if not names_two_sides(*pair)), [])
 
 
 def find_roles(names: Sequence[Any], options: ReadOptions, where: str) -> Roles:
-    listing = f"its columns are {', '.join(shown(str(name).strip()) for name in names[:30])}"
+    """The cost is None unless one column clearly holds it."""
+    listing = _listing(names)
     given = {role: _places(names, role, options) for role in ROLES}
     claimed = {at for role in ROLES if getattr(options, role) is not None for at in given[role]}
     for role in ROLES:
@@ -92,19 +112,39 @@ def find_roles(names: Sequence[Any], options: ReadOptions, where: str) -> Roles:
     numbers = given["weight"] + given["cost"]
     rest = [at for at, name in enumerate(names) if at not in numbers and not _is_index(name)]
     unclear = [role for role in "uv" if len(given[role]) != 1]
-    if unclear and len(numbers) == 2:
+    if unclear and len(given["weight"]) == 1:
         if len(unclear) == 2 or options.u is options.v is None:
-            given["u"], given["v"] = _two_ends(names, rest) or (given["u"], given["v"])
+            ends = _two_ends(names, rest)
+            # A stray column may be the cost under an unknown name, rather than an end.
+            if ends and (given["cost"] or ends[1][0] == ends[0][0] + 1):
+                given["u"], given["v"] = ends
         elif len(rest) == 2:
             given[unclear[0]] = [at for at in rest if at not in given["uv".replace(unclear[0], "")]]
-    for role in (*ROLES[2:], *ROLES[:2]):
-        if len(given[role]) != 1:
-            problem = "several columns that could be" if given[role] else "no column for"
-            raise InputError(f"{where} has {problem} {role}; {listing}; name it with --{role}")
-    roles = Roles(*(given[role][0] for role in ROLES))
+    for role in ("weight", "cost", "u", "v"):
+        if len(given[role]) != 1 and (role != "cost" or options.cost is not None):
+            raise InputError(_unclear(names, role, len(given[role]), where))
+    u, v, weight, cost = (given[role] for role in ROLES)
+    roles = Roles(u[0], v[0], weight[0], cost[0] if len(cost) == 1 else None)
     if len({roles.u, roles.v, roles.weight}) < 3 or roles.cost in roles[:2]:
         raise InputError(f"{where}: one column cannot hold an end and something else; {listing}")
     return roles
+
+
+def why_no_costs(names: Sequence[Any], roles: Roles, where: str) -> str:
+    """Completes "a budget needs costs, but". Empty if there are costs."""
+    if roles.cost is not None:
+        return ""
+    candidates = set(_places(names, "cost", ReadOptions())) - set(roles.present)
+    return _unclear(names, "cost", len(candidates), where)
+
+
+def _unclear(names: Sequence[Any], role: str, candidates: int, where: str) -> str:
+    problem = "several columns that could be" if candidates else "no column for"
+    return f"{where} has {problem} {role}; {_listing(names)}; name it with --{role}"
+
+
+def _listing(names: Sequence[Any]) -> str:
+    return f"its columns are {', '.join(shown(str(name).strip()) for name in names[:30])}"
 
 
 def _two_ends(names: Sequence[Any], rest: list[int]) -> tuple[list[int], list[int]] | None:
@@ -122,4 +162,5 @@ def names_two_sides(first: Any, second: Any) -> bool:
 
 
 def columns_used(names: Sequence[str]) -> str:
-    return "{} and {} as the ends, {} as weight, {} as cost".format(*names)
+    costs = f"{names[3]} as cost" if names[3:] else "no costs"
+    return "{} and {} as the ends, {} as weight, ".format(*names) + costs

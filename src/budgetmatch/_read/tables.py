@@ -1,5 +1,6 @@
 """Rows of cells, from delimited text or a worksheet."""
 
+import copy
 import csv
 import io
 import re
@@ -7,7 +8,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain, islice
-from typing import Any, Protocol
+from typing import Any, Protocol, Self
 
 from budgetmatch._base import _kernel
 from budgetmatch._base.errors import InputError
@@ -35,6 +36,9 @@ class Table(Protocol):
     def place(self, row: int) -> str:
         """The file and line of a row, for an error."""
 
+    def resplit(self, fewest_cells: int) -> "Table":
+        """The table as it reads if its rows need only that many cells."""
+
 
 def is_blank(cell: Any) -> bool:
     return isinstance(cell, str) and not cell.strip()
@@ -50,14 +54,23 @@ def trimmed(row: Row) -> Row:
 class DelimitedText:
     def __init__(self, source: Source, options: ReadOptions, fewest_cells: int) -> None:
         self.name = source.name
-        self._text, encoding = source.text(options.encoding)
+        self._text, self._encoding = source.text(options.encoding)
         self._check_line_lengths()
         self.delimiter: str | None = DELIMITER_NAMES.get(options.delimiter or "", options.delimiter)
         if declared := re.match(r'"?sep=([^"\n])"?[,;\t]*\n', self._text, re.IGNORECASE):
             self.delimiter = self.delimiter or declared[1]
             self._text = self._text[declared.end() - 1 :]
-        self.delimiter = self.delimiter or self._likely_delimiter(fewest_cells)
-        self.form = f"{_DELIMITERS.get(self.delimiter, repr(self.delimiter))}, {encoding}"
+        self._stated_delimiter = self.delimiter
+        self._settle_delimiter(fewest_cells)
+
+    def resplit(self, fewest_cells: int) -> Self:
+        table = copy.copy(self)
+        table._settle_delimiter(fewest_cells)
+        return table
+
+    def _settle_delimiter(self, fewest_cells: int) -> None:
+        self.delimiter = self._stated_delimiter or self._likely_delimiter(fewest_cells)
+        self.form = f"{_DELIMITERS.get(self.delimiter, repr(self.delimiter))}, {self._encoding}"
 
     def rows(self) -> Iterator[Row]:
         reader = self._reader(self.delimiter)
@@ -130,6 +143,9 @@ class Worksheet:
 
     def place(self, row: int) -> str:
         return f"{self.name}, row {row + 1}"
+
+    def resplit(self, fewest_cells: int) -> Self:
+        return self
 
 
 def open_tables(

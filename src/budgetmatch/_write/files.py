@@ -54,10 +54,12 @@ def _same_file(path: Path, other: Any) -> bool:
         return path == Path(os.path.realpath(other))
 
 
-def checked_output(given: str, taken: Sequence[Any]) -> Path:
+def checked_output(
+    given: str, taken: Sequence[Any], suffixes: Sequence[str] = OUTPUT_SUFFIXES
+) -> Path:
     path = checked_destination("--output", given, taken)
-    if path.suffix.lower() not in OUTPUT_SUFFIXES:
-        raise InputError(f"--output {given} must end in one of {', '.join(OUTPUT_SUFFIXES)}")
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"--output {given} must end in one of {', '.join(suffixes)}")
     return path
 
 
@@ -73,7 +75,9 @@ def write_output(path: Path, result: Result, reading: Reading | None) -> None:
     )
     if suffix == ".xlsx":
         for row, (*_, weight, cost) in zip(rows, exact, strict=True):
-            row[reading.roles.weight], row[reading.roles.cost] = Fraction(weight), Fraction(cost)
+            row[reading.roles.weight] = Fraction(weight)
+            if reading.roles.cost is not None:
+                row[reading.roles.cost] = Fraction(cost)
     # A file of semicolons belongs to a locale in which a spreadsheet expects them.
     delimiter = ";" if reading.delimiter == ";" else ","
     write_table(path, [list(reading.header), *rows], result.problem, delimiter)

@@ -1,0 +1,152 @@
+"""A matching or assignment question as an integer program, with a 0-1 variable for each edge."""
+
+import math
+import re
+import unicodedata
+import warnings
+from collections.abc import Iterator, Sequence
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from budgetmatch._base.arrays import Array
+from budgetmatch._base.column import Column
+from budgetmatch._model.question import Question
+
+# These two keep every line within the 255 characters that strict LP readers take.
+_LONGEST_LABEL = 32
+_MOST_DIGITS = 60
+_LARGEST_SCALED = 10**12
+# Solvers accept a row that is off by 1e-6, so costs in finer units could pass the budget.
+_FINEST_UNSCALED = 10**5
+# HiGHS refuses larger coefficients, and doubles lose whole numbers soon after.
+_LARGEST_SAFE = 10**15
+
+
+class Row(NamedTuple):
+    name: str
+    sense: str  # <=, >= or =
+    limit: str
+    variables: Array  # positions in the model's
+    coefficients: list[str] | None = None  # all 1 if None
+
+
+class LinearModel(NamedTuple):
+    """Names and numbers are spelled already, in a way that both file formats allow."""
+
+    comments: list[str]
+    minimize: bool
+    variables: list[str]
+    weights: list[str]
+    rows: list[Row]
+
+
+def linear_model(question: Question, comments: Sequence[str] = ()) -> LinearModel:
+    instance, budget = question.instance, question.statement.budget
+    edges = np.flatnonzero(instance._u != instance._v)
+    u, v = instance._u[edges], instance._v[edges]
+    words = list(map(_word, instance._labels))
+    # The number in front makes a name unique, whatever is left of its labels.
+    ends = zip(edges.tolist(), u.tolist(), v.tolist(), strict=True)
+    variables = [f"x{edge}_{words[a]}_{words[b]}" for edge, a, b in ends]
+    position = np.full(len(instance), -1)
+    position[edges] = every = np.arange(len(edges))
+
+    def variables_of(group: Array) -> Array:
+        found: Array = np.unique(position[group])
+        return found[found >= 0]
+
+    notes = [
+        f"Written by budgetmatch for the problem {question.statement.problem}.",
+        "xN_A_B is 1 if edge N of the input, counted from 0, is chosen; it joins A and B.",
+        *comments,
+    ]
+    if loops := len(instance) - len(edges):
+        notes.append(f"Edges from a vertex to itself are never chosen, and left out: {loops}.")
+    rows = []
+    if budget is not None:
+        limit, costs, factor = _budget_row(instance._cost, edges, budget)
+        rows.append(Row("budget", "<=", limit, every, costs))
+        if factor != 1:
+            notes.append(f"The row budget is multiplied by {_spelled([factor], 1)[0]}.")
+    rows += _vertex_rows(question, u, v, words)
+    rows += _between("pairs", question.fewest, question.most, every)
+    for group in question.required:
+        name = f"require{group[0]}_{words[instance._u[group[0]]]}_{words[instance._v[group[0]]]}"
+        rows.append(Row(name, ">=", "1", variables_of(group)))
+    if len(forbidden := variables_of(question.forbidden)):
+        rows.append(Row("forbid", "=", "0", forbidden))
+    weights = _numbers("weight", instance._weight, edges)
+    if not variables:
+        # Solvers do not judge the rows of a model that has no variable.
+        variables, weights = ["unused"], ["0"]
+    return LinearModel(notes, question.statement.minimize, variables, weights, rows)
+
+
+def _vertex_rows(question: Question, u: Array, v: Array, words: list[str]) -> Iterator[Row]:
+    ends, count = np.column_stack([u, v]).ravel(), len(words)
+    incident = np.argsort(ends, kind="stable") // 2
+    starts = [0, *np.cumsum(np.bincount(ends, minlength=count)).tolist()]
+    least = [0] * count if question.least is None else question.least.tolist()
+    most = [1] * count if question.capacities is None else question.capacities.tolist()
+    for vertex, word in enumerate(words):
+        variables = incident[starts[vertex] : starts[vertex + 1]]
+        if len(variables) or least[vertex]:
+            yield from _between(f"v{vertex}_{word}", least[vertex], most[vertex], variables)
+
+
+def _between(name: str, least: int, most: int | None, variables: Array) -> Iterator[Row]:
+    """Two rows for a range, since LP readers disagree on how to write one."""
+    if least == most:
+        yield Row(name, "=", str(least), variables)
+        return
+    if least:
+        yield Row(f"{name}_least", ">=", str(least), variables)
+    if most is not None:
+        yield Row(f"{name}_most", "<=", str(most), variables)
+
+
+def _word(label: object) -> str:
+    """ASCII letters, digits and underscores. Other scripts become their code points."""
+    text = str(label)[: 4 * _LONGEST_LABEL]
+    if not text.isascii():
+        text = "".join(
+            c if c.isascii() else f"u{ord(c):04x}" if c.isalnum() else " "
+            for c in unicodedata.normalize("NFKD", text)
+            if not unicodedata.combining(c)
+        )
+    return re.sub("[^A-Za-z0-9]+", "_", text).strip("_")[:_LONGEST_LABEL]
+
+
+def _budget_row(cost: Column, edges: Array, budget: Fraction) -> tuple[str, list[str], int]:
+    """The limit, the coefficients, and the factor by which both are scaled."""
+    unit = cost.denominator
+    # Every total is a whole number of units, so rounding down loses no solution.
+    room = math.floor(budget * unit)
+    if not cost.holds_floats and (unit > _FINEST_UNSCALED or not _is_decimal(unit)):
+        units = cost.units(edges)
+        if max(units, default=0) <= _LARGEST_SCALED:
+            return _spelled([room], 1)[0], _spelled(units, 1), unit
+    limit = budget if _is_decimal(budget.denominator) else Fraction(room, unit)
+    return _spelled([limit.numerator], limit.denominator)[0], _numbers("cost", cost, edges), 1
+
+
+def _numbers(name: str, column: Column, edges: Array) -> list[str]:
+    values = column.values[edges].tolist()
+    unit = 1 if column.holds_floats else column.denominator
+    if max(map(abs, values), default=0) >= _LARGEST_SAFE * unit:
+        message = f"a {name} is 1e15 or more in size, which solvers may round or refuse"
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
+    return list(map(repr, values)) if column.holds_floats else _spelled(values, unit)
+
+
+def _spelled(units: list[int], denominator: int) -> list[str]:
+    digits = _MOST_DIGITS if _is_decimal(denominator) else 17
+    divide, divisor = Context(digits, Emin=MIN_EMIN, Emax=MAX_EMAX).divide, Decimal(denominator)
+    return [str(divide(each, divisor)) for each in units]
+
+
+def _is_decimal(denominator: int) -> bool:
+    return pow(10, denominator.bit_length(), denominator) == 0
