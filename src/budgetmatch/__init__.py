@@ -2,6 +2,7 @@
 
 from importlib import import_module as _import_module
 
+from budgetmatch._api.exact import exact_matching
 from budgetmatch._api.functions import frontier, read, resume, solve, solve_intersection, verify
 from budgetmatch._api.inputs import Instance
 from budgetmatch._base.errors import InfeasibleError, InputError, SolverError, VerificationError
@@ -16,6 +17,7 @@ __all__ = [
     "SolverError",
     "VerificationError",
     "__version__",
+    "exact_matching",
     "frontier",
     "read",
     "resume",

@@ -13,6 +13,7 @@ from budgetmatch._cli import (
     BAD_INPUT,
     FAILURE,
     SUCCESS,
+    exact,
     export,
     frontier,
     generate,
@@ -23,7 +24,7 @@ from budgetmatch._cli import (
     verify,
 )
 
-_COMMANDS = (solve, status, verify, frontier, sweep, report, export, generate)
+_COMMANDS = (solve, status, verify, frontier, exact, sweep, report, export, generate)
 
 
 def _parser() -> argparse.ArgumentParser:

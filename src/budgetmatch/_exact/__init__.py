@@ -1,0 +1,1 @@
+"""Exact perfect matching: one whose weight is a given total."""

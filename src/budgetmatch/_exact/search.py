@@ -1,0 +1,72 @@
+"""Exact weight as a budgeted matching: the weight is the cost too, and the total the budget."""
+
+import math
+import time
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from budgetmatch._base.arrays import Array, exact_array
+from budgetmatch._base.column import Column
+from budgetmatch._base.stopping import Interrupted, Poll
+from budgetmatch._exact.progress import Progress
+from budgetmatch._model.instance import Instance
+from budgetmatch._model.question import Question
+from budgetmatch._model.settings import Method
+from budgetmatch._model.statement import Statement
+from budgetmatch._run.run import Run
+from budgetmatch._search.first_solution import first_solution
+from budgetmatch._search.task import Formulation
+
+
+def _budgeted(instance: Instance, weights: list[int], total: int | None = None) -> Question:
+    # Costs cannot be negative, and all perfect matchings have as many edges.
+    least, pairs = min(weights, default=0), len(instance._labels) // 2
+    column = Column(exact_array([weight - least for weight in weights]))
+    budget = None if total is None else Fraction(total - least * pairs)
+    shifted = replace(instance, _weight=column, _cost=column, _why_no_costs="")
+    return Question.of(shifted, Statement(budget=budget, conditions={"cover": "all"}))
+
+
+def lightest_matching(instance: Instance, weights: list[int], poll: Poll) -> Array:
+    """Raises `InfeasibleError` if there is no perfect matching."""
+    question = _budgeted(instance, weights)
+    formulation = Formulation.of(question)
+    budget = formulation.units_within(None)
+    return first_solution(question, formulation, budget, poll, cheapest_of_all=True).elements
+
+
+class Patience(NamedTuple):
+    """How long the search may go on. Work is counted, so that the outcome is repeatable."""
+
+    nanoseconds: int
+    per_node: int
+    cpu_seconds: float = math.inf
+
+
+def search(
+    instance: Instance,
+    weights: list[int],
+    total: int,
+    lightest: Array,
+    patience: Patience,
+    progress: Progress,
+) -> Run:
+    deadline = time.process_time() + patience.cpu_seconds
+
+    def poll() -> None:
+        progress.poll()
+        if time.process_time() > deadline:
+            raise Interrupted
+
+    run = Run(_budgeted(instance, weights, total), Method(), progress.poll, known=lightest)
+    reducer, per_call = run.reducer, 200_000 + 200 * len(weights)
+    while not run.finished and reducer.incumbent.cost < reducer.task.budget:
+        # A node that is stopped goes back to the queue without a word.
+        progress.poll()
+        spent = reducer.work.oracle_calls * per_call + reducer.shards * patience.per_node
+        if spent >= patience.nanoseconds or time.process_time() > deadline:
+            break
+        progress.report("searching", spent / patience.nanoseconds)
+        run.absorb(reducer.lend(1, 0).run(reducer.task, poll))
+    return run
