@@ -122,7 +122,7 @@ def test_bad_data_names_the_edge(weight, cost, message):
 @pytest.mark.parametrize(
     ("option", "value"),
     [
-        *[("budget", value) for value in (-1, math.nan, math.inf, None)],
+        *[("budget", value) for value in (-1, math.nan, math.inf, "x")],
         *[("epsilon", value) for value in (-0.1, 1, math.nan, "x")],
         *[("workers", value) for value in (0, 1.5)],
         *[("time_limit", value) for value in (-1, math.nan)],

@@ -139,9 +139,9 @@ def test_another_problem_is_refused_and_changes_nothing(stopped, change, message
 
 def test_a_newer_format_is_refused_and_changes_nothing(stopped):
     newest = states(stopped)[-1]
-    newest.write_bytes(newest.read_bytes().replace(b"checkpoint 1 ", b"checkpoint 2 ", 1))
+    newest.write_bytes(newest.read_bytes().replace(b"checkpoint 1 ", b"checkpoint 9 ", 1))
     before = contents(stopped)
-    with pytest.raises(bm.InputError, match="format 2"):
+    with pytest.raises(bm.InputError, match="format 9"):
         bm.resume(stopped)
     assert contents(stopped) == before
 

@@ -138,7 +138,7 @@ def test_an_error_names_the_place_and_the_value(tmp_path, row, message):
 
 
 @pytest.mark.parametrize(
-    "content", ["", "a,b,5\nc,d,1,2", "a,b,x,1\nc,d,1,2", "u,v,weight\na,b,1", b"\x89PNG\0\0"]
+    "content", ["", "a,b,5\nc,d,1,2", "a,b,x,1\nc,d,1,2", "u,v\na,b", b"\x89PNG\0\0"]
 )
 def test_a_faulty_beginning_is_never_skipped(tmp_path, content):
     with pytest.raises(bm.InputError, match=r"edges\.csv"):

@@ -2,11 +2,10 @@
 
 import json
 import re
-from dataclasses import replace
 
 import numpy as np
 import pytest
-from cases import Small, family_case, write_csv
+from cases import Small, write_csv
 from report.lines import line
 
 import budgetmatch as bm
@@ -54,7 +53,8 @@ def test_a_lightest_tree_in_the_charts(solved, ax):
     for graph, label in ((None, "Best tried"), (TRIANGLE.instance, "Optimal")):
         ax.clear()
         plots.lagrangian(path, ax, graph=graph)
-        assert line(ax, label) == [(1, 4)] and line(ax, "Bound")[0] == (0, 3)
+        assert line(ax, label) == [(1, 4)]
+    assert line(ax, "Bound")[0] == (0, 3)
 
 
 def test_a_branching_has_arcs_that_point_at_their_heads(report, tmp_path, ax):
@@ -114,9 +114,12 @@ def test_a_tree_must_span_its_input(solved, capsys):
     assert "do not span the 4 vertices" in capsys.readouterr().err
 
 
-def test_only_matchings_make_a_frontier(tmp_path):
-    point = replace(bm.solve(family_case("dense-weak-4").instance, 0, workers=1), problem="forest")
-    (tmp_path / "points.json").write_text(json.dumps([json.loads(result_text(point))]))
-    for points in ([point], tmp_path / "points.json"):
-        with pytest.raises(bm.InputError, match="for the problem matching, not forest"):
-            plots.frontier(points)
+def test_a_frontier_of_lightest_trees_falls(tmp_path, ax):
+    points = bm.frontier(TRIANGLE.instance, 0, problem="tree", minimize=True)
+    saved = tmp_path / "points.json"
+    saved.write_text(json.dumps([json.loads(result_text(point)) for point in points]))
+    for source in (points, saved):
+        ax.clear()
+        plots.frontier(source, ax)
+        drawn = {tuple(xy) for curve in ax.lines for xy in curve.get_xydata()}
+        assert {(5, 7), (6, 6), (9, 3)} <= drawn

@@ -150,7 +150,7 @@ def test_the_number_of_possible_guesses(edges, epsilon, expected):
         (FAMILY + "seeds = { from = 0, to = 99999999999999999999 }", "more cells than the limit"),
         (FAMILY + "problem = 'trees'", "number 1: problem must be one of matching,"),
         (FAMILY + "problem = ['tree']", "problem must be one of"),
-        ("minimize = true\n" + FAMILY, "minimize is for the problem tree"),
+        (FAMILY + "problem = 'tree'\ncover = 'all'", "cover is for the problem matching"),
         (FAMILY + "problem = 'tree'\nminimize = 1", "minimize must be true or false"),
         (FAMILY + "capacity = 2", "capacity is for the problem assignment"),
         (FAMILY + "problem = 'assignment'\ncapacity = true", "expected a number, got true"),

@@ -37,7 +37,8 @@ def _export(options: argparse.Namespace) -> int:
         raise InputError(f"export is for the problem matching or assignment, not {options.problem}")
     output = checked_output(options.output, input_files(options), MODEL_SUFFIXES)
     reading = read_from(options)
-    asked = statement_from(options, reading.instance) | {"budget": budget_from(options, reading)}
+    asked: dict[str, Any] = statement_from(options, reading.instance)
+    asked["budget"] = budget_from(options, reading)
     question, comments = Question.of(reading.instance, Statement.checked(**asked)), []
     if options.problem == "assignment":
         matroid_structure(question)  # refuses a graph that has no two sides
