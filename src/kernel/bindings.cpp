@@ -142,7 +142,7 @@ void bind_graph(nb::module_& module) {
                 require(BigInt(scale) >= 0, "scale must not be negative");
                 const Prices<BigInt> prices{BigInt(scale), BigInt(per_cost), BigInt(per_edge)};
                 const Assigned found = assign(graph, prices, to_values(capacity), to_values(least), poll);
-                if (found.blocking.empty()) return nb::make_tuple(to_array(found.edges), nb::none());
+                if (found.blocking.empty()) return nb::make_tuple(to_array(found.edges), to_list(found.duals_2x));
                 return nb::make_tuple(nb::none(), to_array(found.blocking));
             },
             "capacity"_a, "least"_a, "scale"_a = 1, "per_cost"_a = 0, "per_edge"_a = 0, "poll"_a = nb::none());

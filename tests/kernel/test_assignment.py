@@ -34,6 +34,14 @@ def assert_blocks(edges, capacity, least, blocking):
     assert sum(least[v] for v in blocking) > offered
 
 
+def assert_slackness(edges, capacity, least, chosen, duals):
+    for edge, (u, v, weight) in enumerate(edges):
+        slack = duals[u] + duals[v] - 2 * weight
+        assert slack <= 0 if edge in chosen else slack >= 0 or 0 in (capacity[u], capacity[v])
+    for v, load in enumerate(loads_of(len(duals), edges, chosen)):
+        assert duals[v] == 0 or load == (capacity[v] if duals[v] > 0 else least[v])
+
+
 @pytest.mark.parametrize("family", WEIGHTS)
 def test_agrees_with_brute_force(family):
     rng = random.Random(family)
@@ -57,16 +65,16 @@ def test_agrees_with_brute_force(family):
         }
 
         graph = kernel_graph(vertices, edges)
-        chosen, blocking = graph.assignment_within(np.array(capacity), np.array(least), *prices)
+        chosen, proof = graph.assignment_within(np.array(capacity), np.array(least), *prices)
 
         if allowed:
-            assert blocking is None
+            assert_slackness(weights, capacity, least, chosen.tolist(), proof)
             assert chosen.tolist() == sorted(set(chosen.tolist()))
             assert loads_of(vertices, edges, chosen) in allowed
             assert sum(weights[e][2] for e in chosen) == max(allowed.values())
         else:
             assert chosen is None
-            assert_blocks(edges, capacity, least, blocking.tolist())
+            assert_blocks(edges, capacity, least, proof.tolist())
 
 
 @pytest.mark.parametrize("bits", [*range(46, 62), *range(110, 126)])

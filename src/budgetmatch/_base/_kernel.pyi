@@ -62,12 +62,12 @@ class Graph:
         per_cost: int = 0,
         per_edge: int = 0,
         poll: Callable[[], None] | None = None,
-    ) -> tuple[Array, None] | tuple[None, Array]:
+    ) -> tuple[Array, list[int]] | tuple[None, Array]:
         """The heaviest edges, priced as for matchings, with each load from `least` to `capacity`.
 
-        Returns (edges, None) or (None, blocking), ascending. The blocking vertices are on one side,
-        and their least loads add up to more than their neighbours can give, each its capacity or
-        its number of edges to them. A vertex whose least load exceeds its capacity blocks alone.
+        Returns (edges, twice the vertices' duals) or (None, blocking). Blocking vertices are on one
+        side, and their least loads add up to more than their neighbours can give, each its capacity
+        or its number of edges to them. A vertex whose least load exceeds its capacity blocks alone.
         """
 
 class Neighbourhood:

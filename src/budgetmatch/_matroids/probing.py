@@ -36,7 +36,7 @@ def flippable(
     leaving, entered = np.concatenate([best, graph.sinks]), np.concatenate([best, graph.sources])
     tails = np.concatenate([graph.tails, leaving, np.full(len(entered), hub)])
     heads = np.concatenate([graph.heads, np.full(len(leaving), hub), entered])
-    nodes = on_short_cycles(
+    nodes = _on_short_cycles(
         tails, heads, length, np.array([hub]), loss, limits.all_pairs_nodes, poll
     )
     return np.asarray(nodes[nodes < hub])
@@ -67,7 +67,7 @@ def _swappable(
     return np.union1d(x[cheap], y[cheap]), np.union1d(y, np.setdiff1d(outside, near))
 
 
-def on_short_cycles(
+def _on_short_cycles(
     tails: Array, heads: Array, length: Array, starts: Array, loss: int, few: int, poll: Poll
 ) -> Array:
     """At least the nodes on a cycle no longer than the loss. `starts` reach every cycle.

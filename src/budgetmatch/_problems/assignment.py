@@ -7,7 +7,6 @@ import numpy as np
 from budgetmatch._base.arrays import Array
 from budgetmatch._base.stopping import Poll
 from budgetmatch._matroids.interface import TooLarge
-from budgetmatch._matroids.probing import on_short_cycles
 from budgetmatch._problems.assignment_core import Mirror
 from budgetmatch._problems.interface import NoSolution, Prices, Problem, Response, Sizes
 from budgetmatch._problems.matching import MatchingProblem
@@ -75,46 +74,22 @@ class AssignmentProblem(WalkProblem):
         self.conditioned = True
 
     def respond_freely(self, prices: Prices, start: Response | None, poll: Poll) -> Response:
-        edges, blocking = self.graph.assignment_within(self._room, self._least, *prices, poll)
-        if edges is None:
-            assert blocking is not None
-            raise NoSolution(blocking)
-        return Response.of(edges, self, prices)
+        found = self.graph.assignment_within(self._room, self._least, *prices, poll)
+        if found[0] is None:
+            raise NoSolution(found[1])
+        return Response.of(found[0], self, prices, found[1])
 
     def neighbourhood(self, response: Response, loss: int, poll: Poll) -> Mirror | None:
+        near = self.probe(response, loss, poll)
         try:
-            mirror = Mirror(
-                self,
-                self._least,
-                self._room,
-                response,
-                self.probe(response, loss, poll),
-                loss,
-                poll,
-            )
+            mirror = Mirror(self, self._least, self._room, response, near, loss, poll)
         except TooLarge:
             return None
         return mirror if mirror.inner else None
 
     def probe(self, response: Response, loss: int, poll: Poll) -> Array:
-        """Two flows differ by cycles of the residual network. Its nodes are the edges, the
-        vertices, and a hub that changes a vertex's load."""
-        loss, count = response.free_loss(loss), len(self.u)
-        values = response.free_prices.values(self.weight, self.cost, spare=loss)
-        chosen, on_left = np.zeros(count, bool), np.zeros(self.vertices, bool)
-        chosen[response.elements] = on_left[self.u] = True
-        loads = loads_of(self.vertices, self.u[chosen], self.v[chosen])
-        may_rise, may_fall = loads < self._room, loads > self._least
-        fed, drained = (
-            np.flatnonzero(np.where(on_left, a, b)) + count
-            for a, b in ((may_rise, may_fall), (may_fall, may_rise))
-        )
-        before, after = np.where(chosen, (self.v, self.u), (self.u, self.v)) + count
-        edges, hub = np.arange(count), count + self.vertices
-        tails = np.concatenate([before, edges, np.full(len(fed), hub), drained])
-        heads = np.concatenate([edges, after, fed, np.full(len(drained), hub)])
-        length = np.concatenate(
-            [np.where(chosen, values, -values), np.zeros(self.vertices + 1, values.dtype)]
-        )
-        nodes = on_short_cycles(tails, heads, length, np.arange(hub + 1), loss, 0, poll)
-        return np.asarray(nodes[nodes < count])
+        """By complementary slackness, a solution loses at least the slack of each edge it flips."""
+        loss, largest = response.free_loss(loss), max(map(abs, response.duals))
+        values = response.free_prices.values(self.weight, self.cost, spare=2 * (loss + largest))
+        dual_2x = np.array(response.duals, values.dtype)
+        return np.flatnonzero(abs(dual_2x[self.u] + dual_2x[self.v] - 2 * values) <= 2 * loss)

@@ -100,9 +100,15 @@ Assigned heaviest_assignment(const Graph& graph, const Prices<BigInt>& prices, c
     const bool has_least = std::any_of(least.begin(), least.end(), [](Int64 load) { return load > 0; });
     return at_width(bits_of(graph, prices) + (has_least ? BigInt(graph.vertices).bit_length() + 1 : 0), [&](auto zero) {
         using Number = decltype(zero);
-        const auto edges = useful_edges<Number>(graph, prices, least, interrupt);
-        WithoutGil<Number> unlocked;
-        return Assignment<Number>(capacity, least, interrupt).solve(edges);
+        auto edges = useful_edges<Number>(graph, prices, least, interrupt);
+        Assignment<Number> method(capacity, least, interrupt);
+        Assigned found;
+        {
+            WithoutGil<Number> unlocked;
+            found = method.solve(std::move(edges));
+        }
+        for (const Number& dual : method.duals_2x()) found.duals_2x.push_back(convert<BigInt>(dual));
+        return found;
     });
 }
 

@@ -3,7 +3,7 @@
 // The Hungarian method. The duals of an edge's ends cover its weight unless it is taken; a positive
 // dual asks for a full vertex, and a negative one for its least load. Each unit that a vertex on the
 // near side lacks takes a shortest path to a far vertex with room, or to a near one that can spare
-// a unit. The left side is near first; then the right, whose least loads have been ignored so far.
+// a unit. One side is near first; then the other, whose least loads have been ignored so far.
 #pragma once
 
 #include <algorithm>
@@ -15,10 +15,10 @@
 
 namespace budgetmatch {
 
-// Both ascending.
 struct Assigned {
-    std::vector<int> edges;
-    std::vector<int> blocking;  // vertices of one side whose least loads cannot all be met
+    std::vector<int> edges;     // ascending
+    std::vector<int> blocking;  // ascending: vertices of one side whose least loads cannot all be met
+    std::vector<BigInt> duals_2x;  // filled in once the GIL is held again
 };
 
 template <class Number>
@@ -29,9 +29,11 @@ public:
           load_(n_), dual_(n_), distance_(n_), via_(n_, {kUnseen, 0}), near_(n_) {}
 
     // Each edge's `u` is on the left. Weights are positive between vertices with no least load.
-    Assigned solve(const std::vector<Edge<Number>>& edges) {
+    Assigned solve(std::vector<Edge<Number>> edges) {
         for (int v = 0; v < n_; ++v)
-            if (least_[v] > capacity_[v]) return {{}, {v}};
+            if (least_[v] > capacity_[v]) return {{}, {v}, {}};
+        if (right_is_quicker(edges))
+            for (auto& edge : edges) std::swap(edge.u, edge.v);
         std::vector<int> degree(n_);
         for (const auto& edge : edges) ++degree[edge.u];
         for (int v = 0; v < n_; ++v) near_[v] = degree[v] > 0, usable_[v].reserve(degree[v]);
@@ -44,11 +46,13 @@ public:
             bool lacking = false;
             for (int v = 0; v < n_; ++v)
                 while (near_[v] && lacks(v))
-                    if (!route_from(v)) return {{}, near_and_seen()};
+                    if (!route_from(v)) return {{}, near_and_seen(), {}};
             for (int v = 0; v < n_; ++v) lacking |= lacks(v);
-            if (!lacking) return {taken(), {}};
+            if (!lacking) return {taken(), {}, {}};
         }
     }
+
+    const std::vector<Number>& duals_2x() const { return dual_; }
 
 private:
     static constexpr int kUnseen = -2;
@@ -56,6 +60,16 @@ private:
     struct Via {
         int from, position;  // in `usable_[from]`
     };
+
+    // A near vertex scans its edges once for each unit, and a unit that it must have is never in vain.
+    bool right_is_quicker(const std::vector<Edge<Number>>& edges) const {
+        double saved = 0;
+        for (const auto& edge : edges) {
+            if (least_[edge.v] == 0) return false;
+            saved += double(capacity_[edge.u]) - double(capacity_[edge.v]);
+        }
+        return saved > 0;
+    }
 
     bool lacks(int v) const { return load_[v] < (dual_[v] > 0 ? capacity_[v] : least_[v]); }
 
