@@ -11,6 +11,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 import time
 from fractions import Fraction
 from pathlib import Path
@@ -19,6 +20,8 @@ from typing import Any, NamedTuple
 ROADS = "chicago-roads.csv"
 ROADS_EPSILON = "0.001"
 FRONTS = ("tuyttens-10", "tuyttens-30", "pedersen-15")
+
+ASSIGNMENTS = ("tuyttens", "pedersen")
 
 
 class Run(NamedTuple):
@@ -100,6 +103,26 @@ def missing_from_front(command: str, runs: list[Run]) -> list[str]:
     return [run.budget for run in runs if (Fraction(run.budget), run.optimum) not in front]
 
 
+def is_the_lightest_assignment(command: str, run: Run) -> bool:
+    """The authors' own question. Their files hold a large constant minus each weight."""
+    rows = read_rows(run.file)
+    top, size = max(int(row["weight"]) for row in rows), len({row["u"] for row in rows})
+    lines = [f"{x['u']},{x['v']},{top - int(x['weight'])},{x['cost']}\n" for x in rows]
+    with tempfile.NamedTemporaryFile("w", suffix=".csv") as file:
+        file.writelines(["u,v,weight,cost\n", *lines])
+        file.flush()
+        arguments = [command, "solve", file.name, "--budget", run.budget, "--epsilon", "0"]
+        arguments += ["--minimize", "--cover", "all", "--workers", "1", "--json"]
+        result = json.loads(subprocess.run(arguments, stdout=subprocess.PIPE, check=True).stdout)
+    chosen = [rows[index] for index in result["indices"]]
+    return (
+        len({x[end] for x in chosen for end in "uv"}) == 2 * len(chosen) == 2 * size
+        and sum(int(x["cost"]) for x in chosen) <= int(run.budget)
+        and sum(int(x["weight"]) for x in chosen) == run.optimum
+        and result["lower_bound"] == result["weight"] == size * top - run.optimum
+    )
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="the folder that holds matching.csv")
@@ -135,7 +158,17 @@ def main() -> int:
         missing = missing_from_front(command, [run for run in runs if run.file.stem == name])
         failures += bool(missing)
         print(f"{name:<18} frontier", f"FAILED at {missing}" if missing else "holds its points")
-    print(f"data: {len(runs) + len(FRONTS) - failures} passed, {failures} failed")
+    assignments = [run for run in runs if run.file.stem.startswith(ASSIGNMENTS)]
+    for run in assignments:
+        began, right = time.monotonic(), is_the_lightest_assignment(command, run)
+        failures += not right
+        print(
+            f"{run.file.stem:<18} budget {run.budget:<12} lightest, cover all"
+            f" {time.monotonic() - began:6.2f} s  {'optimal' if right else 'FAILED'}"
+        )
+    print(
+        f"data: {len(runs) + len(FRONTS) + len(assignments) - failures} passed, {failures} failed"
+    )
     return 1 if failures else 0
 
 

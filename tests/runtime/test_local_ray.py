@@ -36,6 +36,22 @@ def test_workers_prove_the_optimum_with_pruning():
     assert result.stats.workers == 2
 
 
+def test_workers_keep_to_the_conditions():
+    case = family_case("dense-uniform-14")
+    asked = {
+        "epsilon": 0,
+        "minimize": True,
+        "cover": "all",
+        "forbid": [(0, 1)],
+        "require": [(2, 3)],
+    }
+    budget = 3 * bm.frontier(case.instance, **asked)[0].cost // 2
+    optimum = bm.solve(case.instance, budget, workers=1, **asked).weight
+    result = bm.solve(case.instance, budget, strategy="heaviest", workers=2, **asked)
+    assert bm.verify(case.instance, result).weight == result.lower_bound == optimum
+    assert result.stats.workers == 2
+
+
 def test_a_long_search_moves_to_ray_by_itself_and_ctrl_c_returns_its_answer(monkeypatch):
     monkeypatch.setattr(pool_choice, "RAY_START_SECONDS", 0.2)
     monkeypatch.setattr(pool_choice, "usable_cores", lambda: 2)

@@ -1,0 +1,109 @@
+"""General solvers read the exported model and agree with the search, also beyond brute force."""
+
+import csv
+import json
+import random
+
+import highspy
+import pyscipopt
+import pytest
+from files import saved
+
+from budgetmatch._cli.main import main
+
+
+def by_highs(path):
+    model = highspy.Highs()
+    model.setOptionValue("output_flag", False)
+    model.setOptionValue("mip_rel_gap", 0.0)
+    assert model.readModel(str(path)) == highspy.HighsStatus.kOk
+    model.run()
+    if model.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+        return None
+    return model.getObjectiveValue()
+
+
+def by_scip(path):
+    model = pyscipopt.Model()
+    model.hideOutput()
+    model.readProblem(str(path))
+    model.optimize()
+    return None if model.getStatus() == "infeasible" else model.getObjVal()
+
+
+def table(path, rows):
+    with path.open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows(rows)
+    return str(path)
+
+
+def random_question(seed, folder, vertices, edges):
+    """The arguments that `solve` and `export` share."""
+    r = random.Random(seed)
+    two_sided, half = r.random() < 0.6, vertices // 2
+    names = [r.choice(["Zoë ", "e", "李", "a+b:"]) + str(at) for at in range(vertices)]
+    ends = [
+        (r.choice(names[:half]), r.choice(names[half:])) if two_sided else r.sample(names, 2)
+        for _ in range(edges)
+    ]
+    unit = r.choice([1, 4])
+    rows = [(*pair, r.randint(-20, 99) / unit, r.randint(0, 50) / unit) for pair in ends]
+    file = table(folder / "edges.csv", [("u", "v", "weight", "cost"), *rows])
+    some = r.sample(sorted({end for pair in ends for end in pair}), 3)
+    cover = r.choice(["all", "u", "most", table(folder / "cover.csv", zip(some))])
+    options = [
+        f"--budget={r.randint(4, 20) * half / unit}",
+        "--minimize",
+        f"--cover={cover}",
+        f"--pairs={r.choice(['{}', '{}:', ':{}']).format(r.randint(half // 2, half))}",
+        f"--require={table(folder / 'require.csv', r.sample(ends, 2))}",
+        f"--forbid={table(folder / 'forbid.csv', r.sample(ends, 2))}",
+    ]
+    chosen = [options[0]] * (r.random() < 0.9) + [x for x in options[1:] if r.random() < 0.4]
+    if two_sided and r.random() < 0.6:
+        chosen += ["--problem=assignment", f"--u-capacity={r.randint(1, 3)}", "--v-capacity=2"]
+        chosen += [f"--{r.choice('uv')}-at-least=1"] * (r.random() < 0.6)
+    return [file, *chosen]
+
+
+def our_optimum(question, capsys):
+    capsys.readouterr()
+    status = main(["solve", *question, "--epsilon=0", "--workers=1", "--json"])
+    assert status in (0, 2)
+    return None if status else pytest.approx(json.loads(capsys.readouterr().out)["weight"])
+
+
+@pytest.mark.parametrize("suffix", [".mps", ".lp"])
+@pytest.mark.parametrize(
+    ("solver", "vertices", "edges", "count"),
+    [(by_highs, 10, 25, 25), (by_scip, 10, 25, 25), (by_highs, 50, 300, 15)],
+)
+def test_solvers_reach_our_optimum(tmp_path, capsys, suffix, solver, vertices, edges, count):
+    model, feasible = tmp_path / f"model{suffix}", 0
+    for seed in range(count):
+        question = random_question(f"{suffix} {seed}", tmp_path, vertices, edges)
+        assert main(["export", *question, f"--output={model}"]) == 0
+        optimum = solver(model)
+        assert optimum == our_optimum(question, capsys), question
+        feasible += optimum is not None
+    assert feasible > count // 3
+
+
+def test_names_are_readable(tmp_path):
+    file = saved(tmp_path, "u,v,weight,cost\nZoë,Ann Lee,2,0.5\nAnn Lee,Bo,3,1\n")
+    assert main(["export", str(file), "--budget=1", f"--output={tmp_path / 'm.lp'}"]) == 0
+    text = (tmp_path / "m.lp").read_text("ascii")
+    assert "budget:" in text and "0.5 x0_Zoe_Ann_Lee" in text and "v1_Ann_Lee_most:" in text
+
+
+def test_costs_finer_than_a_solvers_tolerance_still_bind(tmp_path):
+    file = saved(tmp_path, "u,v,weight,cost\na,b,1,0.5\nc,d,2,0.50000001\n")
+    assert main(["export", str(file), "--budget=1", f"--output={tmp_path / 'm.mps'}"]) == 0
+    assert by_highs(tmp_path / "m.mps") == 2
+
+
+@pytest.mark.parametrize("options", ["--output=m.txt", "--output=m.lp --problem=tree"])
+def test_what_cannot_be_exported_is_refused(tmp_path, monkeypatch, options):
+    monkeypatch.chdir(tmp_path)
+    assert main(["export", str(saved(tmp_path, "u,v,weight\na,b,1\n")), *options.split()]) == 2
+    assert [path.name for path in tmp_path.iterdir()] == ["edges.csv"]
