@@ -7,7 +7,7 @@ from matroids.kinds import pair_case
 import budgetmatch as bm
 from budgetmatch._cli.main import main
 
-POSINGS = [
+STATEMENTS = [
     {"problem": "matching"},
     {"problem": "forest"},
     {"problem": "branching"},
@@ -18,15 +18,15 @@ POSINGS = [
 ]
 
 
-@pytest.mark.parametrize("posing", POSINGS[1:], ids=str)
-def test_a_checkpoint_holds_its_problem_and_refuses_the_others(tmp_path, capsys, posing):
+@pytest.mark.parametrize("asked", STATEMENTS[1:], ids=str)
+def test_a_checkpoint_holds_its_problem_and_refuses_the_others(tmp_path, capsys, asked):
     instance, options = family_case("assign-uniform-16").instance, {"epsilon": 0, "workers": 1}
-    bm.solve(instance, 30_000, checkpoint=tmp_path, time_limit=0, **options, **posing)
-    for other in POSINGS:
-        if other != posing:
+    bm.solve(instance, 30_000, checkpoint=tmp_path, time_limit=0, **options, **asked)
+    for other in STATEMENTS:
+        if other != asked:
             with pytest.raises(bm.InputError, match="different problem"):
                 bm.solve(instance, 30_000, checkpoint=tmp_path, **options, **other)
-    whole, resumed = bm.solve(instance, 30_000, **options, **posing), bm.resume(tmp_path, workers=1)
+    whole, resumed = bm.solve(instance, 30_000, **options, **asked), bm.resume(tmp_path, workers=1)
     assert (resumed.edges, resumed.weight, resumed.problem) == (
         whole.edges,
         whole.weight,

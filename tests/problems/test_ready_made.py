@@ -25,12 +25,12 @@ def is_branching(arcs):
     return is_forest(arcs) and len({head for _, head in arcs}) == len(arcs)
 
 
-def check(case, solutions, strategy, epsilon, **posing):
+def check(case, solutions, strategy, epsilon, **asked):
     result = bm.solve(
-        case.instance, case.budget, epsilon=epsilon, strategy=strategy, workers=1, **posing
+        case.instance, case.budget, epsilon=epsilon, strategy=strategy, workers=1, **asked
     )
     assert_within(result, solutions, case.budget, epsilon)
-    assert bm.verify(case.instance, result, capacity=posing.get("capacity")).weight == result.weight
+    assert bm.verify(case.instance, result, capacity=asked.get("capacity")).weight == result.weight
 
 
 @pytest.mark.parametrize("values", VALUES)
