@@ -11,6 +11,7 @@ from .trial import Leg, Trial
 TRIALS_A_QUESTION = 16
 _LARGE_SHARE = 0.01
 _CONDITIONED_SHARE = 0.45
+_ROUNDING_SHARE = 0.2
 
 # Each gives one edge's weight and cost. `cluster` is whether it lies within a small odd set.
 VALUES = {
@@ -54,9 +55,26 @@ _EPSILONS = [0, 0, 0, 0, 1e-12, 1e-3, 0.01, 0.03, 0.1, 0.1, 0.3, 0.9]
 def trials(seed):
     """Several trials of one question, so that they share its brute force."""
     r = random.Random(seed)
+    if r.random() < _ROUNDING_SHARE:
+        return _rounding_trials(r)
     large = r.random() < _LARGE_SHARE
     question = _question(r, large)
     return [_trial(r, question) for _ in range(2 if large else TRIALS_A_QUESTION)]
+
+
+def _rounding_trials(r):
+    """An error of rounding shows only where a core search runs to its end under a tight budget."""
+    floats = r.random() < 0.25
+    pairs = [(2 * at, 2 * at + 1, False) for at in range(r.randint(4, 7))]
+    pairs = pairs if floats else _odd_cycles(r, r.randint(8, 12))
+    values = VALUES["sevenths" if floats else "nested blossoms"]
+    question = Question(tuple((u, v, *values(r, cluster)) for u, v, cluster in pairs))
+    costs = [cost for cost, _ in pareto_front(question)[-6:]]
+    budgets = [max(0, r.choice(costs) - r.randint(0, 1)) for _ in range(TRIALS_A_QUESTION)]
+    return [
+        Trial(question, budget, (Leg(_epsilon(r, question, budget) if floats else 0),))
+        for budget in (budgets if floats else sorted(set(budgets)))
+    ]
 
 
 def _question(r, large):
