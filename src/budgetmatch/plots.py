@@ -8,13 +8,13 @@ import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
-from budgetmatch._api.inputs import as_instance
+from budgetmatch._api.inputs import Graph, as_instance
 from budgetmatch._base.errors import InputError
 from budgetmatch._base.numbers import shown
 from budgetmatch._model.conditions import Loads
-from budgetmatch._model.instance import Instance
 from budgetmatch._model.result import Result
 from budgetmatch._report import require_matplotlib, sources
+from budgetmatch._report.charts.budgets import draw_budgets
 from budgetmatch._report.charts.edges import draw_edges
 from budgetmatch._report.charts.frontier import draw_frontier
 from budgetmatch._report.charts.graph import draw_graph
@@ -27,7 +27,6 @@ from budgetmatch._report.sources import with_graph
 from budgetmatch._report.sweep_table import MEASURES, Sweep
 
 if TYPE_CHECKING:
-    import networkx as nx
     from matplotlib.axes import Axes
 
 __all__ = ["frontier", "history", "lagrangian", "matching", "sweep"]
@@ -39,7 +38,7 @@ def matching(
     result: Result | _Path,
     ax: "Axes | None" = None,
     *,
-    graph: "Instance | nx.Graph[Any] | None" = None,
+    graph: "Graph | None" = None,
     capacity: Loads | None = None,
 ) -> "Axes":
     """Draw the answer to any problem on its graph.
@@ -70,7 +69,7 @@ def history(result: Result | _Path, ax: "Axes | None" = None) -> "Axes":
     if not moments:
         raise InputError("this result holds no history that can be drawn")
     ax = _axes(ax)
-    draw_history(ax, moments, answer.minimize)
+    draw_history(ax, moments, answer)
     return ax
 
 
@@ -78,7 +77,7 @@ def lagrangian(
     result: Result | _Path,
     ax: "Axes | None" = None,
     *,
-    graph: "Instance | nx.Graph[Any] | None" = None,
+    graph: "Graph | None" = None,
     capacity: Loads | None = None,
 ) -> "Axes":
     """Draw the bound z(λ) = max weight + λ (budget - cost), and mark the optimal multiplier λ.
@@ -110,23 +109,27 @@ def sweep(
     folder: _Path,
     ax: "Axes | None" = None,
     *,
-    y: Literal["seconds", "gap", "guesses_solved"] = "seconds",
+    y: Literal["seconds", "gap", "guesses_solved", "weight"] = "seconds",
 ) -> "Axes":
     """Draw a column of a sweep's results against epsilon, with a line for each strategy.
 
     Args:
         folder: The sweep's folder, or its results.csv.
-        y: The column.
+        ax: Where to draw.
+        y: The column. `weight` is drawn against the budget, with a line for each instance.
     """
-    if y not in MEASURES:
-        raise InputError(f"y must be one of {', '.join(MEASURES)}, got {shown(y)}")
+    if y not in (*MEASURES, "weight"):
+        raise InputError(f"y must be one of {', '.join(MEASURES)}, weight, got {shown(y)}")
     found = _opened(folder)
     if not isinstance(found, Sweep):
         raise _not_a("a sweep", folder, found)
     if not found.groups():
         raise InputError(f"no run in {folder} has an answer")
     ax = _axes(ax)
-    draw_sweep(ax, found, y)
+    if y == "weight":
+        draw_budgets(ax, found)
+    else:
+        draw_sweep(ax, found, y)
     return ax
 
 

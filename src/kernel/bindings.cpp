@@ -7,7 +7,7 @@
 #include <memory>
 
 #include "core/core.hpp"
-#include "text/decimal_sum.hpp"
+#include "text/decimals.hpp"
 #include "text/edge_text.hpp"
 #include "matroids/forests.hpp"
 #include "matching/trails.hpp"
@@ -34,10 +34,11 @@ nb::list to_list(const std::vector<Number>& values) {
     return list;
 }
 
-nb::object to_array(const std::vector<int>& items) {
-    auto copy = std::make_unique<std::vector<Int64>>(items.begin(), items.end());
-    nb::capsule owner(copy.get(), [](void* p) noexcept { delete static_cast<std::vector<Int64>*>(p); });
-    return nb::ndarray<nb::numpy, Int64, nb::ndim<1>>(copy.release()->data(), {items.size()}, owner).cast();
+template <class To = Int64, class Item>
+nb::object to_array(const std::vector<Item>& items) {
+    auto copy = std::make_unique<std::vector<To>>(items.begin(), items.end());
+    nb::capsule owner(copy.get(), [](void* p) noexcept { delete static_cast<std::vector<To>*>(p); });
+    return nb::ndarray<nb::numpy, To, nb::ndim<1>>(copy.release()->data(), {items.size()}, owner).cast();
 }
 
 std::vector<int> to_indices(const Input<Int64>& array, int limit) {
@@ -269,28 +270,47 @@ void bind_forests(nb::module_& module) {
 
 void bind_text(nb::module_& module) {
     const auto to_str = [](std::string_view text) { return nb::str(text.data(), text.size()); };
+    const auto texts_of = [=](const Numbering& numbering) {
+        nb::list texts;
+        for (int i = 0; i < numbering.size(); ++i) texts.append(to_str(numbering[i]));
+        return texts;
+    };
     module.def("scan_edges", [=](std::string_view text, char delimiter, int first_row, std::size_t width,
                                  std::array<std::size_t, 4> columns) -> nb::object {
+        require(*std::max_element(columns.begin(), columns.end()) < width, "column out of range");
         Interrupt interrupt(Py_None);
         const auto edges = scan_edges(text, delimiter, first_row, width, columns, interrupt);
-        if (!edges || edges->rows.empty()) return nb::none();
-        nb::list labels;
-        for (int i = 0; i < edges->labels.size(); ++i) labels.append(to_str(edges->labels[i]));
-        const auto lines = [&](std::string_view all) { return to_str(all.substr(0, all.size() - 1)); };
-        return nb::make_tuple(to_array(edges->rows), to_array(edges->u), to_array(edges->v), labels, lines(edges->weights),
-                              lines(edges->costs));
+        if (!edges) return nb::none();
+        return nb::make_tuple(to_array(edges->rows), to_array(edges->u), to_array(edges->v), texts_of(edges->labels),
+                              to_str(edges->weights), to_str(edges->costs));
     });
-    module.def("split_at_odd_lines", [=](std::string_view text) {
-        nb::list parts;
-        std::size_t plain_from = 0;
-        for (std::size_t begin = 1, end; (end = text.find('\n', begin)) != text.npos; begin = end + 1) {
-            if (is_plain_number(text.substr(begin, end - begin))) continue;
-            parts.append(to_str(text.substr(plain_from, begin - plain_from)));
-            parts.append(to_str(text.substr(begin, end - begin)));
-            plain_from = end;
+    module.def("split_decimals", [=](std::string_view text) {
+        constexpr Int64 kHalf = 1'000'000'000'000'000'000;
+        std::vector<Int64> high, low;
+        std::vector<std::int16_t> power;
+        std::vector<std::uint8_t> kind;
+        Numbering odd;
+        for (std::size_t end; (end = text.find('\n')) != text.npos; text.remove_prefix(end + 1)) {
+            std::string_view cell = text.substr(0, end);
+            cell = cell.substr(0, cell.find_last_not_of(' ') + 1);
+            const auto plain = plain_number(cell);
+            const Int128 digits = plain ? plain->value.digits : odd.number(cell);
+            high.push_back(-kHalf < digits && digits < kHalf ? 0 : Int64(digits / kHalf));
+            low.push_back(Int64(digits - Int128(high.back()) * kHalf));
+            power.push_back(plain ? plain->value.power : 0);
+            kind.push_back(plain ? (plain->mark == '.') | (plain->mark == ',') << 1 | plain->grouped << 2 : 8);
         }
-        parts.append(to_str(text.substr(plain_from)));
-        return parts;
+        return nb::make_tuple(to_array(high), to_array(low), to_array<std::int16_t>(power), to_array<std::uint8_t>(kind), texts_of(odd));
+    });
+    module.def("floats_spelled", [](Input<Int64> digits, Input<Int64> powers) -> nb::object {
+        require(digits.size() == powers.size(), "lengths differ");
+        std::vector<double> floats;
+        for (std::size_t i = 0; i < digits.size(); ++i) {
+            const auto value = float_spelled(digits.data()[i], static_cast<int>(powers.data()[i]));
+            if (!value) return nb::none();
+            floats.push_back(*value);
+        }
+        return to_array<double>(floats);
     });
 }
 

@@ -16,5 +16,5 @@ MODULES = [
 
 @pytest.mark.parametrize("name", MODULES)
 def test_examples_in_docstrings(name):
-    outcome = doctest.testmod(importlib.import_module(name))
+    outcome = doctest.testmod(importlib.import_module(name), extraglobs=vars(budgetmatch))
     assert outcome.attempted and not outcome.failed

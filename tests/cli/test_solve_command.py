@@ -4,8 +4,11 @@ import sys
 from decimal import Decimal
 from pathlib import Path
 
+import pandas as pd
+import polars as pl
 import pytest
 from cases import endless_case, family_case, write_csv
+from files import saved
 
 import budgetmatch as bm
 from budgetmatch._cli.main import main
@@ -79,3 +82,64 @@ def test_one_worker_imports_no_heavy_library():
         "print(sorted({'ray', 'networkx', 'tqdm', 'matplotlib'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).endswith("[]\n")
+
+
+NAMED = "Rider A,Rider B,Saving,Detour ($)\n\x1b[31mAnn,Bob,5,3\nBob,Cy,7,4\ncy,Dee,1,9\n"
+COLUMNS = ["--weight=Saving", "--cost=Detour", "--budget=3"]
+
+
+def test_the_summary_speaks_the_users_words(tmp_path, capsys):
+    assert main(["solve", str(saved(tmp_path, NAMED)), *COLUMNS]) == 0
+    out, err = capsys.readouterr()
+    lines = out.splitlines()
+    assert {"Saving     5", "Detour ($) 3 of a budget of 3", "Unmatched  3: Cy, cy, Dee"} <= {
+        *lines
+    }
+    assert r"  \x1b[31mAnn - Bob" in lines and "look alike" in out and not err
+
+
+def test_notes_reach_standard_error_under_json(tmp_path, capsys):
+    assert main(["solve", str(saved(tmp_path, NAMED)), *COLUMNS, "--json"]) == 0
+    out, err = capsys.readouterr()
+    assert json.loads(out)["columns"][2] == "Saving" and "look alike" in err
+
+
+def test_each_output_is_written(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    outputs = [f"--output=a.{suffix}" for suffix in ("html", "json", "csv")]
+    assert main(["solve", str(saved(tmp_path, NAMED)), *COLUMNS, *outputs]) == 0
+    assert Path("a.csv").read_text().endswith("Ann,Bob,5,3\n")
+    assert main(["report", "a.json", "--output=b.html", "--output=c.html"]) == 0
+    for page in (Path(f"{name}.html").read_text() for name in "abc"):
+        assert all(x in page for x in ("<th>Rider A</th>", "<dt>Saving</dt>", "3: Cy, cy, Dee"))
+    assert main(["frontier", "edges.csv", *COLUMNS[:2], *outputs]) == 0
+    assert "Budget for Detour ($)" in Path("a.html").read_text()
+
+
+@pytest.mark.parametrize("command", [[], ["solve"]])
+def test_help_begins_with_two_examples(command, capsys):
+    with pytest.raises(SystemExit):
+        main([*command, "--help"])
+    top = capsys.readouterr().out.splitlines()[1:7]
+    assert sum(line.startswith("  budgetmatch solve ") for line in top) == 2
+
+
+def test_the_library_takes_a_path_or_a_frame(tmp_path):
+    path, names = saved(tmp_path, NAMED), {"weight": "Saving", "cost": "Detour"}
+    for data in (path, str(path), pd.read_csv(path), pl.read_csv(path)):
+        result = bm.solve(data, 4, **names)
+        assert result.edges == [("Bob", "Cy")] and bm.verify(data, result, **names).weight == 7
+
+
+@pytest.mark.parametrize(("options", "status"), [([], 3), (["--workers=2"], 1)])
+def test_without_ray_one_process_still_works(tmp_path, capsys, monkeypatch, options, status):
+    monkeypatch.delitem(sys.modules, "ray", raising=False)
+    monkeypatch.setattr("budgetmatch._runtime.ray.start.find_spec", lambda _: None)
+    monkeypatch.setattr("budgetmatch._runtime.pool_choice.RAY_START_SECONDS", 0)
+    case = endless_case()
+    command = ["solve", write_csv(case, tmp_path / "edges.csv"), f"--budget={case.budget}"]
+    assert (
+        main([*command, "--epsilon=0", "--strategy=heaviest", "--time-limit=0.5", *options])
+        == status
+    )
+    assert ("no wheel" in capsys.readouterr().err) == bool(options)

@@ -43,7 +43,6 @@ def test_an_empty_cell_moves_with_its_labels():
         (COST.rename(index={"Bea": "Cy"}), "'Bea' is in the rows of weight but not"),
         (COST.rename(columns={"late": "night"}), "'late' is in the columns of weight but not"),
         (COST.rename(index={"Bea": "Ada"}), "'Ada' is repeated in the rows of cost"),
-        (COST.T, "'Ada' is in the rows of weight but not"),
     ],
 )
 def test_frames_with_other_labels_are_refused(cost, message):

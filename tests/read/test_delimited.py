@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import budgetmatch as bm
-from budgetmatch._read import source
-from budgetmatch._read.tables import DelimitedText
+from budgetmatch._read import limits
+from budgetmatch._read.delimited import DelimitedText
 
 HEADER = "u,v,weight,cost\n"
 BODY = "007,Zoë,1234.5,2\n7,NA,-3,0.25\n"
@@ -119,7 +119,7 @@ def test_one_kind_of_vertex_needs_no_question(tmp_path, names):
         ("c,d,1,5,2", "line 4, column 5: '2' is beyond the 4 columns"),
         ('c,d,"1,5",2', "line 4, column 'weight': the weight '1,5' does not fit"),
         ('c,d,"12,34,5",2', "must be a number"),
-        ("c,d,5%,2", "must be a number"),
+        ("c,d,5%,2", "'2.5' is no percentage"),
         ("c,d,1/0,2", "must be finite"),
         ("c,d,1,€2", "in another currency"),
         ('c,d,1,"2\ne,f,1,1', "quote"),
@@ -146,7 +146,7 @@ def test_a_faulty_beginning_is_never_skipped(tmp_path, content):
 
 
 def test_unpacking_stops_at_the_limit(tmp_path, monkeypatch):
-    monkeypatch.setattr(source, "MOST_BYTES", 10_000)
+    monkeypatch.setattr(limits, "MOST_BYTES", 10_000)
     with pytest.raises(bm.InputError, match="limit of 10,000 bytes"):
         read(tmp_path, gzip.compress(b"a,b,1,2\n" * 2000))
 

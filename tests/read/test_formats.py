@@ -1,5 +1,10 @@
+import bz2
 import gzip
+import io
 import json
+import lzma
+import tarfile
+import zipfile
 from decimal import Decimal
 from fractions import Fraction
 
@@ -147,10 +152,77 @@ def test_a_symmetric_matrix_is_asked_about(tmp_path):
 def test_faulty_matrices_name_the_cell(tmp_path):
     with pytest.raises(bm.InputError, match=r"edges.csv, line 2, column 2.*empty in"):
         read_matrices(tmp_path, "4,5\n6,7", "1,2\n3,")
-    with pytest.raises(bm.InputError, match=r"edges.csv, line 1, column 2.*'n/a'"):
-        read_matrices(tmp_path, "4,n/a,1\n6,7,1", "1,2,2\n3,4,2")
+    with pytest.raises(bm.InputError, match=r"edges.csv, line 1, column 2.*'tbd'"):
+        read_matrices(tmp_path, "4,tbd,1\n6,7,1", "1,2,2\n3,4,2")
 
 
 def test_matrices_on_two_sheets(tmp_path):
     path = workbook(tmp_path, w=[[None, "x"], ["a", 1.234]], c=[[None, "x"], ["a", 2]])
     assert edges_of(bm.read(path, sheet="w", cost_sheet="c")) == [("a", "x", Fraction("1.234"), 2)]
+
+
+def zipped(**members):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name, text in members.items():
+            archive.writestr(name, text)
+    return content.getvalue()
+
+
+CSV = pd.DataFrame(COLUMNS).to_csv(index=False).encode()
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        bz2.compress(CSV),
+        lzma.compress(CSV),
+        zipped(**{"data/edges.csv": CSV, "__MACOSX/data/._edges.csv": ""}),
+        *(
+            pd.DataFrame(COLUMNS).to_json(orient=orient)
+            for orient in ("records", "columns", "index", "split", "table", "values")
+        ),
+        pd.DataFrame(COLUMNS).to_json(orient="records", lines=True),
+        json.dumps(COLUMNS),
+        json.dumps(ROWS),
+        json.dumps({"note": "", "edges": pd.DataFrame(COLUMNS).to_dict("records")}),
+        "007 b {'weight': 1.234, 'cost': 2}\n7 NA {'weight': 5, 'cost': 3}\n",
+    ],
+    ids=range(14),
+)
+def test_other_containers(tmp_path, content):
+    assert read(tmp_path, content, "edges") == EDGES
+
+
+@pytest.mark.parametrize(
+    ("content", "name"),
+    [
+        (zipped(a="", b=""), "zip archive of 2 files"),
+        (zipped(**{"content.xml": "", "mimetype": ""}), "ods"),
+        (gzip.compress(tarfile.TarInfo("edges.csv").tobuf()), "tar archive"),
+        (b"7z\xbc\xaf\x27\x1c", "7z"),
+        (b"\x28\xb5\x2f\xfd\0", "zstd"),
+        (b"SQLite format 3\0", "SQLite"),
+        (b"%PDF-1.7", "PDF"),
+        (b"<html><table>", "HTML"),
+    ],
+    ids=range(8),
+)
+def test_a_container_that_is_not_opened_is_named(tmp_path, content, name):
+    with pytest.raises(bm.InputError, match=name):
+        read(tmp_path, content)
+
+
+def test_igraph_keeps_its_exponents_names_and_parallel_edges(tmp_path):
+    nodes = "".join(f'node [ id {at} name "{x}" ]\n' for at, x in enumerate(["1e5", "b"]))
+    edges = "".join(f"edge [ source 0 target 1 weight {x} ]\n" for x in ("1e+05", "2E-1"))
+    found = read(tmp_path, f'Creator "igraph"\ngraph\n[\n{nodes}{edges}]', "g.gml")
+    assert found == [("1e5", "b", 100_000, 0), ("1e5", "b", Fraction(1, 5), 0)]
+    graph = nx.Graph([("n0", "n1", {"weight": 1.0})])
+    nx.set_node_attributes(graph, {"n0": "Ann", "n1": "Bob"}, "name")
+    assert read(tmp_path, "\n".join(nx.generate_graphml(graph))) == [("Ann", "Bob", 1, 0)]
+
+
+def test_an_encoding_must_be_one_of_text(tmp_path):
+    with pytest.raises(bm.InputError, match="encoding 'hex'"):
+        read(tmp_path, CSV, encoding="hex")

@@ -106,7 +106,7 @@ def test_a_wrong_source_is_named_and_leaves_no_figure(rides_result, sweep_folder
         (lambda: plots.history(sweep_folder), "holds a sweep, not a result"),
         (lambda: plots.history(bm.frontier(PATH)[0]), "no history"),
         (lambda: plots.lagrangian(PATH), "expected a result or its path, got Instance"),
-        (lambda: plots.sweep(sweep_folder, y="weight"), "y must be one of"),
+        (lambda: plots.sweep(sweep_folder, y="cost"), "y must be one of"),
     ]:
         with pytest.raises(bm.InputError, match=complaint):
             call()
@@ -117,3 +117,13 @@ def test_without_matplotlib_the_extra_is_named(rides_result, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.raises(ImportError, match="`plot` extra"):
         plots.history(rides_result)
+
+
+def test_a_sweep_draws_its_best_weight_at_each_budget(sweep_folder, ax, report):
+    rows = ["a,9,0.1,adaptive,5", "a,9,0,adaptive,6", "a,2.5,0,adaptive,1/2", "b,,0,adaptive,7"]
+    header = "instance,budget,epsilon,strategy,weight,status,stop_reason,gap,seconds,guesses_solved"
+    lines = [header, *(f"{row},optimal,finished,0,1,1" for row in rows)]
+    (sweep_folder / "results.csv").write_text("\n".join(lines))
+    plots.sweep(sweep_folder, ax, y="weight")
+    assert line(ax, "a") == [(2.5, 0.5), (9, 6)] and len(ax.lines) == 1
+    assert report(sweep_folder).charts[0] == "Weight against budget"

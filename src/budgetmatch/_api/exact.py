@@ -1,9 +1,9 @@
 """The entry point for a perfect matching of an exact weight."""
 
+import os
 from contextlib import closing, suppress
-from typing import TYPE_CHECKING, Any
 
-from budgetmatch._api.inputs import as_instance
+from budgetmatch._api.inputs import Graph, as_instance
 from budgetmatch._base.errors import InputError
 from budgetmatch._base.numbers import Number, count_option
 from budgetmatch._base.stopping import CTRL_C, Stopper
@@ -15,12 +15,9 @@ from budgetmatch._model.statement import Statement
 from budgetmatch._run.progress import wants_bar
 from budgetmatch._run.run import needing_a_solution
 
-if TYPE_CHECKING:
-    import networkx as nx
-
 
 def exact_matching(
-    graph: "Instance | nx.Graph[Any]",
+    graph: Graph,
     total: Number,
     *,
     weight: str = "weight",
@@ -35,9 +32,9 @@ def exact_matching(
     That needs the extra `exact`. A matching that is returned has been checked exactly.
 
     Args:
-        graph: An `Instance` or any networkx graph. Weights may be negative or decimal.
+        graph: As for `solve`. Weights may be negative or decimal.
         total: What the chosen edges must weigh together.
-        weight: The networkx edge attribute that holds the weight.
+        weight: The column or edge attribute that holds the weight.
         seed: For the algebra's random numbers. The same seed gives the same answer.
         time_limit: Seconds after which to stop.
         progress: Whether long runs show a bar; by default they do on a terminal.
@@ -67,6 +64,8 @@ def exact_matching(
 
 def _instance_of(graph: object, weight: str) -> Instance:
     """Valid costs are kept, because `verify` adds them up. Others must not stand in the way."""
+    if isinstance(graph, str | os.PathLike):
+        return as_instance(graph, weight, "cost", needs_costs=False)
     with suppress(InputError):
         return as_instance(graph, weight, "cost", needs_costs=False)
     return as_instance(graph, weight, "", needs_costs=False)

@@ -4,17 +4,16 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from budgetmatch._api import inputs
-from budgetmatch._api.inputs import PublicMatroid, as_instance
+from budgetmatch._api.inputs import Graph, PublicMatroid, as_instance
 from budgetmatch._base.errors import InputError
 from budgetmatch._base.numbers import Number, exact_option
 from budgetmatch._base.stopping import ALL_STOP_SIGNALS, CTRL_C, Stopper
 from budgetmatch._checkpoint.checkpoint import begin_or_continue, take_up
 from budgetmatch._matroids.interface import Matroid
 from budgetmatch._model.conditions import PROBLEMS, Count, Cover, Loads, Pairs
-from budgetmatch._model.instance import Instance
 from budgetmatch._model.question import Question, intersection_question
 from budgetmatch._model.result import Result
 from budgetmatch._model.result_schema import question_of, result_as_json
@@ -37,12 +36,9 @@ from budgetmatch._run.run import Run, needing_a_solution, resumed
 from budgetmatch._verify.answer import Verification, check_answer
 from budgetmatch._write.files import checked_destination
 
-if TYPE_CHECKING:
-    import networkx as nx
-
 
 def solve(
-    graph: "Instance | nx.Graph[Any]",
+    graph: Graph,
     budget: Number | None = None,
     *,
     epsilon: Number = DEFAULT_EPSILON,
@@ -73,7 +69,8 @@ def solve(
     or Ctrl-C returns the best matching so far, with a true bound.
 
     Args:
-        graph: An `Instance` or any networkx graph. A directed edge counts as a pair.
+        graph: A file's path, a data frame with an edge in each row, an `Instance`, a scipy sparse
+            array or any networkx graph. A directed edge counts as a pair.
         budget: The most that the chosen edges may cost together. With None there is no limit,
             and costs may be absent.
         epsilon: The gap to prove, in [0, 1). 0 asks for the optimum.
@@ -90,7 +87,7 @@ def solve(
         forbid: Pairs of labels that are not chosen.
         strategy: `adaptive`, `heaviest` or `exhaustive`.
         multiplier_search: `newton`, or the much slower `megiddo`.
-        weight: The networkx edge attribute that holds the weight.
+        weight: The column or edge attribute that holds the weight.
         cost: The one that holds the cost.
         workers: 1 stays in this process, and N uses N Ray workers for what the root leaves
             open. By default a search moves to Ray, on all cores, after a few seconds.
@@ -238,7 +235,7 @@ def resume(
 
 
 def frontier(
-    instance: "Instance | nx.Graph[Any]",
+    instance: Graph,
     epsilon: Number = DEFAULT_EPSILON,
     max_budget: Number | None = None,
     *,
@@ -305,14 +302,22 @@ def read(
     cost_matrix: str | os.PathLike[str] | None = None,
     cost_sheet: str | int | None = None,
     labels: bool | None = None,
+    matrix: bool | None = None,
+    header: bool | None = None,
+    totals: bool | None = None,
+    hidden: bool | None = None,
 ) -> inputs.Instance:
-    """Read delimited text, xlsx, Parquet, GraphML, GML or node-link JSON, gzipped or not.
+    """Read edges or a matrix: CSV and other text, xlsx, Parquet, JSON, or a format of graphs.
 
     Options are needed only where the file leaves doubt, and then an `InputError` names the one.
+    Whatever is skipped, merged or suspect gets a `RuntimeWarning`.
 
     Args:
         path: The file, or `-` for standard input.
-        u, v, weight, cost: Columns, by name or by number from 1.
+        u: The column of the first ends, by name or by number from 1.
+        v: That of the second ends.
+        weight: That of the weights.
+        cost: That of the costs.
         bipartite: Whether the same label in both columns means two different vertices.
         sheet: A workbook's sheet, by name or by number from 1.
         decimal: The decimal mark, `.` or `,`.
@@ -322,13 +327,17 @@ def read(
         cost_matrix: A matrix of costs; `path` is then a matrix of weights.
         cost_sheet: The sheet that holds the matrix of costs.
         labels: Whether the matrices have labels on top and on the left.
+        matrix: Whether the file is a matrix of weights, rather than a list of edges.
+        header: Whether a first row that could be an edge names the columns.
+        totals: Whether rows and columns that look like totals are skipped.
+        hidden: Whether a sheet's hidden rows and columns count.
     """
     options = {name: value for name, value in locals().items() if name != "path"}
     return inputs.Instance(**vars(read_input(path, ReadOptions(**options)).instance))
 
 
 def verify(
-    graph: "Instance | nx.Graph[Any]",
+    graph: Graph,
     result: Result | Mapping[str, Any] | str | os.PathLike[str],
     certificate: Mapping[str, Any] | str | os.PathLike[str] | None = None,
     *,

@@ -153,10 +153,18 @@ def decimal_sum(values: Array) -> dict[int, int]:
 def scan_edges(
     text: str, delimiter: str, first_row: int, width: int, columns: tuple[int, int, int, int]
 ) -> tuple[Array, Array, Array, list[str], str, str] | None:
-    """Each edge's row and ends, the labels, and the weights and costs as lines of text.
+    """Each row's number and ends, the labels, and the weights and costs as lines of text.
 
-    None if there is no edge, or a row that is not plainly one.
+    None if a row is too wide, may be a comment, or needs the full rules of quoting.
     """
 
-def split_at_odd_lines(text: str) -> list[str]:
-    """Cut a text that begins and ends with a newline; odd parts are the lines not like `-1.5`."""
+def split_decimals(lines: str) -> tuple[Array, Array, Array, Array, list[str]]:
+    """For each line, its `high`, `low`, `power` and `kind`; then the distinct odd lines.
+
+    A line like `-1.5e3` is (high * 10^18 + low) * 10^power. Its kind has the bit 1 for a point, 2
+    for a comma, and 4 if that could also separate thousands. Any other line is odd: its kind is 8,
+    and its `low` is its position in the list.
+    """
+
+def floats_spelled(digits: Array, powers: Array) -> Array | None:
+    """The floats whose shortest spellings these all are. No digits may end in a needless 0."""

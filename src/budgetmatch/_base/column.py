@@ -16,7 +16,8 @@ from budgetmatch._base.numbers import as_ratio, shown, user_number
 # Floats within this range can be scaled by powers of ten without overflow.
 _FLOAT_RANGE = (1e-130, 1e130)
 _FLOAT_DIGITS = 17
-_MOST_COLUMN_BITS = 8 * 10**9
+_MOST_COLUMN_BYTES = 10**9
+_ROWS_AT_ONCE = 2**14
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,29 +103,61 @@ def require_non_negative(column: Column, describe: Callable[[int], str]) -> None
         raise InputError(f"{describe(negative[0])} must not be negative, got {value}")
 
 
-def require_compact(bits: int, rows: int, describe: Callable[[int], str]) -> None:
-    """One number of many digits widens all the others, which share its unit."""
-    if bits * rows > _MOST_COLUMN_BITS:
+def require_compact(bits: float, integers: int, describe: Callable[[int], str]) -> None:
+    """Of that many Python integers, with that many bits in all.
+
+    Four bytes hold 30 bits. A header, its alignment and a pointer take up to 56 more.
+    """
+    if bits / 7.5 + 56 * integers > _MOST_COLUMN_BYTES:
         raise InputError(
-            f"{describe(0)} and the rest of its column need about {bits * 3 // 10:,} digits each "
-            "to be exact, more than the limit of 1 GB in all; round the longest"
+            f"{describe(0)} and the rest of its column need more than the limit of 1 GB to be "
+            "exact, since they share the unit of the finest; round the longest"
         )
 
 
+def decimal_column(high: Array, low: Array, power: Array, describe: Callable[[int], str]) -> Column:
+    """Of the numbers (high * 10^18 + low) * 10^power."""
+    places = -int(power.min(initial=0))
+    shift = power.astype(np.int64) + places
+    shift[(low == 0) & (high == 0)] = 0
+    sizes = np.log2(np.abs(high * 1e18 + low) + 1) + shift * math.log2(10)
+    if sizes.max(initial=0) < 62.99:
+        return Column((high * 10**18 + low) * 10**shift, 10**places)
+    if not high.any() and np.abs(power).max() < 100:
+        floats = _kernel.floats_spelled(low, power.astype(np.int64))
+        # Whole numbers stay integers, so that a common divisor is found.
+        if places and floats is not None:
+            return Column(floats, 10**places)
+    require_compact(float(sizes.sum()), len(low), describe)
+    factors = np.array([10**each for each in range(int(shift.max()) + 1)], object)
+    values = np.empty(len(low), object)
+    for start in range(0, len(low), _ROWS_AT_ONCE):
+        part = slice(start, start + _ROWS_AT_ONCE)
+        values[part] = (high[part].astype(object) * 10**18 + low[part]) * factors[shift[part]]
+    return Column(values, 10**places)
+
+
 def _from_objects(numbers: Sequence[Any], describe: Callable[[int], str]) -> Column:
-    ratios = []
+    tops, bottoms, bits = [], [], 0
+    factors: dict[int, int] = {}  # rows share their denominators
     for row, number in enumerate(numbers):
         try:
-            ratios.append(as_ratio(number))
+            top, bottom = as_ratio(number)
         except ValueError as error:
             raise InputError(f"{describe(row)} {error}, got {shown(number)}") from None
-    denominator = 1
-    for bottom in {bottom for _, bottom in ratios}:
+        bits += top.bit_length() + (0 if bottom in factors else bottom.bit_length())
+        tops.append(top)
+        bottoms.append(factors.setdefault(bottom, bottom))
+        if not row % 256:
+            require_compact(bits, 0, describe)
+    denominator, least = 1, sum(map(int.bit_length, bottoms))
+    for bottom in factors:
         denominator = math.lcm(denominator, bottom)
-        require_compact(denominator.bit_length(), len(ratios), describe)
-    return Column(
-        exact_array([top * (denominator // bottom) for top, bottom in ratios]), denominator
-    )
+        widening = denominator.bit_length() * len(tops) - least
+        require_compact(bits + widening, len(tops) * (widening + bits > 63 * len(tops)), describe)
+    for row, bottom in enumerate(bottoms):
+        tops[row] *= denominator // bottom
+    return Column(exact_array(tops), denominator)
 
 
 def _from_floats(floats: Array, describe: Callable[[int], str]) -> Column:

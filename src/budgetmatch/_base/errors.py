@@ -1,6 +1,9 @@
 """The exceptions that reach users."""
 
+import os
 import re
+import sys
+import warnings
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
@@ -43,6 +46,18 @@ class SolverError(RuntimeError):
 
 class VerificationError(Exception):
     """A result or a certificate does not hold for the data."""
+
+
+class Note(RuntimeWarning):
+    """The input was usable, but may not mean what its author thinks."""
+
+
+def note(text: str) -> None:
+    """Warn at the user's own line."""
+    package, frame, level = os.path.dirname(os.path.dirname(__file__)), sys._getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(package + os.sep):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(text, Note, level)
 
 
 def one_line(text: str) -> str:

@@ -1,7 +1,9 @@
 """How people write one number: signs, currencies, grouped digits and either decimal mark."""
 
 import re
+from decimal import Decimal
 from fractions import Fraction
+from numbers import Real
 from typing import NamedTuple
 
 from budgetmatch._base.errors import InputError
@@ -13,7 +15,7 @@ _CURRENCY = rf"[A-Z]{{0,2}}[$¢£¤¥฿\u20a0-\u20bf\uffe5]|{CURRENCY_CODES}|kr
 _FRAME = re.compile(
     rf"(?P<sign>[-+])? ?(?:(?P<before>{_CURRENCY}) ?(?P<inner>[-+])? ?)?"
     r"(?P<digits>[0-9.,' ]*[0-9.,])(?P<exponent>[eE][-+]?[0-9]+)?"
-    rf"(?: ?(?P<after>{_CURRENCY}))?(?P<trailing>-)?"
+    rf"(?: ?(?P<after>{_CURRENCY}|%))?(?P<trailing>-)?"
 )
 _NOT_FINITE = ("nan", "inf", "infinity")
 _RATIO = re.compile(r"[-+]?[0-9]+/[0-9]+")
@@ -31,7 +33,7 @@ _DIGITS = {".": _digits_pattern(".", ","), ",": _digits_pattern(",", ".")}
 
 class Spelled(NamedTuple):
     readings: dict[str, Fraction]  # by each decimal mark under which the text is a number
-    currency: str | None
+    currency: str | None  # or the percent sign
 
     @property
     def ambiguous(self) -> bool:
@@ -61,7 +63,7 @@ def read_spelling(text: str) -> Spelled:
             if digits and (digits[1] or digits["places"]) and len(signs) < 2:
                 whole = re.sub("[^0-9]", "", digits[1])
                 plain = f"{signs}0{whole}.{digits['places'] or ''}{frame['exponent'] or ''}"
-                readings[mark] = Fraction(*as_ratio(plain))
+                readings[mark] = Fraction(*as_ratio(plain)) / (100 if frame["after"] == "%" else 1)
                 # With an exponent, a lone separator is always the decimal mark.
                 if frame["exponent"] and whole != digits[1]:
                     del readings[mark]
@@ -73,7 +75,7 @@ def read_spelling(text: str) -> Spelled:
 
 def is_number(cell: object) -> bool:
     if not isinstance(cell, str):
-        return isinstance(cell, int | float)
+        return isinstance(cell, Real | Decimal)
     if cell.isascii() and cell.replace(".", "", 1).isdigit():
         return True
     if cell.isalpha() and cell.lower() not in _NOT_FINITE:
@@ -85,12 +87,19 @@ def is_number(cell: object) -> bool:
     return True
 
 
-def spelled_option(name: str, text: str, stated: str | None, in_file: str | None) -> Fraction:
-    """A number on the command line, given the decimal marks of `--decimal` and of the file."""
+def spelled_option(
+    name: str, text: str, stated: str | None, in_file: str | None, percent: bool = False
+) -> Fraction:
+    """A number on the command line, given the decimal marks of `--decimal` and of the file.
+
+    `percent` is whether the numbers that it is compared with are percentages.
+    """
     try:
         spelled = read_spelling(text)
     except ValueError as error:
         raise InputError(f"{name} {error}, got {shown(text)}") from None
+    if spelled.currency == "%" and not percent:
+        raise InputError(f"{name} must be an amount and not a share, got {shown(text)}")
     if not spelled.ambiguous:
         return next(iter(spelled.readings.values()))
     # A point is the command line's usual mark, so a file of decimal commas leaves it in doubt.

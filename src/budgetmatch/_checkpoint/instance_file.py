@@ -34,7 +34,7 @@ def _long_integers(texts: list[str]) -> Array:
 
 
 _FACTS = Schema(
-    {"problem": "matching", "minimize": False, "matroids": [], "listed": False}
+    {"problem": "matching", "minimize": False, "matroids": [], "listed": False, "columns": ()}
     | dict.fromkeys(("conditions", "capacities", "is_second", "weight", "cost")),
     labels=lambda x: range(x) if isinstance(x, int) else list(map(decode_label, x)),
     problem=one_of(TERMS),
@@ -43,6 +43,7 @@ _FACTS = Schema(
     capacities=list,
     matroids=list,
     listed=bool,
+    columns=lambda names: tuple(map(str, names)),
     is_second=lambda sides: np.array(sides, bool),
     weight=_long_integers,
     cost=_long_integers,
@@ -76,6 +77,7 @@ def encode_question(question: Question) -> bytes:
         "problem": statement.problem != "matching" and statement.problem,
         "minimize": statement.minimize,
         "listed": instance._listed,
+        "columns": instance._headings,
         "is_second": instance._is_second is not None and instance._is_second.astype(int).tolist(),
         "capacities": question.capacities is not None and question.capacities.tolist(),
         "conditions": statement.conditions_as_json(encode_label),
@@ -108,7 +110,9 @@ def decode_question(
             for x in ("weight", "cost")
         )
         instance = Instance(archive["u"], archive["v"], facts["labels"], weight, cost)
-    instance = replace(instance, _listed=facts["listed"], _is_second=facts["is_second"])
+    instance = replace(
+        instance, _listed=facts["listed"], _is_second=facts["is_second"], _headings=facts["columns"]
+    )
     conditions = facts["conditions"] or _capacity_by_label(instance, facts["capacities"])
     statement = Statement.checked(facts["problem"], facts["minimize"], budget, **conditions)
     if given is None and facts["matroids"]:

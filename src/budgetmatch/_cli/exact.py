@@ -7,15 +7,14 @@ from typing import Any
 
 from budgetmatch._api.exact import exact_matching
 from budgetmatch._base.numbers import count_option
-from budgetmatch._base.spelling import spelled_option
-from budgetmatch._cli.reading import add_input_options, read_from
+from budgetmatch._cli.outputs import add_output_option, outputs_from
+from budgetmatch._cli.reading import add_input_options, amount_from, read_from
 from budgetmatch._cli.searching import (
-    add_output_option,
-    add_stop_and_print_options,
+    add_printing_options,
+    add_time_limit,
     search_and_print,
 )
 from budgetmatch._model.settings import seconds_option
-from budgetmatch._write.files import checked_output
 
 
 def register(commands: Any) -> None:
@@ -26,8 +25,8 @@ def register(commands: Any) -> None:
     add = parser.add_argument
     add("--total", metavar="W", required=True, help="what the chosen edges must weigh together")
     add("--seed", metavar="N", default=0, help="for the random numbers (default: %(default)s)")
-    add_stop_and_print_options(parser)
-    add_output_option(parser)
+    add_time_limit(parser)
+    add_output_option(add_printing_options(parser))
     add_input_options(parser)
 
 
@@ -35,15 +34,16 @@ def _exact(options: argparse.Namespace) -> int:
     # What can be refused is refused before a large file is read.
     seed = count_option("seed", options.seed)
     time_limit = seconds_option("time_limit", options.time_limit)
-    inputs = [options.file, options.cost_matrix]
-    output = None if options.output is None else checked_output(options.output, inputs)
+    outputs = outputs_from(options, [options.file, options.cost_matrix])
     reading = read_from(options)
+    total = amount_from(options, reading, "total")
+    assert total is not None
     search = partial(
         exact_matching,
         reading.instance,
-        spelled_option("total", options.total, options.decimal, reading.decimal),
+        total,
         seed=seed,
         time_limit=time_limit,
         progress=False if options.quiet else None,
     )
-    return search_and_print(options, search, output, reading)
+    return search_and_print(options, search, outputs, reading)

@@ -8,12 +8,12 @@ from typing import Any
 from budgetmatch._api.functions import solve
 from budgetmatch._base.errors import InfeasibleError, InputError, SolverError
 from budgetmatch._cli import SUCCESS
-from budgetmatch._cli.reading import add_input_options, budget_from, read_from
+from budgetmatch._cli.outputs import add_output_option, outputs_from, write_each
+from budgetmatch._cli.reading import add_input_options, amount_from, read_from
 from budgetmatch._cli.statement import add_statement_options, input_files, statement_from
 from budgetmatch._model.question import Question
 from budgetmatch._model.statement import Statement
 from budgetmatch._model.wording import counted
-from budgetmatch._write.files import checked_output
 
 
 def register(commands: Any) -> None:
@@ -21,9 +21,7 @@ def register(commands: Any) -> None:
         "export", help="write a matching or assignment question for a general solver"
     )
     parser.set_defaults(run=_export)
-    add = parser.add_argument
-    add("--budget", metavar="B", help="the most that the chosen edges may cost (default: no limit)")
-    add("--output", metavar="MODEL", required=True, help="the file to write: .mps or .lp")
+    add_output_option(parser, "the model (.mps, .lp)", required=True)
     add_statement_options(parser)
     add_input_options(parser)
 
@@ -35,10 +33,10 @@ def _export(options: argparse.Namespace) -> int:
 
     if options.problem not in ("matching", "assignment"):
         raise InputError(f"export is for the problem matching or assignment, not {options.problem}")
-    output = checked_output(options.output, input_files(options), MODEL_SUFFIXES)
+    outputs = outputs_from(options, input_files(options), MODEL_SUFFIXES)
     reading = read_from(options)
     asked: dict[str, Any] = statement_from(options, reading.instance)
-    asked["budget"] = budget_from(options, reading)
+    asked["budget"] = amount_from(options, reading, "budget")
     question, comments = Question.of(reading.instance, Statement.checked(**asked)), []
     if options.problem == "assignment":
         matroid_structure(question)  # refuses a graph that has no two sides
@@ -46,12 +44,9 @@ def _export(options: argparse.Namespace) -> int:
         question, comment = _with_most_pairs(question, asked)
         comments.append(comment)
     model = linear_model(question, comments)
-    try:
-        write_model(output, model)
-    except OSError as error:
-        raise SolverError(f"cannot write {options.output}: {error.strerror}") from None
+    write_each(outputs, lambda path: write_model(path, model))
     size = f"{counted(len(model.variables), 'variable')}, {counted(len(model.rows), 'constraint')}"
-    print(f"Read       {reading.description}\nWrote      {options.output}: {size}")
+    print(f"Read       {reading.description}\nWrote      {', '.join(options.output)}: {size}")
     for comment in comments:
         print(f"Note       {comment}")
     return SUCCESS

@@ -1,17 +1,23 @@
 """`budgetmatch frontier`."""
 
 import argparse
+from pathlib import Path
 from typing import Any
 
 from budgetmatch._api.functions import frontier
-from budgetmatch._base.spelling import spelled_option
 from budgetmatch._base.stopping import ALL_STOP_SIGNALS, Stopper
 from budgetmatch._cli import STOPPED_EARLY, SUCCESS
-from budgetmatch._cli.reading import add_input_options, read_from
-from budgetmatch._cli.searching import add_stop_and_print_options, printing_on_failure
+from budgetmatch._cli.outputs import (
+    add_output_option,
+    is_page,
+    outputs_from,
+    write_each,
+    write_page,
+)
+from budgetmatch._cli.reading import add_input_options, amount_from, read_from
+from budgetmatch._cli.searching import add_printing_options, add_time_limit
 from budgetmatch._cli.statement import add_statement_options, input_files, statement_from
 from budgetmatch._model.settings import DEFAULT_EPSILON
-from budgetmatch._write.files import checked_output
 
 
 def register(commands: Any) -> None:
@@ -25,21 +31,25 @@ def register(commands: Any) -> None:
         help="the gap to prove at every budget; 0 asks for the Pareto front (default: %(default)s)",
     )
     add("--max-budget", metavar="B", help="the largest budget of interest")
-    add("--output", metavar="FILE", help="write the table (.csv, .xlsx) or all results (.json)")
-    add_stop_and_print_options(parser)
-    add_statement_options(parser)
+    add_time_limit(parser)
+    what = "the table (.csv, .xlsx), all results (.json) or a report (.html)"
+    add_output_option(add_printing_options(parser), what)
+    add_statement_options(parser, budget=False)
     add_input_options(parser)
 
 
 def _frontier(options: argparse.Namespace) -> int:
     from budgetmatch._write.frontier import frontier_json, frontier_summary, write_frontier
 
-    output = top = None
-    if options.output is not None:
-        output = checked_output(options.output, input_files(options))
+    def write(path: Path) -> None:
+        if is_page(path):
+            write_page(path, points, options.file)
+        else:
+            write_frontier(path, points)
+
+    outputs = outputs_from(options, input_files(options))
     reading = read_from(options)
-    if options.max_budget is not None:
-        top = spelled_option("max_budget", options.max_budget, options.decimal, reading.decimal)
+    top = amount_from(options, reading, "max_budget")
     with Stopper().catching(ALL_STOP_SIGNALS):
         progress = False if options.quiet else None
         asked = statement_from(options, reading.instance)
@@ -51,9 +61,7 @@ def _frontier(options: argparse.Namespace) -> int:
             progress=progress,
             **asked,
         )
-        if output:
-            with printing_on_failure(output, lambda: frontier_json(points)):
-                write_frontier(output, points)
+        write_each(outputs, write, lambda: frontier_json(points))
         if options.json:
             print(frontier_json(points), flush=True)
         else:

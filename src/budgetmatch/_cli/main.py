@@ -23,6 +23,7 @@ from budgetmatch._cli import (
     sweep,
     verify,
 )
+from budgetmatch._model.wording import printable
 
 _COMMANDS = (solve, status, verify, frontier, exact, sweep, report, export, generate)
 
@@ -30,11 +31,15 @@ _COMMANDS = (solve, status, verify, frontier, exact, sweep, report, export, gene
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="budgetmatch",
-        description="Find the heaviest matching that a budget allows, with a proven gap.",
+        usage="%(prog)s COMMAND [options]",
+        description=f"{solve.EXAMPLES}\nThe best matching that a budget allows, with a proven gap.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
         epilog="Exit status: 0 guarantee met, 1 failure, 2 bad input, 3 stopped early.",
     )
     parser.add_argument("--version", action="version", version=f"budgetmatch {__version__}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    commands = parser.add_subparsers(
+        title="commands", metavar="COMMAND", required=True, prog="budgetmatch"
+    )
     for command in _COMMANDS:
         command.register(commands)
     for each in (parser, *commands.choices.values()):
@@ -43,8 +48,12 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _printable_lines(message: object) -> str:
+    return "\n".join(map(printable, str(message).split("\n")))
+
+
 def _fail(message: object, outcome: int) -> int:
-    print(f"budgetmatch: error: {message}", file=sys.stderr)
+    print(f"budgetmatch: error: {_printable_lines(message)}", file=sys.stderr)
     return outcome
 
 
@@ -55,7 +64,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda text, *_: print(f"warning: {text}", file=sys.stderr)
+            warnings.showwarning = lambda text, *_: print(
+                f"warning: {_printable_lines(text)}", file=sys.stderr
+            )
             outcome: int = options.run(options)
         sys.stdout.flush()
         return outcome

@@ -1,9 +1,11 @@
 """The options that say how to read a file."""
 
 import argparse
-from dataclasses import fields
+import warnings
+from dataclasses import fields, replace
 from fractions import Fraction
 
+from budgetmatch._base.errors import Note
 from budgetmatch._base.spelling import spelled_option
 from budgetmatch._model.reading import Reading
 from budgetmatch._read.formats import read_input
@@ -14,7 +16,7 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file",
         metavar="FILE",
-        help="edges as CSV, xlsx, Parquet, GraphML, GML or JSON; - is standard input",
+        help="CSV, xlsx, Parquet, JSON, GraphML, GML, DIMACS, Matrix Market; - is standard input",
     )
     add_reading_options(parser)
 
@@ -32,20 +34,26 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     add("--delimiter", metavar="MARK", help="a character, tab or space")
     add("--encoding", metavar="NAME", help="such as cp1250 or shift_jis")
     add("--comments", action=either, help="whether rows that begin with # are skipped")
+    add("--header", action=either, help="whether a first row that could be an edge is a header")
+    add("--totals", action=either, help="whether rows and columns like totals are skipped")
+    add("--hidden", action=either, help="whether a sheet's hidden rows and columns count")
+    add("--matrix", action=either, help="whether FILE is a matrix of weights")
     add("--cost-matrix", metavar="FILE", help="a matrix of costs; FILE is then one of weights")
     add("--cost-sheet", metavar="SHEET", help="the sheet that holds the matrix of costs")
     add("--labels", action=either, help="whether matrices have labels on top and on the left")
 
 
-def read_from(options: argparse.Namespace) -> Reading:
+def read_from(options: argparse.Namespace, for_a_summary: bool = False) -> Reading:
+    """Notes go to standard error, unless a summary will show them."""
     given = {field.name: getattr(options, field.name) for field in fields(ReadOptions)}
-    reading = read_input(options.file, ReadOptions(**given))
+    with warnings.catch_warnings(record=for_a_summary, action="always", category=Note) as notes:
+        reading = read_input(options.file, ReadOptions(**given))
     # The files of conditions may have these names in their own headers.
     options.end_names = [reading.header[at] for at in reading.roles.present[:2]]
-    return reading
+    return replace(reading, notes=[str(each.message) for each in notes or ()])
 
 
-def budget_from(options: argparse.Namespace, reading: Reading) -> Fraction | None:
-    if options.budget is None:
+def amount_from(options: argparse.Namespace, reading: Reading, name: str) -> Fraction | None:
+    if (text := getattr(options, name)) is None:
         return None
-    return spelled_option("budget", options.budget, options.decimal, reading.decimal)
+    return spelled_option(name, text, options.decimal, reading.decimal, reading.percent)

@@ -5,8 +5,9 @@ from dataclasses import fields
 from typing import Any
 
 from budgetmatch._base.atomic import write_atomically
-from budgetmatch._base.errors import InputError, SolverError
+from budgetmatch._base.errors import InputError
 from budgetmatch._cli import SUCCESS
+from budgetmatch._cli.outputs import add_output_option, require_plotting, write_each
 from budgetmatch._cli.reading import add_reading_options, read_from
 from budgetmatch._cli.statement import add_capacity_options, input_files, loads_from
 from budgetmatch._model.result import Result
@@ -26,25 +27,20 @@ def register(commands: Any) -> None:
         metavar="SOURCE",
         help="a result's or frontier's JSON, or a checkpoint's or sweep's folder",
     )
-    parser.add_argument("--output", metavar="PAGE", help="(default: SOURCE's name with .html)")
+    add_output_option(parser, "the page there, and not beside SOURCE")
     parser.add_argument("--input", dest="file", metavar="FILE", help="the edges that were solved")
     add_capacity_options(parser)
     add_reading_options(parser)
 
 
 def _report(options: argparse.Namespace) -> int:
-    from budgetmatch._report import require_matplotlib
-
-    try:
-        require_matplotlib()
-    except ImportError as error:
-        raise InputError(str(error)) from None
+    require_plotting()
     from budgetmatch._report.destination import page_path
     from budgetmatch._report.pages.document import page
     from budgetmatch._report.sources import name_of, open_subject, require_graph_problem, with_graph
 
     _check_reading_options(options)
-    path = page_path(options.source, options.output, input_files(options))
+    paths = [page_path(options.source, x, input_files(options)) for x in options.output or [None]]
     subject = open_subject(options.source)
     if options.file is not None:
         if not isinstance(subject, Result) or subject._question:
@@ -54,11 +50,8 @@ def _report(options: argparse.Namespace) -> int:
         instance = read_from(options).instance
         subject = with_graph(subject, instance, loads_from(options, instance), name)
     content = page(subject, name_of(options.source)).encode()
-    try:
-        write_atomically(path.resolve(), content)
-    except OSError as error:
-        raise SolverError(f"cannot write {path}: {error.strerror}") from None
-    print(path)
+    write_each(paths, lambda path: write_atomically(path.resolve(), content))
+    print(*paths, sep="\n")
     return SUCCESS
 
 

@@ -1,13 +1,13 @@
 """The options and the output of the commands that search."""
 
 import argparse
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
-from budgetmatch._base.errors import InputError, SolverError
 from budgetmatch._base.stopping import ALL_STOP_SIGNALS, Stopper
 from budgetmatch._cli import STOPPED_EARLY, SUCCESS
+from budgetmatch._cli.outputs import is_page, write_each, write_page
 from budgetmatch._model.reading import Reading
 from budgetmatch._model.result import Result
 from budgetmatch._model.result_schema import result_text
@@ -16,8 +16,8 @@ from budgetmatch._write.files import write_output
 from budgetmatch._write.summary import summary
 
 
-def add_resource_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
+def add_resource_options(group: Any) -> None:
+    add = group.add_argument
     add(
         "--workers",
         metavar="N",
@@ -30,20 +30,20 @@ def add_resource_options(parser: argparse.ArgumentParser) -> None:
         metavar="SECONDS",
         help=f"time between saves (default: {DEFAULT_CHECKPOINT_SECONDS})",
     )
-    add_stop_and_print_options(parser)
+    add_time_limit(group)
 
 
-def add_stop_and_print_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("--time-limit", metavar="SECONDS", help="stop then, with what is known so far")
-    add("--json", action="store_true", help="print the answer as JSON")
-    add("--quiet", action="store_true", help="show no progress or notes")
-
-
-def add_output_option(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--output", metavar="FILE", help="write the chosen rows (.csv, .xlsx) or the result (.json)"
+def add_time_limit(group: Any) -> None:
+    group.add_argument(
+        "--time-limit", metavar="SECONDS", help="stop then, with what is known so far"
     )
+
+
+def add_printing_options(parser: argparse.ArgumentParser) -> Any:
+    group = parser.add_argument_group("the answer")
+    group.add_argument("--json", action="store_true", help="print it as JSON")
+    group.add_argument("--quiet", action="store_true", help="show no progress")
+    return group
 
 
 def resources_from(options: argparse.Namespace) -> Resources:
@@ -51,31 +51,22 @@ def resources_from(options: argparse.Namespace) -> Resources:
     return Resources.checked(options.workers, options.address, options.time_limit, progress)
 
 
-@contextmanager
-def printing_on_failure(output: Path, text: Callable[[], str]) -> Iterator[None]:
-    """A file that cannot be written must not cost the answer."""
-    try:
-        yield
-    except (OSError, InputError) as error:
-        print(text(), flush=True)
-        reason = getattr(error, "strerror", None) or error
-        raise SolverError(
-            f"cannot write {output}: {reason}; the result is printed instead"
-        ) from None
-
-
 def search_and_print(
     options: argparse.Namespace,
     search: Callable[[], Result],
-    output: Path | None,
+    outputs: list[Path],
     reading: Reading | None = None,
 ) -> int:
+    def write(path: Path) -> None:
+        if is_page(path):
+            write_page(path, result, options.file if reading else options.folder)
+        else:
+            write_output(path, result, reading)
+
     # A second signal must not cut the answer short either.
     with Stopper().catching(ALL_STOP_SIGNALS):
         result = search()
         text = result_text(result) if options.json else summary(result, reading)
-        if output:
-            with printing_on_failure(output, lambda: result_text(result)):
-                write_output(output, result, reading)
+        write_each(outputs, write, lambda: result_text(result))
         print(text, flush=True)
     return SUCCESS if result.stop_reason == "finished" else STOPPED_EARLY

@@ -5,9 +5,10 @@ from functools import partial
 from typing import Any
 
 from budgetmatch._api.functions import resume, solve
-from budgetmatch._cli.reading import add_input_options, budget_from, read_from
+from budgetmatch._cli.outputs import add_output_option, outputs_from
+from budgetmatch._cli.reading import add_input_options, amount_from, read_from
 from budgetmatch._cli.searching import (
-    add_output_option,
+    add_printing_options,
     add_resource_options,
     resources_from,
     search_and_print,
@@ -23,14 +24,33 @@ from budgetmatch._model.settings import (
     STRATEGIES,
     Method,
 )
-from budgetmatch._write.files import checked_destination, checked_output
+from budgetmatch._write.files import checked_destination
+
+EXAMPLES = """\
+examples:
+  budgetmatch solve rides.csv --budget 60 --output answer.html
+      pair riders for the most weight at a cost of at most 60, and write a report
+  budgetmatch solve shifts.xlsx --cover v --minimize --weight Wage
+      fill every shift at the least total wage
+"""
 
 
 def register(commands: Any) -> None:
-    parser = commands.add_parser("solve", help="find a matching, forest or tree within a budget")
+    parser = commands.add_parser(
+        "solve",
+        help="find a matching, forest or tree within a budget",
+        usage="%(prog)s FILE [--budget B] [options]",
+        description=f"{EXAMPLES}\nFILE has an edge in each row: two ends, a weight and a cost.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
     parser.set_defaults(run=_solve)
-    add = parser.add_argument
-    add("--budget", metavar="B", help="the most that the chosen edges may cost (default: no limit)")
+    add_statement_options(parser)
+    add_output_option(answer := add_printing_options(parser))
+    answer.add_argument(
+        "--certificate", metavar="FILE", help="write duals from which verify proves a bound"
+    )
+    search = parser.add_argument_group("the search")
+    add = search.add_argument
     add(
         "--epsilon",
         metavar="E",
@@ -50,32 +70,30 @@ def register(commands: Any) -> None:
         help="megiddo is a slow reference (default: %(default)s)",
     )
     add("--checkpoint", metavar="DIR", help="save the run here; the same command continues it")
-    add("--certificate", metavar="FILE", help="write duals from which verify proves a bound")
-    add_resource_options(parser)
-    add_output_option(parser)
-    add_statement_options(parser)
+    add_resource_options(search)
     add_input_options(parser)
 
     parser = commands.add_parser("resume", help="continue a run from its checkpoint")
     parser.set_defaults(run=_resume)
     parser.add_argument("folder", metavar="DIR")
-    parser.add_argument("--epsilon", metavar="E", help="another gap to prove (default: as saved)")
-    add_resource_options(parser)
-    add_output_option(parser)
+    search = parser.add_argument_group("the search")
+    search.add_argument("--epsilon", metavar="E", help="another gap to prove (default: as saved)")
+    add_resource_options(search)
+    add_output_option(add_printing_options(parser))
 
 
 def _solve(options: argparse.Namespace) -> int:
     # What can be refused is refused before a large file is read.
     method = Method.checked(options.epsilon, options.strategy, options.multiplier_search)
     resources, inputs = resources_from(options), input_files(options)
-    output = None if options.output is None else checked_output(options.output, inputs)
+    outputs = outputs_from(options, inputs)
     if options.certificate is not None:
-        checked_destination("--certificate", options.certificate, [*inputs, output])
-    reading = read_from(options)
+        checked_destination("--certificate", options.certificate, [*inputs, *outputs])
+    reading = read_from(options, for_a_summary=not options.json)
     search = partial(
         solve,
         reading.instance,
-        budget_from(options, reading),
+        amount_from(options, reading, "budget"),
         checkpoint=options.checkpoint,
         checkpoint_every=options.checkpoint_every,
         certificate=options.certificate,
@@ -83,11 +101,11 @@ def _solve(options: argparse.Namespace) -> int:
         **vars(method),
         **vars(resources),
     )
-    return search_and_print(options, search, output, reading)
+    return search_and_print(options, search, outputs, reading)
 
 
 def _resume(options: argparse.Namespace) -> int:
-    output = None if options.output is None else checked_output(options.output, [])
+    outputs = outputs_from(options, [])
     search = partial(
         resume,
         options.folder,
@@ -95,4 +113,4 @@ def _resume(options: argparse.Namespace) -> int:
         checkpoint_every=options.checkpoint_every,
         **vars(resources_from(options)),
     )
-    return search_and_print(options, search, output)
+    return search_and_print(options, search, outputs)

@@ -12,9 +12,15 @@ from budgetmatch._read.condition_files import read_labels, read_loads, read_pair
 _USUAL_LOADS = {"capacity": "1", "at_least": "0"}
 
 
-def add_statement_options(parser: argparse.ArgumentParser) -> None:
+def add_statement_options(parser: argparse.ArgumentParser, budget: bool = True) -> None:
     group = parser.add_argument_group("what is asked")
     add = group.add_argument
+    if budget:
+        add(
+            "--budget",
+            metavar="B",
+            help="the most that the chosen edges may cost (default: no limit)",
+        )
     add("--problem", choices=PROBLEMS, default="matching", help="(default: %(default)s)")
     add("--minimize", action="store_true", help="seek the least weight")
     add(
@@ -26,12 +32,13 @@ def add_statement_options(parser: argparse.ArgumentParser) -> None:
     add("--pairs", metavar="K|LEAST:MOST", help="how many edges; either end may be left out")
     add("--require", metavar="FILE", help="pairs that are chosen, one a line")
     add("--forbid", metavar="FILE", help="pairs that are not")
+    group = parser.add_argument_group("loads, with --problem assignment")
     add_capacity_options(group)
-    _add_loads(group, "at-least", "for an assignment: the fewest edges at each vertex, likewise")
+    _add_loads(group, "at-least", "the fewest edges at each vertex, likewise")
 
 
 def add_capacity_options(parser: Any) -> None:
-    meaning = "for an assignment: edges at each vertex, or lines of label,number (default: 1)"
+    meaning = "the most edges at each vertex of an assignment, or a file of them (default: 1)"
     _add_loads(parser, "capacity", meaning)
 
 

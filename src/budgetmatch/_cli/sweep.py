@@ -8,7 +8,7 @@ from typing import Any
 from budgetmatch._base.errors import InputError
 from budgetmatch._base.stopping import ALL_STOP_SIGNALS, Stopper
 from budgetmatch._cli import FAILURE, STOPPED_EARLY, SUCCESS
-from budgetmatch._cli.searching import add_resource_options, resources_from
+from budgetmatch._cli.searching import add_printing_options, add_resource_options, resources_from
 from budgetmatch._model.settings import Saving
 from budgetmatch._model.wording import STOPS
 
@@ -43,6 +43,7 @@ def register(commands: Any) -> None:
     add("experiment", metavar="EXPERIMENT.toml", type=Path)
     add("--out", metavar="DIR", required=True, help="for the results; the same command continues")
     add_resource_options(parser)
+    add_printing_options(parser)
 
 
 def _sweep(options: argparse.Namespace) -> int:

@@ -7,7 +7,7 @@ from typing import Any
 from budgetmatch._api.functions import verify
 from budgetmatch._base.exact_json import to_json
 from budgetmatch._cli import SUCCESS
-from budgetmatch._cli.reading import add_input_options, budget_from, read_from
+from budgetmatch._cli.reading import add_input_options, amount_from, read_from
 from budgetmatch._cli.statement import add_capacity_options, loads_from
 from budgetmatch._model.wording import TERMS, percent
 from budgetmatch._read.source import as_document
@@ -28,7 +28,7 @@ def register(commands: Any) -> None:
 
 def _verify(options: argparse.Namespace) -> int:
     reading = read_from(options)
-    budget = budget_from(options, reading)
+    budget = amount_from(options, reading, "budget")
     result, capacity = as_document(options.result), loads_from(options, reading.instance)
     checked = verify(
         reading.instance, result, options.certificate, budget=budget, capacity=capacity

@@ -1,6 +1,5 @@
 """Inputs that carry labels, such as data frames and Series, are paired by those labels."""
 
-import warnings
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from budgetmatch._base.arrays import Array
-from budgetmatch._base.errors import InputError
+from budgetmatch._base.errors import InputError, note
 
 
 def labels_of(items: object, axis: str = "index") -> Any:
@@ -42,8 +41,7 @@ def _order(first_name: str, first: Any, name: str, labels: Any) -> Array | None:
         return None
     position = {label: at for at, label in enumerate(given)}
     if position.keys() != set(wanted) and (_is_default(first) or _is_default(labels)):
-        message = f"only one of {first_name} and {name} has labels, so they are paired by position"
-        warnings.warn(message, RuntimeWarning, stacklevel=5)
+        note(f"only one of {first_name} and {name} has labels, so they are paired by position")
         return None
     _require_distinct(first_name, wanted)
     _require_distinct(name, given)

@@ -12,6 +12,7 @@ from budgetmatch._base.column import Column, make_column, require_non_negative, 
 from budgetmatch._base.errors import InputError
 from budgetmatch._base.numbers import shown
 from budgetmatch._model.alignment import alignment, labels_of
+from budgetmatch._model.matrix_cells import matrix_cells
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,6 +30,7 @@ class Instance:
     _listed: bool = False  # the input lists its vertices, in this order, apart from its edges
     _is_second: Array | None = None  # for each vertex, where the input declares two sides
     _why_no_costs: str = ""  # if they are absent, and count as 0
+    _headings: tuple[str, ...] = ()  # the user's names of the ends, the weight and any cost
 
     @classmethod
     def from_arrays(
@@ -68,33 +70,14 @@ class Instance:
         """Cell (i, j) is an edge between row i and column j, which are different vertices.
 
         Pairs come back as (row, column), in the given labels or else as positions. A cell that
-        is None or masked in both matrices is no edge. Two data frames are paired by their labels.
+        is None or masked in both matrices, or NaN or infinite in either, is no edge. The edges of a
+        scipy sparse array are its stored entries. Two data frames are paired by their labels.
         Without a budget, `cost` may be None.
 
         >>> Instance.from_matrices([[3, None], [2, 5]], [[1, None], [1, 4]])
         <Instance: 4 vertices, 3 edges>
         """
-        weights, has_weight = _as_matrix("weight", weight)
-        costs, has_cost = (weights, has_weight) if cost is None else _as_matrix("cost", cost)
-        if weights.shape != costs.shape:
-            raise InputError(f"weight has shape {weights.shape} but cost has {costs.shape}")
-        for axis, (side, attribute) in enumerate((("rows", "index"), ("columns", "columns"))):
-            named = {
-                f"the {side} of {name}": labels_of(matrix, attribute)
-                for name, matrix in (("weight", weight), ("cost", cost))
-            }
-            for order in alignment(named).values():
-                costs, has_cost = costs.take(order, axis), has_cost.take(order, axis)
-        height, width = weights.shape
-        labels = [
-            *_side_labels("rows", labels_of(weight), rows, height),
-            *_side_labels("columns", labels_of(weight, "columns"), columns, width),
-        ]
-        for i, j in np.argwhere(has_weight != has_cost)[:1]:
-            missing = "cost" if has_weight[i, j] else "weight"
-            raise InputError(f"cell ({labels[i]!r}, {labels[height + j]!r}) has no {missing}")
-        u, v = np.nonzero(has_weight)
-        numbers = weights[u, v], None if cost is None else costs[u, v]
+        labels, u, v, numbers, height = matrix_cells(weight, cost, rows, columns)
         instance = cls._from_numbered(u, v + height, labels, *numbers)
         return replace(instance, _listed=True, _is_second=np.arange(len(labels)) >= height)
 
@@ -184,7 +167,9 @@ def as_sequence(name: str, items: Any) -> Any:
     return list(items)
 
 
-def number_vertices(u: Any, v: Any) -> tuple[Array, Array, Sequence[Hashable]]:
+def number_vertices(
+    u: Any, v: Any, allow_missing: bool = False
+) -> tuple[Array, Array, Sequence[Hashable]]:
     edges = len(u)
     if edges and all(isinstance(end, np.ndarray) and end.dtype.kind == "i" for end in (u, v)):
         ends = np.concatenate([u, v], dtype=np.int64)
@@ -204,38 +189,15 @@ def number_vertices(u: Any, v: Any) -> tuple[Array, Array, Sequence[Hashable]]:
     except TypeError as error:
         raise InputError(f"vertex labels must be hashable: {error}") from None
     for label, number in position.items():
-        if _is_missing(label):
+        if not allow_missing and is_missing(label):
             row = np.flatnonzero(numbers == number)[0] % edges
             raise InputError(f"edge {row} lacks an end: its label is {label}")
     return numbers[:edges], numbers[edges:], list(position)
 
 
-def _is_missing(label: Hashable) -> bool:
+def is_missing(label: Hashable) -> bool:
     """None, NaN, or the NA and NaT of pandas."""
     try:
         return label is None or bool(label != label)
     except TypeError:
         return True
-
-
-def _as_matrix(name: str, matrix: Any) -> tuple[Array, Array]:
-    """The cells, and which of them are present."""
-    cells = np.asarray(matrix) if hasattr(matrix, "__array__") else np.array(matrix, object)
-    if cells.shape == (0,):
-        cells = cells.reshape(0, 0)
-    if cells.ndim != 2:
-        raise InputError(f"{name} must be a matrix with rows of equal length")
-    present = np.ones(cells.shape, bool)
-    if isinstance(matrix, np.ma.MaskedArray):
-        present = ~np.ma.getmaskarray(matrix)
-    if cells.dtype == object:
-        present &= np.array([cell is not None for cell in cells.flat], bool).reshape(cells.shape)
-    return cells, present
-
-
-def _side_labels(name: str, own: Any, given: Iterable[Hashable] | None, count: int) -> list[Any]:
-    """The labels given, or else a data frame's own, or else positions."""
-    labels = list(given if given is not None else own if own is not None else range(count))
-    if len(labels) != count:
-        raise InputError(f"{name} has {len(labels)} labels for {count} {name}")
-    return labels

@@ -2,7 +2,6 @@
 
 import heapq
 import itertools
-import warnings
 from collections.abc import Hashable, Sequence
 from functools import cached_property
 from itertools import product
@@ -11,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from budgetmatch._base.arrays import Array
-from budgetmatch._base.errors import InputError
+from budgetmatch._base.errors import InputError, note
 from budgetmatch._model.conditions import Loads, SideLoads
 from budgetmatch._model.instance import Instance
 
@@ -147,7 +146,7 @@ def _excuse_capacities(unknown: list[Any], unnamed: list[Any], all_foreign: bool
             f"but the vertices have labels such as {unnamed[0]!r}"
         )
     message = f"{len(unknown):,} of the capacities are for no vertex of the data, as for "
-    warnings.warn(f"{message}{unknown[0]!r}{_nearest(unknown[0], unnamed)}", RuntimeWarning, 7)
+    note(f"{message}{unknown[0]!r}{_nearest(unknown[0], unnamed)}")
 
 
 def _spelling(label: object) -> str:

@@ -31,3 +31,5 @@ class Reading:
     original_rows: Callable[[list[int]], list[list[Any]]] | None = None  # of ascending edges
     delimiter: str | None = None
     decimal: str | None = None  # the mark that the file shows
+    percent: bool = False  # its costs, or else its weights, are percentages
+    notes: Sequence[str] = ()  # that a summary is to show

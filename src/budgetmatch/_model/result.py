@@ -15,7 +15,14 @@ from budgetmatch._base.numbers import as_float, format_number, user_number
 from budgetmatch._base.stopping import StopReason
 from budgetmatch._model.instance import Instance
 from budgetmatch._model.question import Question
-from budgetmatch._model.wording import STOPS, TERMS, conditions_in_words, percent
+from budgetmatch._model.wording import (
+    STOPS,
+    TERMS,
+    conditions_in_words,
+    label_text,
+    percent,
+    printable,
+)
 
 Status = Literal["optimal", "approximate", "feasible"]
 
@@ -71,6 +78,7 @@ class Result:
     stats: Stats
     # None for a result that was read from JSON, which does not hold the graph.
     _question: Question | None = field(repr=False, compare=False)
+    _headings: tuple[str, ...] = field(default=(), repr=False, compare=False)
     _unmatched: list[Any] = field(default_factory=list, repr=False, compare=False)
 
     @cached_property
@@ -116,7 +124,7 @@ class Result:
         from html import escape
 
         facts = "<br>".join(escape(line) for line in self._summary() if line[0] != " ")
-        rows = [self._columns, *self._rows(_PARTS_SHOWN)]
+        rows = [tuple(map(self._name_of, self._columns)), *self._rows(_PARTS_SHOWN)]
         if len(self.indices) > _PARTS_SHOWN:
             rows.append(("...",) * len(self._columns))
         table = "".join(
@@ -128,16 +136,13 @@ class Result:
     def _summary(self, preface: Iterable[str] = (), remedy: str = "") -> list[str]:
         """`remedy` says how to get the parts that are not shown."""
         lines = [STOPS[self.stop_reason]] if self.stop_reason in STOPS else []
-        lines += [
-            *preface,
-            f"Weight     {format_number(self.weight)}",
-        ]
+        weight, cost = self._name_of("weight", "Weight"), self._name_of("cost", "Cost")
+        lines += [*preface, f"{weight:<10} {format_number(self.weight)}"]
+        spent = f"{cost:<10} {format_number(self.cost)}"
         if self.budget is not None:
-            lines.append(
-                f"Cost       {format_number(self.cost)} of a budget of {format_number(self.budget)}"
-            )
+            lines.append(f"{spent} of a budget of {format_number(self.budget)}")
         elif self.cost:
-            lines.append(f"Cost       {format_number(self.cost)}, with no budget")
+            lines.append(f"{spent}, with no budget")
         if self.conditions:
             lines.append(f"Conditions {conditions_in_words(self.conditions)}")
         lines.append(f"Guarantee  {self._guarantee()}")
@@ -146,13 +151,31 @@ class Result:
             if 1e-6 < self.multiplier < 1e15:
                 worth = f"{Decimal(worth):f}"
             verb = "saves" if self.minimize else "buys"
-            lines.append(f"Multiplier one more unit of budget {verb} about {worth} in weight")
+            effect = f"{verb} about {worth} in {self._name_of('weight')}"
+            lines.append(f"Multiplier one more unit of budget {effect}")
         joint = " -> " if self.problem == "branching" else " - "
         lines.append(f"{TERMS[self.problem].part.capitalize() + 's':<10} {len(self.indices):,}")
         lines += [f"  {joint.join(map(str, row[:-2]))}" for row in self._rows(_PARTS_SHOWN)]
         if len(self.indices) > _PARTS_SHOWN:
             lines.append(f"  ... and {len(self.indices) - _PARTS_SHOWN:,} more{remedy}")
-        return lines
+        if self.unmatched and TERMS[self.problem].part == "pair":
+            lines.append(f"Unmatched  {self._unmatched_in_words(_PARTS_SHOWN)}")
+        return list(map(printable, lines))
+
+    def _unmatched_in_words(self, most: int) -> str:
+        names = [label_text(label, 80) for label in self.unmatched[:most]]
+        more = f" and {len(self.unmatched) - most:,} more" * (len(self.unmatched) > most)
+        return f"{len(self.unmatched):,}: {', '.join(names)}{more}"
+
+    @property
+    def _column_names(self) -> tuple[str, ...]:
+        """Those of the input, for the ends, the weight and any cost. Empty if it had none."""
+        return self._question.instance._headings if self._question else self._headings
+
+    def _name_of(self, role: str, usual: str = "") -> str:
+        """`usual` stands in where the user's name says no more than the role's."""
+        own = dict(zip(("u", "v", "weight", "cost"), self._column_names, strict=False)).get(role)
+        return label_text(own, 40) if own and own.lower() != role else usual or role
 
     def _guarantee(self) -> str:
         if "total" in self.conditions:

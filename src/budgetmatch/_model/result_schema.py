@@ -38,6 +38,7 @@ def result_as_json(result: Result) -> dict[str, Any]:
         "problem": result.problem,
         "minimize": result.minimize,
         "conditions": Statement(conditions=result.conditions).conditions_as_json(),
+        "columns": result._column_names,
         "multiplier": result.multiplier,
         "stats": {
             "seconds": stats.seconds,
@@ -56,7 +57,8 @@ def result_from_json(document: Any, name: str) -> Result:
     values = _RESULT.read(document, name)
     if values["lower_bound"] is None:
         values["lower_bound"] = values["weight"]
-    return Result(_unmatched=values.pop("unmatched"), **values, _question=None)
+    private = {"_unmatched": values.pop("unmatched"), "_headings": values.pop("columns")}
+    return Result(**values, **private, _question=None)
 
 
 def question_of(document: Mapping[str, Any], instance: Instance, **overrides: Any) -> Question:
@@ -129,10 +131,12 @@ _RESULT = Schema(
         "minimize": False,
         "conditions": {},
         "unmatched": [],
+        "columns": (),
         "multiplier": None,
         "lower_bound": None,
     },
     indices=list,
+    columns=lambda names: tuple(map(str, names)),
     unmatched=lambda labels: list(map(_as_label, labels)),
     edges=lambda pairs: [(u, v) for u, v in pairs],
     weight=_signed,

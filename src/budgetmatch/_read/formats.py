@@ -1,32 +1,69 @@
-"""Tells the formats apart, and hands a file to its reader."""
+"""Reading has three stages: a container becomes a table, the data is found in it, and its columns
+get their roles. This is the first, and the way to the others."""
 
 from budgetmatch._base.errors import InputError
 from budgetmatch._model.reading import Reading
+from budgetmatch._read.delimited import DelimitedText
 from budgetmatch._read.edge_list import read_edge_list
+from budgetmatch._read.matrix_files import Entries, open_matrix_market, open_npz, open_or_library
 from budgetmatch._read.options import ReadOptions
-from budgetmatch._read.source import load
-from budgetmatch._read.tables import open_tables
+from budgetmatch._read.source import Source, load
+from budgetmatch._read.tables import Table
 
 
 def read_input(path: object, options: ReadOptions) -> Reading:
-    source = load(path)
-    if options.cost_matrix is not None or options.cost_sheet is not None:
+    source, as_matrix = load(path), options.matrix or options.has_cost_matrix
+    opened = [_open(source, options, options.sheet, 2 if as_matrix else 3)]
+    if options.has_cost_matrix:
+        costs = source if options.cost_matrix is None else load(options.cost_matrix)
+        opened.append(_open(costs, options, options.cost_sheet, 2))
+    if as_matrix or isinstance(opened[0], Entries):
         from budgetmatch._read.matrices import read_matrices
 
-        costs = source if options.cost_matrix is None else load(options.cost_matrix)
-        weight_tables = open_tables(source, options, options.sheet, fewest_cells=2)
-        return read_matrices(
-            weight_tables, open_tables(costs, options, options.cost_sheet, 2), options
-        )
+        return read_matrices(opened, options)
     if options.labels is not None:
-        raise InputError("--labels is for matrices; name the second one with --cost-matrix")
-    binary = source.binary_format()
-    if binary == "Parquet":
-        from budgetmatch._read.named_columns import read_parquet
+        raise InputError("--labels is for matrices; pass --matrix, or --cost-matrix")
+    return read_edge_list(opened[0], options)
 
-        return read_parquet(source, options)
-    if binary is None and (kind := source.graph_format()):
-        from budgetmatch._read.graph_files import read_graph_file
 
-        return read_graph_file(source, kind, options)
-    return read_edge_list(open_tables(source, options, options.sheet, fewest_cells=4), options)
+def _open(
+    source: Source, options: ReadOptions, sheet: str | int | None, fewest_cells: int
+) -> Entries | list[Table]:
+    kind, entries = source.format(), None
+    if sheet is None and options.matrix is not False:
+        if kind == "Matrix Market":
+            entries = open_matrix_market(source, options)
+        elif kind == "npz":
+            entries = open_npz(source)
+        elif kind == "text":
+            entries = open_or_library(source)
+    return entries or open_tables(source, options, sheet, fewest_cells)
+
+
+def open_tables(
+    source: Source, options: ReadOptions, sheet: str | int | None, fewest_cells: int
+) -> list[Table]:
+    """The file's one table, or the worksheets that could be meant. Readers load on first use."""
+    kind = source.format()
+    if kind == "xlsx":
+        from budgetmatch._read.workbook import open_workbook
+
+        return open_workbook(source, options, sheet)
+    if sheet is not None:
+        raise InputError(f"{source.name} is not a workbook, so it has no sheet {sheet!r}")
+    if kind == "text":
+        return [DelimitedText(source, options, fewest_cells)]
+    from budgetmatch._read import frames, graph_files, json_tables
+
+    match kind:
+        case "Parquet":
+            return [frames.open_parquet(source)]
+        case "JSON":
+            return [json_tables.open_json(source, options)]
+        case "networkx":
+            return [json_tables.open_networkx_edge_list(source, options)]
+        case "DIMACS":
+            return [graph_files.open_dimacs(source, options)]
+        case "GraphML" | "GML":
+            return [graph_files.open_graph_file(source, kind, options)]
+    raise InputError(f"{source.name} is a matrix ({kind}), and no table")

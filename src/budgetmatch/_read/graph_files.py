@@ -1,108 +1,128 @@
-"""GraphML, GML and node-link JSON, through networkx."""
+"""Graphs that declare their vertices, as tables: GraphML, GML and DIMACS."""
 
 import io
-import json
 import re
 import warnings
-from dataclasses import replace
-from decimal import Decimal
-from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
-from budgetmatch._base.errors import InputError
-from budgetmatch._model.instance import Instance
-from budgetmatch._model.reading import Reading
-from budgetmatch._read.limits import DEEPEST_NESTING
-from budgetmatch._read.named_columns import read_named_columns
+from budgetmatch._base.arrays import Array
+from budgetmatch._base.errors import InputError, note
+from budgetmatch._base.numbers import shown
+from budgetmatch._read.limits import check_edge_count
 from budgetmatch._read.options import ReadOptions
 from budgetmatch._read.source import Source
+from budgetmatch._read.tables import Records
+
+_DIMACS_PROBLEMS = ("edge", "edges", "col", "mat", "asn", "sp")
 
 
-def read_graph_file(source: Source, kind: str, options: ReadOptions) -> Reading:
-    if options.bipartite or options.u is not None or options.v is not None:
-        raise InputError(
-            f"{source.name} names its own vertices; --bipartite, --u and --v are for tables"
-        )
+def open_graph_file(source: Source, kind: str, options: ReadOptions) -> Records:
     try:
         with warnings.catch_warnings(action="ignore"):
-            graph = _PARSERS[kind](source, options)
-    except InputError:
+            graph = _graphml(source) if kind == "GraphML" else _gml(source, options)
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # A malformed file can fail anywhere in networkx.
         reason = f"{error} is missing" if isinstance(error, KeyError) else error
         raise InputError(f"{source.name} is not readable as {kind}: {reason}") from None
+    return graph_records(source.name, kind, graph)
+
+
+def graph_records(name: str, kind: str, graph: Any) -> Records:
     defaults = graph.graph.get("edge_default", {}) if kind == "GraphML" else {}
     edges = [(u, v, defaults | data) for u, v, data in graph.edges(data=True)]
     attributes = list(dict.fromkeys(key for _, _, data in edges for key in data))
-    if not edges:
-        attributes = [options.weight or "weight", options.cost or "cost"]
 
     def column(at: int) -> list[Any]:
         return [edge[at] if at < 2 else edge[2].get(attributes[at - 2]) for edge in edges]
 
-    header = ["source", "target", *attributes]
-    reading = read_named_columns(
-        source.name, header, column, replace(options, u=1, v=2, bipartite=False), "edge"
-    )
-    return replace(reading, instance=_with_the_nodes_of(graph, reading.instance))
+    header = ["source", "target", *(attributes if edges else ["weight", "cost"])]
+    sides, directed = _sides(graph), graph.is_directed()
+    return Records(name, kind, header, column, "edge", None, list(graph), sides, directed)
 
 
-def _with_the_nodes_of(graph: Any, instance: Instance) -> Instance:
-    """All that the file declares, in its order, and on its sides."""
-    position = {node: at for at, node in enumerate(graph)}
-    moved = np.array([position[label] for label in instance._labels], np.int64)
-    sides = [side for _, side in graph.nodes(data="bipartite")]
-    declared = all(isinstance(side, int) for side in sides) and set(sides) == {0, 1}
-    return replace(
-        instance,
-        _u=moved[instance._u],
-        _v=moved[instance._v],
-        _labels=list(position),
-        _oriented=graph.is_directed(),
-        _listed=True,
-        _is_second=np.array(sides, bool) if declared else None,
-    )
+def _sides(graph: Any) -> Array | None:
+    """networkx declares them as `bipartite`, and igraph as `type`."""
+    for attribute in ("bipartite", "type"):
+        sides = [side for _, side in graph.nodes(data=attribute)]
+        if all(isinstance(side, int | float) for side in sides) and set(sides) == {0, 1}:
+            side_of = dict(zip(graph, sides, strict=True))
+            if attribute == "bipartite" or all(side_of[u] != side_of[v] for u, v in graph.edges()):
+                return np.array(sides, bool)
+    return None
 
 
-def _graphml(source: Source, options: ReadOptions) -> Any:
+def _graphml(source: Source) -> Any:
     import networkx as nx
 
     if b"<!ENTITY" in source.content.replace(b"\0", b""):
         raise InputError(f"{source.name} declares XML entities, which are not read")
-    return nx.read_graphml(io.BytesIO(source.content), force_multigraph=True)
+    graph = nx.read_graphml(io.BytesIO(source.content), force_multigraph=True)
+    made_up_ids = list(graph) == [f"n{at}" for at in range(len(graph))]
+    return _named(graph, "name") if made_up_ids else graph
 
 
 def _gml(source: Source, options: ReadOptions) -> Any:
     import networkx as nx
 
-    graph = nx.parse_gml(_shallow_text(source, options), label="id")
-    labels = nx.get_node_attributes(graph, "label")
-    # Labels that repeat or are missing would merge vertices, so then the ids stay.
-    return nx.relabel_nodes(graph, labels) if len(set(labels.values())) == len(graph) else graph
+    def with_a_point(token: re.Match[str]) -> str:
+        return f"{token[1]}.0{token[2]}" if token[1] else token[0]
+
+    # networkx would take 1e+05 for a 1, followed by the attribute e.
+    tokens = r'"[^"]*"|(?<![\w.])([0-9]+)([eE][-+]?[0-9]+)\b'
+    text = re.sub(tokens, with_a_point, source.shallow_text(options.encoding))
+    # igraph writes parallel edges without declaring them.
+    text = re.sub(r"(?m)^\s*graph\s*\[", r"\g<0> multigraph 1 ", text, count=1)
+    return _named(nx.parse_gml(text, label="id"), "label", "name")
 
 
-def _node_link(source: Source, options: ReadOptions) -> Any:
+def _named(graph: Any, *attributes: str) -> Any:
     import networkx as nx
 
-    data = json.loads(_shallow_text(source, options), parse_float=Decimal)
-    edges = data["edges" if "edges" in data else "links"]
-    # As arcs with keys of their own, no edge is merged into another or turned round.
-    arcs = [edge | {"key": number} for number, edge in enumerate(edges)]
-    data = {"directed": True, "multigraph": True, "nodes": data.get("nodes", []), "edges": arcs}
-    return nx.node_link_graph(data, edges="edges")
+    for attribute in attributes:
+        labels = nx.get_node_attributes(graph, attribute)
+        # Labels that repeat or are missing would merge vertices, so then the ids stay.
+        if len(set(labels.values())) == len(graph):
+            return nx.relabel_nodes(graph, labels)
+    return graph
 
 
-def _shallow_text(source: Source, options: ReadOptions) -> str:
-    text, _ = source.text(options.encoding)
-    brackets = re.findall(r"[][{}]", re.sub(r'"(?:[^"\\\n]++|\\.)*+"?', "", text))
-    if (
-        max(accumulate(1 if bracket in "[{" else -1 for bracket in brackets), default=0)
-        > DEEPEST_NESTING
-    ):
-        raise InputError(f"{source.name} is nested deeper than the limit of {DEEPEST_NESTING}")
-    return text
+def open_dimacs(source: Source, options: ReadOptions) -> Records:
+    """A matching (`e U V WEIGHT`) or an assignment (`n U` for one side, then `a U V WEIGHT`)."""
+    lines = enumerate(map(str.split, source.text(options.encoding)[0].split("\n")), 1)
+    (_, (_, problem, *sizes)), *rest = (x for x in lines if x[1] and x[1][0] != "c")
+    count, promised = (int(size[:18]) for size in sizes)
+    if problem not in _DIMACS_PROBLEMS:
+        raise InputError(
+            f"{source.name} is the DIMACS problem {shown(problem)}, not a matching or an assignment"
+        )
+    check_edge_count(count, source.name)
+    edges, numbers, is_second = [], [], np.ones(count, bool)
+    for number, (kind, *cells) in rest:
+        ends = [int(x) if re.fullmatch("[0-9]{1,18}", x) else 0 for x in cells[: 1 + (kind != "n")]]
+        known = (kind in ("e", "a") and 2 <= len(cells) <= 4) or (kind == "n" and cells)
+        if not (known and all(0 < end <= count for end in ends)):
+            raise InputError(
+                f"{source.name}, line {number}: expected a DIMACS edge such as 'e 1 2 5', with "
+                f"vertices from 1 to {count:,}"
+            )
+        if kind == "n":
+            is_second[ends[0] - 1] = False
+        else:
+            edges.append([*ends, *cells[2:], None, None])
+            numbers.append(number)
+    if len(edges) != promised:
+        note(f"{source.name} has {len(edges):,} edges, but its problem line says {promised:,}")
+    width = max(map(len, edges), default=0) - 2
 
+    def column(at: int) -> list[Any]:
+        return [edge[at] if at < width else 1 for edge in edges]
 
-_PARSERS = {"GraphML": _graphml, "GML": _gml, "JSON": _node_link}
+    header = ["u", "v", "weight", "cost"][: max(width, 3)]
+    sides, directed = is_second if problem == "asn" else None, problem in ("asn", "sp")
+    vertices = range(1, count + 1)
+    return Records(
+        source.name, "DIMACS", header, column, "line", numbers, vertices, sides, directed
+    )

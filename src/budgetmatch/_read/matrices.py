@@ -1,173 +1,163 @@
-"""A matrix of weights and one of costs. An empty cell is no edge."""
+"""A matrix of weights, and perhaps one of costs, as an instance."""
 
+from collections.abc import Hashable
 from dataclasses import replace
+from itertools import permutations
 from typing import Any
 
 import numpy as np
 
 from budgetmatch._base.arrays import Array
-from budgetmatch._base.column import require_non_negative
+from budgetmatch._base.column import Column, require_non_negative, zeros
 from budgetmatch._base.errors import InputError
-from budgetmatch._base.numbers import shown
 from budgetmatch._base.spelling import is_number
 from budgetmatch._model.instance import Instance
 from budgetmatch._model.reading import Reading
-from budgetmatch._read.edge_list import label_text
-from budgetmatch._read.layout import starts_comment
-from budgetmatch._read.limits import check_edge_count
-from budgetmatch._read.number_columns import NumberColumn, as_lines, read_columns
+from budgetmatch._read.labels import normal_form
+from budgetmatch._read.matrix_files import Entries
+from budgetmatch._read.matrix_margins import find_labels
+from budgetmatch._read.matrix_table import MatrixTable
+from budgetmatch._read.number_columns import Describe, read_columns
 from budgetmatch._read.options import ReadOptions
-from budgetmatch._read.tables import Table, is_blank, trimmed
+from budgetmatch._read.tables import NO_VALUE, Table
 
+_STRIDE = 2**31
 _ASK_SIDES = (
     "pass --bipartite if rows and columns are separate sides, or --no-bipartite if they are the "
     "same vertices"
 )
 
 
-class _Matrix:
-    def __init__(self, tables: list[Table], option: str) -> None:
-        if len(tables) > 1:
-            raise InputError(f"{tables[0].name} is one of several; choose with {option}")
-        self.table = tables[0]
-        rows = [
-            (at, row) for at, row in enumerate(self.table.rows()) if row and not _is_remark(row)
-        ]
-        while len(rows) > 1 and len(trimmed(rows[0][1])) == 1 and not is_number(rows[0][1][0]):
-            rows.pop(0)
-            while rows and not trimmed(rows[0][1]):
-                rows.pop(0)
-        if not rows:
-            raise InputError(f"{self.table.name} holds no matrix")
-        self.row_numbers = np.array([at for at, _ in rows])
-        width = max(len(row) for _, row in rows)
-        check_edge_count(len(rows) * width, self.table.name)
-        if self.table.delimiter == " ":
-            rows = self._aligned(rows, width)
-        self.cells = np.array([row + [""] * (width - len(row)) for _, row in rows], object)
-        self.column_numbers = np.arange(width)
-        self.labels: list[list[Any]] = [list(range(size)) for size in self.cells.shape]
+class _Side:
+    """Numbers the labels of the rows, or of the columns, whichever way each is spelled."""
 
-    def _aligned(self, rows: list[tuple[int, Any]], width: int) -> list[tuple[int, Any]]:
-        """Spaces cannot show which cell is empty, except for the corner."""
-        for at, row in rows[1:]:
-            if len(row) < width:
-                raise InputError(
-                    f"{self.table.place(at)}: empty cells need commas, semicolons or tabs"
-                )
-        return [(rows[0][0], [""] * (width - len(rows[0][1])) + rows[0][1]), *rows[1:]]
+    def __init__(self) -> None:
+        self.labels: list[Any] = []
+        self._positions: dict[Hashable, int] = {}
 
-    def take_labels(self, on_top: bool, on_left: bool) -> None:
-        top, left = int(on_top), int(on_left)
-        names = [self.cells[top:, 0] if left else None, self.cells[0, left:] if top else None]
-        self.labels = [list(range(size)) for size in self.cells[top:, left:].shape]
-        self.cells = self.cells[top:, left:]
-        self.row_numbers, self.column_numbers = self.row_numbers[top:], self.column_numbers[left:]
-        for axis, cells in enumerate(names):
-            if cells is not None:
-                self.labels[axis] = list(map(label_text, cells))
-
-    def edges(self) -> dict[tuple[Any, Any], tuple[int, int]]:
-        """The filled cells, by their labels."""
-        found = {}
-        for i, j in np.argwhere(~np.vectorize(is_blank, otypes=[bool])(self.cells)).tolist():
-            key = self.labels[0][i], self.labels[1][j]
-            if "" in key or key in found:
-                problem = "lacks a label" if "" in key else f"repeats the labels {key}"
-                raise InputError(f"{self.place(i, j)}: {shown(str(self.cells[i, j]))} {problem}")
-            found[key] = i, j
-        return found
-
-    def place(self, i: int, j: int) -> str:
-        return f"{self.table.place(int(self.row_numbers[i]))}, column {self.column_numbers[j] + 1}"
+    def numbers(self, labels: Any) -> Array:
+        """-1 for the empty label."""
+        found = []
+        for label in labels:
+            at = -1 if label == "" else self._positions.setdefault(_key(label), len(self.labels))
+            if at == len(self.labels):
+                self.labels.append(label)
+            found.append(at)
+        return np.array(found, np.int64)
 
 
-def _is_remark(row: list[Any]) -> bool:
-    return starts_comment(row) and (row[0].strip() in "#%" or not any(map(is_number, row[1:])))
+def _key(label: Hashable) -> Hashable:
+    return normal_form(label) if isinstance(label, str) else label
 
 
-def read_matrices(weights: list[Table], costs: list[Table], options: ReadOptions) -> Reading:
-    pair = _Matrix(weights, "--sheet"), _Matrix(costs, "--cost-sheet")
-    margins = (
-        (options.labels, options.labels) if options.labels is not None else _find_margins(*pair)
-    )
-    for matrix in pair:
-        matrix.take_labels(*margins)
-    cells = [matrix.edges() for matrix in pair]
-    for own, other in ((0, 1), (1, 0)):
-        for key in cells[own].keys() - cells[other].keys():
-            raise InputError(
-                f"{pair[own].place(*cells[own][key])}: {key} is empty in {pair[other].table.name}"
-            )
-    keys = list(cells[0])
-    values = [
-        {key: matrix.cells[at] for key, at in found.items()}
-        for matrix, found in zip(pair, cells, strict=True)
+def read_matrices(opened: list[Entries | list[Table]], options: ReadOptions) -> Reading:
+    matrices, sides = _entries_of(opened, options), (_Side(), _Side())
+    keys = [_keys(matrix, sides) for matrix in matrices]
+    barred = [x[each.numbers.matching(NO_VALUE)] for each, x in zip(matrices, keys, strict=True)]
+    kept = [np.flatnonzero(~np.isin(each, np.concatenate(barred))) for each in keys]
+    for own, other in permutations(range(len(matrices)), 2):
+        alone = kept[own][~np.isin(keys[own][kept[own]], keys[other])]
+        # A sparse matrix leaves out its costs of 0.
+        if len(alone) and not (other and matrices[other].sparse):
+            place, pair = matrices[own].place(alone[0]), _pair(matrices[own], alone[0])
+            raise InputError(f"{place}: {pair} is empty in {matrices[other].name}")
+
+    def describer(which: int) -> Describe:
+        role = ("weight", "cost")[which]
+        return lambda at: f"{matrices[which].place(kept[which][at])}: the {role}"
+
+    texts = [(each.numbers.take(kept[at]), describer(at)) for at, each in enumerate(matrices)]
+    (weight, *costs), mark = read_columns(texts, options.decimal, matrices[0].delimiter)
+    cost, edges, name = zeros(len(weight)), keys[0][kept[0]], matrices[0].name
+    if costs:
+        require_non_negative(costs[0], describer(1))
+        values = np.append(costs[0].values, 0)[_positions(keys[1][kept[1]], edges)]
+        cost = Column(values, costs[0].denominator)
+    instance = _instance(matrices[0], *np.divmod(edges, _STRIDE), sides, weight, cost, options)
+    if not costs:
+        absence = f"{name} is one matrix, with no costs; add them with --cost-matrix"
+        instance = replace(instance, _why_no_costs=absence)
+    with_costs = f" and {matrices[1].name} as costs" if costs else ", no costs"
+    shape = f"{len(sides[0].labels):,} by {len(sides[1].labels):,}, {matrices[0].form}"
+    description = f"{name} as weights{with_costs} ({shape})"
+    return Reading(instance, description, decimal=mark, percent=texts[-1][0].has_percentages)
+
+
+def _entries_of(opened: list[Entries | list[Table]], options: ReadOptions) -> list[Entries]:
+    """The costs are transposed if their labels say so."""
+    found = [
+        each if isinstance(each, Entries) else MatrixTable(each, option)
+        for each, option in zip(opened, ("--sheet", "--cost-sheet"), strict=False)
     ]
+    tables = [each for each in found if isinstance(each, MatrixTable)]
+    top = left = bool(options.labels)
+    if tables and options.labels is None:
+        other = tables[1].cells if tables[1:] else None
+        top, left = find_labels(tables[0].table.name, tables[0].cells, other)
+    matrices = [x if isinstance(x, Entries) else x.entries(top, left, options) for x in found]
+    if matrices[1:] and (top or left):
+        ours, theirs = ([{*map(_key, side)} - {""} for side in x.labels] for x in matrices)
+        if ours != theirs and ours == theirs[::-1]:
+            costs = matrices[1]
+            costs.i, costs.j, costs.labels = costs.j, costs.i, costs.labels[::-1]
+    return matrices
 
-    def mirrored(key: tuple[Any, Any]) -> bool:
-        return all(value.get(key[::-1]) == value[key] for value in values)
 
-    rows, columns = pair[0].labels
-    if options.bipartite is None:
-        if any(not is_number(label) for label in set(rows) & set(columns) - {""}):
-            raise InputError(
-                f"{pair[0].table.name} has the same labels on rows and columns; {_ASK_SIDES}"
-            )
-        triangular = rows == columns and len(rows) > 2 and all(i < j for i, j in cells[0].values())
-        if any(a != b for a, b in keys) and (triangular or all(map(mirrored, keys))):
-            raise InputError(f"{pair[0].table.name} is symmetric or triangular; {_ASK_SIDES}")
-    if options.bipartite is False:
-        keys = [key for key in keys if not (mirrored(key) and cells[0][key[::-1]] < cells[0][key])]
-    sides = False, options.bipartite is not False
-    # A row or column without edges is a vertex too, unless it lacks its label.
-    vertices = [(sides[end], x) for end in (0, 1) for x in pair[0].labels[end] if x != ""]
-    position = {vertex: at for at, vertex in enumerate(dict.fromkeys(vertices))}
-    u, v = (np.array([position[sides[end], k[end]] for k in keys], np.int64) for end in (0, 1))
+def _keys(matrix: Entries, sides: tuple[_Side, _Side]) -> Array:
+    """One number for each entry's row and column, the same in both matrices."""
+    i = sides[0].numbers(matrix.labels[0])[matrix.i]
+    j = sides[1].numbers(matrix.labels[1])[matrix.j]
+    for entry in np.flatnonzero((i < 0) | (j < 0))[:1]:
+        raise InputError(f"{matrix.place(entry)}: {matrix.numbers.text(entry)!r} lacks a label")
+    keys: Array = i * _STRIDE + j
+    order = np.argsort(keys, kind="stable")
+    for entry in order[1:][np.diff(keys[order]) == 0][:1]:
+        raise InputError(f"{matrix.place(entry)} repeats the labels {_pair(matrix, entry)}")
+    return keys
 
-    def describe(which: int) -> Any:
-        return lambda e: (
-            f"{pair[which].place(*cells[which][keys[e]])}: the {('weight', 'cost')[which]}"
+
+def _pair(matrix: Entries, entry: int) -> tuple[Hashable, Hashable]:
+    return matrix.labels[0][matrix.i[entry]], matrix.labels[1][matrix.j[entry]]
+
+
+def _positions(keys: Array, wanted: Array) -> Array:
+    """-1 for those that are not there."""
+    order = np.append(np.argsort(keys, kind="stable"), -1)
+    found = order[np.searchsorted(keys[order[:-1]], wanted)]
+    return np.where(np.append(keys, -1)[found] == wanted, found, -1)
+
+
+def _instance(
+    matrix: Entries,
+    i: Array,
+    j: Array,
+    sides: tuple[_Side, _Side],
+    weight: Column,
+    cost: Column,
+    options: ReadOptions,
+) -> Instance:
+    """A row or column without edges is a vertex too."""
+    rows, columns, joint = sides[0].labels, sides[1].labels, _Side()
+    bipartite = matrix.bipartite if options.bipartite is None else options.bipartite
+    if not bipartite:
+        u, v = joint.numbers(rows)[i], joint.numbers(columns)[j]
+        mirror = _positions(u * _STRIDE + v, v * _STRIDE + u)
+        mirrored = (
+            (mirror >= 0)
+            & (weight.values[mirror] == weight.values)
+            & (cost.values[mirror] == cost.values)
         )
-
-    batches = [[as_lines([value[key] for key in keys])] if keys else [] for value in values]
-    texts = [NumberColumn(batches[which], describe(which)) for which in (0, 1)]
-    (weight, cost), mark = read_columns(texts, options.decimal, pair[0].table.delimiter)
-    require_non_negative(cost, describe(1))
-    instance = Instance(u, v, [label for _, label in position], weight, cost, _listed=True)
-    if sides[1]:
-        instance = replace(instance, _is_second=np.array([side for side, _ in position], bool))
-    shape = f"{len(rows):,} by {len(columns):,}, {'with' if any(margins) else 'without'} labels"
-    description = f"{pair[0].table.name} as weights and {pair[1].table.name} as costs ({shape})"
-    return Reading(instance, description, decimal=mark)
-
-
-def _find_margins(weights: _Matrix, costs: _Matrix) -> tuple[bool, bool]:
-    """Whether the first row, and the first column, hold labels."""
-
-    def has_words(cells: Array) -> bool:
-        return any(not is_blank(cell) and not is_number(cell) for cell in cells)
-
-    first, second = weights.cells, costs.cells
-    edges = [(first[0, 1:], second[0, 1:]), (first[1:, 0], second[1:, 0])]
-    # Labels are the same in both matrices, which a stray word such as n/a among numbers is not.
-    agree = [{*map(label_text, a)} - {""} == {*map(label_text, b)} - {""} for a, b in edges]
-    worded = [
-        has_words(a) and (same or not any(map(is_number, a)))
-        for (a, _), same in zip(edges, agree, strict=True)
-    ]
-    corner = first[0, 0]
-    if is_number(corner):
-        if (
-            not any(worded)
-            and any(same and len(a) > 1 for (a, _), same in zip(edges, agree, strict=True))
-            and label_text(corner) == label_text(second[0, 0])
-        ):
-            raise InputError(
-                f"{weights.table.name} and {costs.table.name} begin with the same numbers; pass "
-                f"--labels if they are labels, or else --no-labels"
-            )
-        return worded[0], worded[1]
-    if all(word or same for word, same in zip(worded, agree, strict=True)):
-        return True, True
-    return worded[0], worded[1]
+    if bipartite is None:
+        if any(not is_number(label) for label in set(rows) & set(columns)):
+            raise InputError(f"{matrix.name} has the same labels on rows and columns; {_ASK_SIDES}")
+        triangular = rows == columns and len(rows) > 2 and ((i < j).all() or (i > j).all())
+        if (u != v).any() and (triangular or mirrored.all()):
+            raise InputError(f"{matrix.name} is symmetric or triangular; {_ASK_SIDES}")
+    if bipartite is False:
+        kept = ~mirrored | (mirror >= np.arange(len(mirror)))
+        weight, cost = (Column(x.values[kept], x.denominator) for x in (weight, cost))
+        return Instance(u[kept], v[kept], joint.labels, weight, cost, _listed=True)
+    is_second = np.arange(len(rows) + len(columns)) >= len(rows)
+    return Instance(
+        i, j + len(rows), rows + columns, weight, cost, _listed=True, _is_second=is_second
+    )

@@ -1,36 +1,41 @@
-"""Columns of numbers as text. The decimal mark is settled for a whole column at once."""
+"""Columns of cells that should be numbers. The decimal mark is settled for a whole column."""
 
+import copy
+import math
 import re
 from collections.abc import Callable, Sequence
 from decimal import Decimal
-from typing import Any, NoReturn
+from itertools import islice
+from typing import Any, Self
 
 import numpy as np
 
 from budgetmatch._base import _kernel
 from budgetmatch._base.arrays import Array
-from budgetmatch._base.column import Column, make_column, require_compact
+from budgetmatch._base.column import Column, decimal_column, make_column, require_compact
 from budgetmatch._base.errors import InputError
-from budgetmatch._base.numbers import format_number, shown
-from budgetmatch._base.spelling import Spelled, read_spelling
+from budgetmatch._base.numbers import as_float, format_number, shown
+from budgetmatch._base.spelling import Spelled, is_number, read_spelling
 
-# Each cell is a line of one long text, so that the common spellings need no Python for each cell.
-_AMBIGUOUS = {mark: re.compile(rf"\n(-?[1-9][0-9]{{0,2}}[{mark}][0-9]{{3}})\n") for mark in ".,"}
-_DECIMAL = {
-    mark: re.compile(rf"\n(?!-?[1-9][0-9]{{0,2}}[{mark}][0-9]{{3}}\n)(-?[0-9]++[{mark}][0-9]++)\n")
-    for mark in ".,"
-}
+Describe = Callable[[int], str]  # names a cell in an error
+
+# The kinds of `_kernel.split_decimals`.
+_HAS = {".": 1, ",": 2}
+_GROUPED, _ODD = 4, 8
 _OTHER = {".": ",", ",": "."}
+_NOTHING = re.compile("")
+_NO_NUMBER = Spelled({}, None)
+_LONGEST_PLAIN_BITS = 400
 
 
 def as_lines(cells: Sequence[Any]) -> str:
     try:
-        text = "\n".join(cells)
-        if text.count("\n") == len(cells) - 1:
+        text = "\n".join([*cells, ""])
+        if text.count("\n") == len(cells):
             return text
     except TypeError:
         pass
-    return "\n".join(map(_cell_text, cells))
+    return "\n".join([*map(_cell_text, cells), ""])
 
 
 def _cell_text(cell: Any) -> str:
@@ -41,122 +46,223 @@ def _cell_text(cell: Any) -> str:
     return str(cell).replace("\n", " ")
 
 
-class NumberColumn:
-    """`describe(row)` names a cell in an error."""
+class TextNumbers:
+    """One cell a line. The kernel reads the plain ones, and Python each distinct odd one."""
 
-    def __init__(self, batches: list[str], describe: Callable[[int], str]) -> None:
-        self._describe = describe
-        self._text = "\n".join(["", *batches, ""])
-        if " " in self._text:
-            self._text = "\n".join(map(str.strip, self._text.split("\n")))
-        self._odd: dict[str, Spelled] = {}
-        self._parts = _kernel.split_at_odd_lines(self._text)
-        for cell in dict.fromkeys(self._parts[1::2]):
+    def __init__(self, lines: str, describe: Describe) -> None:
+        self._lines = lines
+        self._high, self._low, self._power, self._kind, self._odd = _kernel.split_decimals(lines)
+        self._line_numbers = np.arange(len(self._kind))
+        self._spelled, bits = [], 0
+        for cell in self._odd:
             try:
-                self._odd[cell] = read_spelling(cell)
-            except ValueError as error:
-                self._refuse(cell, f"{error}, got {shown(cell)}" if cell else "is missing")
-        currencies = {
-            spelled.currency: cell for cell, spelled in self._odd.items() if spelled.currency
-        }
-        if len(currencies) > 1:
-            first, second, *_ = currencies.values()
-            self._refuse(second, f"{shown(second)} is in another currency than {shown(first)}")
-        self._proofs = {mark: proof for mark in ".," if (proof := self._needing(mark))}
+                spelled = read_spelling(cell)
+            except ValueError:
+                spelled = _NO_NUMBER
+            self._spelled.append(spelled)
+            for reading in spelled.readings.values():
+                bits += reading.numerator.bit_length() + reading.denominator.bit_length()
+            # Each is kept as two fractions, and later as a share of the column.
+            require_compact(bits * 3 // 2, 10 * len(self._spelled), describe)
+
+    def take(self, rows: Array) -> Self:
+        taken = copy.copy(self)
+        for name in ("_high", "_low", "_power", "_kind", "_line_numbers"):
+            setattr(taken, name, getattr(self, name)[rows])
+        return taken
+
+    def text(self, row: int) -> str:
+        if self._kind[row] == _ODD:
+            return self._odd[int(self._low[row])].strip()
+        lines = re.finditer("(.*)\n", self._lines)
+        return next(islice(lines, int(self._line_numbers[row]), None))[1].strip()
+
+    def matching(self, pattern: re.Pattern[str]) -> Array:
+        """The cells that are no plain number, and are wholly of that pattern."""
+        return self._odd_rows([bool(pattern.fullmatch(cell.strip())) for cell in self._odd])
+
+    @property
+    def empty(self) -> Array:
+        return self.matching(_NOTHING)
+
+    @property
+    def lacking(self) -> Array:
+        """The cells that hold no number."""
+        return self._odd_where(lambda spelled: not spelled.readings)
+
+    @property
+    def has_percentages(self) -> bool:
+        return bool(self._odd_where(lambda spelled: spelled.currency == "%").any())
+
+    def estimates(self) -> list[Array]:
+        """As floats, under each decimal mark that the column leaves possible. Others are NaN."""
+        found = []
+        for mark in self.mark or (".," if self._ambiguous(".,").any() else "."):
+            with np.errstate(over="ignore", invalid="ignore"):
+                floats = (self._high * 1e18 + self._low) * 10.0 ** self._powers(mark)
+            odd = [
+                as_float(x.readings[mark]) if mark in x.readings else math.nan
+                for x in self._spelled
+            ]
+            floats[self._kind == _ODD] = np.array(odd)[self._low[self._kind == _ODD]]
+            found.append(floats)
+        return found
 
     @property
     def mark(self) -> str | None:
         """The decimal mark that the earliest telling cell shows."""
-        return min(self._proofs, key=lambda mark: self._row(self._proofs[mark]), default=None)
+        first = {mark: np.argmax(rows) for mark in ".," if (rows := self._needing(mark)).any()}
+        return min(first, key=first.__getitem__, default=None)
 
-    def usual_mark(self, delimiter: str | None) -> str:
+    def require_numbers(self, describe: Describe) -> None:
+        for row in np.flatnonzero(self.lacking)[:1]:
+            try:
+                read_spelling(cell := self.text(row))
+            except ValueError as error:
+                complaint = f"{error}, got {shown(cell)}" if cell else "is missing"
+                raise InputError(f"{describe(row)} {complaint}") from None
+        if len(signed := np.flatnonzero(self._odd_where(lambda x: x.currency is not None))):
+            sign, first = self._spelled[self._low[signed[0]]].currency, shown(self.text(signed[0]))
+            others = self._odd_where(lambda x: x.currency not in (None, sign))
+            self._refuse(others, describe, f"is in another currency than {first}")
+            if sign == "%":
+                bare = (self._kind != _ODD) & (self._low != 0)
+                bare |= self._odd_where(lambda x: not x.currency)
+                self._refuse(bare, describe, f"is no percentage, unlike {first}")
+
+    def usual_mark(self, delimiter: str | None, describe: Describe) -> str:
         """For a file in which no cell tells. `1.234` is a decimal, unless it may be European."""
-        whole_numbers_too = re.search(r"\n-?[0-9]+\n", self._text)
-        doubt_points = delimiter == ";" or (delimiter == "\t" and whole_numbers_too)
-        doubtful = [cell for cell, spelled in self._odd.items() if spelled.ambiguous]
-        for mark in ",." if doubt_points else ",":
-            if mark in self._text and (found := _AMBIGUOUS[mark].search(self._text)):
-                doubtful.append(found[1])
-        for cell in doubtful:
-            if doubt_points or self._odd.get(cell, Spelled({}, None)).currency or "," in cell:
-                point, comma = (
-                    format_number(value) for value in read_spelling(cell).readings.values()
-                )
-                self._refuse(
-                    cell,
-                    f"{shown(cell)} is ambiguous; pass --decimal . to read it as {point}, or "
-                    f"--decimal , for {comma}",
-                )
+        doubt_points = delimiter == ";" or (delimiter == "\t" and (self._kind == 0).any())
+        for row in np.flatnonzero(self._ambiguous(".," if doubt_points else ","))[:1]:
+            point, comma = map(format_number, read_spelling(self.text(row)).readings.values())
+            raise InputError(
+                f"{describe(row)} {shown(self.text(row))} is ambiguous; pass --decimal . to read "
+                f"it as {point}, or --decimal , for {comma}"
+            )
         return "."
 
-    def read(self, mark: str) -> Column:
-        if cell := self._proofs.get(_OTHER[mark]):
-            self._refuse(cell, f"{shown(cell)} does not fit the column's decimal mark {mark!r}")
-        text = self._text
-        if self._odd:
-            plain = {
-                cell: format_number(s.readings[mark]).replace(".", mark)
-                for cell, s in self._odd.items()
-            }
-            require_compact(max(map(len, plain.values())) * 4, text.count("\n"), self._describe)
-            self._parts[1::2] = map(plain.__getitem__, self._parts[1::2])
-            text = "".join(self._parts)
-        text = text.replace(_OTHER[mark], "").replace(mark, ".")[1:]
-        column = None if "/" in text else _from_short_decimals(text)
-        return make_column(text.split(), self._describe) if column is None else column
+    def read(self, mark: str, describe: Describe) -> Column:
+        misfit = f"does not fit the column's decimal mark {mark!r}"
+        self._refuse(self._needing(_OTHER[mark]), describe, misfit)
+        high, low, power = self._high, self._low, self._powers(mark)
+        if (is_odd := self._kind == _ODD).any():
+            used, position = np.unique(low[is_odd], return_inverse=True)
+            readings = [self._spelled[at].readings[mark] for at in used]
+            short = all(
+                max(x.numerator, -x.numerator, x.denominator) >> _LONGEST_PLAIN_BITS == 0
+                for x in readings
+            )
+            *parts, _, left = _kernel.split_decimals(
+                as_lines([format_number(x) if short else "" for x in readings])
+            )
+            if left:
+                return make_column(self._one_by_one(power, mark), describe)
+            high, low = high.copy(), low.copy()
+            high[is_odd], low[is_odd], power[is_odd] = (part[position] for part in parts)
+        return decimal_column(high, low, power, describe)
 
-    def _needing(self, mark: str) -> str | None:
-        if mark in self._text and (found := _DECIMAL[mark].search(self._text)):
-            return found[1]
-        return next((cell for cell, s in self._odd.items() if list(s.readings) == [mark]), None)
+    def _one_by_one(self, powers: Array, mark: str) -> list[Any]:
+        columns = (x.tolist() for x in (self._kind, self._high, self._low, powers))
+        return [
+            self._spelled[low].readings[mark] if kind == _ODD else f"{high * 10**18 + low}e{power}"
+            for kind, high, low, power in zip(*columns, strict=True)
+        ]
 
-    def _row(self, cell: str) -> int:
-        return self._text.count("\n", 0, self._text.index(f"\n{cell}\n"))
+    def _powers(self, mark: str) -> Array:
+        return np.where(self._kind == _HAS[_OTHER[mark]] | _GROUPED, self._power + 3, self._power)
 
-    def _refuse(self, cell: str, complaint: str) -> NoReturn:
-        raise InputError(f"{self._describe(self._row(cell))} {complaint}")
+    def _needing(self, mark: str) -> Array:
+        odd = self._odd_where(lambda spelled: list(spelled.readings) == [mark])
+        return np.asarray((self._kind == _HAS[mark]) | odd)
+
+    def _ambiguous(self, marks: str) -> Array:
+        """Those with one of these marks, and those with a currency."""
+        odd = zip(self._odd, self._spelled, strict=True)
+        doubtful = [
+            x.ambiguous and bool(x.currency not in (None, "%") or {*marks} & {*cell})
+            for cell, x in odd
+        ]
+        plain = np.isin(self._kind, [_HAS[mark] | _GROUPED for mark in marks])
+        return np.asarray(plain | self._odd_rows(doubtful))
+
+    def _odd_where(self, test: Callable[[Spelled], bool]) -> Array:
+        return self._odd_rows(list(map(test, self._spelled)))
+
+    def _odd_rows(self, passes: list[bool]) -> Array:
+        rows: Array = self._kind == _ODD
+        rows[rows] = np.array(passes, bool)[self._low[rows]]
+        return rows
+
+    def _refuse(self, rows: Array, describe: Describe, complaint: str) -> None:
+        for row in np.flatnonzero(rows)[:1]:
+            raise InputError(f"{describe(row)} {shown(self.text(row))} {complaint}")
+
+
+class TypedNumbers:
+    """The same for cells that are numbers already, or None."""
+
+    mark, has_percentages = None, False
+
+    def __init__(self, values: Any) -> None:
+        self._values: Array = (
+            values if isinstance(values, np.ndarray) else np.fromiter(values, object)
+        )
+
+    def take(self, rows: Array) -> "TypedNumbers":
+        return TypedNumbers(self._values[rows])
+
+    def text(self, row: int) -> str:
+        value = self._values[row]
+        return "" if str(value) in ("None", "nan", "<NA>") else str(value).strip()
+
+    def matching(self, pattern: re.Pattern[str]) -> Array:
+        rows = self.lacking
+        rows[rows] = [
+            bool(pattern.fullmatch(self.text(row))) for row in np.flatnonzero(rows).tolist()
+        ]
+        return rows
+
+    @property
+    def empty(self) -> Array:
+        return self.matching(_NOTHING)
+
+    @property
+    def lacking(self) -> Array:
+        if self._values.dtype.kind in "iufb":
+            return np.asarray(np.isnan(self._values))
+        return np.array(
+            [type(x) is not int and (not is_number(x) or x != x) for x in self._values], bool
+        )
+
+    def estimates(self) -> list[Array]:
+        if self._values.dtype.kind in "iufb":
+            return [self._values.astype(float)]
+        return TextNumbers(as_lines(self._values.tolist()), str).estimates()
+
+    def require_numbers(self, describe: Describe) -> None:
+        pass
+
+    def usual_mark(self, delimiter: str | None, describe: Describe) -> str:
+        return "."
+
+    def read(self, mark: str, describe: Describe) -> Column:
+        return make_column(self._values, describe)
+
+
+Numbers = TextNumbers | TypedNumbers
 
 
 def read_columns(
-    columns: Sequence[NumberColumn], stated: str | None, delimiter: str | None
+    columns: Sequence[tuple[Numbers, Describe]], stated: str | None, delimiter: str | None
 ) -> tuple[list[Column], str | None]:
     """Also returns the mark that the file shows. A column that does not tell follows the other."""
-    shown_mark = next((column.mark for column in columns if column.mark), None)
-    marks = [
-        stated or column.mark or shown_mark or column.usual_mark(delimiter) for column in columns
-    ]
-    return [column.read(mark) for column, mark in zip(columns, marks, strict=True)], shown_mark
-
-
-def _from_short_decimals(lines: str) -> Column | None:
-    """None unless the digits of every line fit int64."""
-    digits = (
-        np.fromstring(lines.replace(".", ""), np.int64, sep="\n")
-        if lines
-        else np.zeros(0, np.int64)
-    )
-    # The parser saturates at either end.
-    largest = max(int(digits.max(initial=0)), -int(digits.min(initial=0)))
-    if largest >= 2**63 - 1:
-        return None
-    if "." not in lines:
-        return Column(digits)
-    places = _places(lines)
-    most = int(places.max())
-    if most > 400:
-        return None
-    fits = most < 19 and (np.abs(digits) * 10.0 ** (most - places)).max() < 9e18
-    powers = np.array([10**power for power in range(most + 1)], np.int64 if fits else object)
-    values = digits * powers[most - places]
-    while most and not (values[:64] % 10).any() and not (values % 10).any():
-        values, most = values // 10, most - 1
-    return Column(values, 10**most)
-
-
-def _places(lines: str) -> Array:
-    characters = np.frombuffer(lines.encode(), np.uint8)
-    ends, points = np.flatnonzero(characters == ord("\n")), np.flatnonzero(characters == ord("."))
-    rows = np.searchsorted(ends, points)
-    places = np.zeros(len(ends), np.int64)
-    places[rows] = ends[rows] - points - 1
-    return places
+    for column, describe in columns:
+        column.require_numbers(describe)
+    own = [column.mark for column, _ in columns]
+    shown_mark = next(filter(None, own), None)
+    return [
+        column.read(
+            stated or mark or shown_mark or column.usual_mark(delimiter, describe), describe
+        )
+        for (column, describe), mark in zip(columns, own, strict=True)
+    ], shown_mark

@@ -1,6 +1,5 @@
 """What a user can say about a file."""
 
-import codecs
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +7,7 @@ from budgetmatch._base.errors import InputError
 from budgetmatch._base.numbers import shown
 
 DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
+SWITCHES = ("bipartite", "comments", "labels", "matrix", "header", "totals", "hidden")
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,10 @@ class ReadOptions:
     cost_matrix: Any = None
     cost_sheet: str | int | None = None
     labels: bool | None = None
+    matrix: bool | None = None
+    header: bool | None = None
+    totals: bool | None = None
+    hidden: bool | None = None
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
@@ -36,6 +40,16 @@ class ReadOptions:
             raise InputError(f"delimiter must be one character, tab or space, got {shown(mark)}")
         try:
             if self.encoding is not None:
-                b"".decode(codecs.lookup(self.encoding).name)
-        except LookupError:
-            raise InputError(f"encoding {shown(self.encoding)} is not known") from None
+                b"text".decode(self.encoding, "ignore")
+        except (LookupError, ValueError):
+            raise InputError(f"encoding {shown(self.encoding)} is not known for text") from None
+        if self.matrix is False and self.has_cost_matrix:
+            raise InputError("--no-matrix contradicts --cost-matrix and --cost-sheet")
+
+    @property
+    def has_cost_matrix(self) -> bool:
+        return self.cost_matrix is not None or self.cost_sheet is not None
+
+    @property
+    def names_the_ends(self) -> bool:
+        return self.u is not None or self.v is not None

@@ -48,8 +48,10 @@ _END_WORDS = {word for pair in _SYMMETRIC_PAIRS for word in pair} | {"x", "y", "
 
 
 def _words(name: Any) -> list[str]:
-    """The name's words, without a unit in brackets or a currency."""
-    text = re.sub(rf"\(.*?\)|\[.*?\]|(?i:[ _]({CURRENCY_CODES})$)", "", str(name)[:200].strip())
+    """The name's words, without a currency or a unit in brackets, which R turns into points."""
+    text = re.sub(
+        rf"\(.*?\)|\[.*?\]|\.\..*\.$|(?i:[ _]({CURRENCY_CODES})$)", "", str(name)[:200].strip()
+    )
     return re.findall(r"[^\W\d_]+|\d+", re.sub("(?<=[a-z])(?=[A-Z])", " ", text).lower())
 
 
@@ -66,8 +68,8 @@ def _places(names: Sequence[Any], role: str, options: ReadOptions) -> list[int]:
     """The columns that could have this role."""
     wanted = getattr(options, role)
     if wanted is not None:
-        spellings = (lambda name: name, lambda name: str(name).strip().casefold())
-        for spell in spellings:
+        spellings = (lambda name: name, lambda name: str(name).strip().casefold(), _words)
+        for spell in spellings[: 2 if str(wanted).isdigit() or not _words(wanted) else 3]:
             if found := [at for at, name in enumerate(names) if spell(name) == spell(wanted)]:
                 return found
         return [at for at in range(len(names)) if str(at + 1) == str(wanted)]
@@ -140,7 +142,8 @@ def why_no_costs(names: Sequence[Any], roles: Roles, where: str) -> str:
 
 def _unclear(names: Sequence[Any], role: str, candidates: int, where: str) -> str:
     problem = "several columns that could be" if candidates else "no column for"
-    return f"{where} has {problem} {role}; {_listing(names)}; name it with --{role}"
+    advice = ", or pass --matrix if it is one" * (role == "weight" and not candidates)
+    return f"{where} has {problem} {role}; {_listing(names)}; name it with --{role}{advice}"
 
 
 def _listing(names: Sequence[Any]) -> str:

@@ -1,25 +1,29 @@
 """A file's bytes, its format and its text."""
 
 import codecs
-import gzip
-import io
 import os
 import re
 import sys
-import zlib
 from collections.abc import Mapping
+from itertools import accumulate
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from budgetmatch._base.errors import InputError
 from budgetmatch._base.exact_json import from_json
-from budgetmatch._read.limits import MOST_BYTES
+from budgetmatch._read.archives import read_within_limit, unpacked
+from budgetmatch._read.limits import DEEPEST_NESTING, check_size
 
-_GRAPH_SUFFIXES = {".graphml": "GraphML", ".gml": "GML", ".json": "JSON"}
-_GRAPH_BEGINNINGS = {
+_SUFFIXES = {".graphml": "GraphML", ".gml": "GML"} | dict.fromkeys(
+    (".json", ".jsonl", ".ndjson"), "JSON"
+)
+_BEGINNINGS = {
     "GraphML": r"\s*<(\?xml|graphml)",
-    "JSON": r'\s*\{\s*"',
+    "JSON": r'\s*(\[\s*)?\{\s*"|\s*\[\s*\[',
     "GML": r"((#|Creator\s|Version\s).*\n|\s)*graph\s*\[",
+    "Matrix Market": r"(?i)\s*%%?MatrixMarket\s",
+    "DIMACS": r"(c([ \t].*)?\r?\n|\s)*+p[ \t]+[a-z]+([ \t]+\d+){2}[ \t\r]*(\n\s*[aenc]\s|\s*\Z)",
+    "networkx": r"(#.*\n)*\S+ \S+ \{'",
 }
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = {
@@ -36,24 +40,28 @@ _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2-\xc5][\x80-\xbf]|\xe2[\x80-\xb
 class Source(NamedTuple):
     name: str
     content: bytes
+    inner_name: str  # without its packing
 
-    def binary_format(self) -> str | None:
-        if self.content.startswith(b"\xd0\xcf\x11\xe0"):
-            raise InputError(f"{self.name} is an old or encrypted workbook; save it as xlsx or CSV")
-        if self.content.startswith(b"PAR1") and (
-            self.content.endswith(b"PAR1") or b"\0" in self.content
-        ):
+    def format(self) -> str:
+        """That of its beginning or its name, and else `text`."""
+        content = self.content
+        if content.startswith(b"PAR1") and (content.endswith(b"PAR1") or b"\0" in content):
             return "Parquet"
-        return "xlsx" if self.content.startswith(b"PK\x03\x04") else None
-
-    def graph_format(self) -> str | None:
-        if known := _GRAPH_SUFFIXES.get(PurePath(self.name.lower().removesuffix(".gz")).suffix):
+        if content.startswith(b"PK\x03\x04"):
+            return "npz" if b"format.npy" in content[-2000:] else "xlsx"
+        if known := _SUFFIXES.get(PurePath(self.inner_name.lower()).suffix):
             return known
-        beginning = self.content[:2000].decode(self._marked_encoding() or "latin-1", "ignore")
+        beginning = content[:20_000].decode(self._marked_encoding() or "latin-1", "ignore")
         beginning = beginning.lstrip("\ufeff")
-        return next(
-            (kind for kind, start in _GRAPH_BEGINNINGS.items() if re.match(start, beginning)), None
-        )
+        return next((x for x, start in _BEGINNINGS.items() if re.match(start, beginning)), "text")
+
+    def shallow_text(self, encoding: str | None) -> str:
+        """For a parser that follows brackets by recursion."""
+        text, _ = self.text(encoding)
+        brackets = re.findall(r"[][{}]", re.sub(r'"(?:[^"\\\n]++|\\.)*+"?', "", text))
+        if max(accumulate(1 if x in "[{" else -1 for x in brackets), default=0) > DEEPEST_NESTING:
+            raise InputError(f"{self.name} is nested deeper than the limit of {DEEPEST_NESTING}")
+        return text
 
     def text(self, encoding: str | None) -> tuple[str, str]:
         """The text, with \\n for every line ending, and the encoding that it had."""
@@ -62,7 +70,7 @@ class Source(NamedTuple):
             if attempt == "cp1252" and not certain and _NOT_WESTERN.search(self.content):
                 break
             try:
-                text = self.content.decode(attempt).lstrip("\ufeff")
+                text = self.content.decode(attempt).lstrip("\ufeff").rstrip("\x1a")
             except UnicodeError as error:
                 line = self.content.count(b"\n", 0, getattr(error, "start", 0)) + 1
                 continue
@@ -88,37 +96,20 @@ class Source(NamedTuple):
 
 
 def load(path: object) -> Source:
-    """Read a path, or standard input for `-`, and undo gzip."""
+    """Read a path, or standard input for `-`, and unpack it."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected the path of a file, got {type(path).__name__}")
     name = "standard input" if path == "-" else os.fsdecode(path)
     try:
         if path == "-":
-            content = _read_within_limit(sys.stdin.buffer, name)
+            content = read_within_limit(sys.stdin.buffer, name)
         else:
             with open(path, "rb") as file:
                 check_size(os.fstat(file.fileno()).st_size, name)
-                content = _read_within_limit(file, name)
-        if content.startswith(b"\x1f\x8b"):
-            content = _read_within_limit(gzip.GzipFile(fileobj=io.BytesIO(content)), name)
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(
-            f"cannot read {name}: {getattr(error, 'strerror', None) or error}"
-        ) from None
-    return Source(name, content)
-
-
-def _read_within_limit(file: Any, name: str) -> bytes:
-    content = io.BytesIO()
-    while block := file.read(2**24):
-        content.write(block)
-        check_size(content.tell(), name)
-    return content.getvalue()
-
-
-def check_size(size: int, name: str) -> None:
-    if size > MOST_BYTES:
-        raise InputError(f"{name} is larger than the limit of {MOST_BYTES:,} bytes, unpacked")
+                content = read_within_limit(file, name)
+    except OSError as error:
+        raise InputError(f"cannot read {name}: {error.strerror or error}") from None
+    return Source(name, *unpacked(content, name))
 
 
 def as_document(given: object) -> Mapping[str, Any]:

@@ -4,9 +4,11 @@ import csv
 import io
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import NamedTuple
 
 from budgetmatch._base.errors import InputError
+from budgetmatch._base.numbers import as_ratio
 from budgetmatch._model.settings import STRATEGIES
 from budgetmatch._read.source import Source
 
@@ -42,6 +44,23 @@ class Sweep:
             if not run.failed:
                 groups.setdefault(run.strategy, {}).setdefault(run.epsilon, []).append(run)
         return {name: group for name, group in groups.items() if group}
+
+    def curves(self) -> dict[str, dict[Fraction, Fraction]]:
+        """For each instance and question, the best weight of any run by rising budget."""
+        curves: dict[str, dict[Fraction, Fraction]] = {}
+        for run in self.runs:
+            cells = run.cells
+            try:
+                budget, weight = (Fraction(*as_ratio(cells.get(x))) for x in ("budget", "weight"))
+            except ValueError:
+                continue  # It failed, or has no budget.
+            minimize = cells.get("minimize") == "true"
+            parts = [cells["instance"], cells.get("seed") and f"seed {cells['seed']}"]
+            parts += ["lightest" * minimize, cells.get("problem", "").removeprefix("matching")]
+            parts += [cells.get("capacity"), cells.get("conditions")]
+            curve = curves.setdefault(", ".join(filter(None, parts)), {})
+            curve[budget] = (min if minimize else max)(weight, curve.get(budget, weight))
+        return {name: dict(sorted(curve.items())) for name, curve in curves.items()}
 
 
 def is_sweep_table(source: Source) -> bool:

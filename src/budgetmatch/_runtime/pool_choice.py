@@ -9,7 +9,7 @@ from budgetmatch._base.errors import SolverError
 from budgetmatch._base.stopping import Poll, Stopper
 from budgetmatch._model.settings import Resources
 from budgetmatch._runtime.pool import InProcess, Pool
-from budgetmatch._runtime.ray.start import caller_started_ray, open_ray
+from budgetmatch._runtime.ray.start import caller_started_ray, open_ray, why_no_ray
 
 RAY_START_SECONDS = 4.5
 
@@ -23,6 +23,8 @@ class PoolChoice:
         self._ray: Pool | None = None
         self._asked_for = resources.workers is not None or resources.address is not None
         self._may_start_ray = resources.workers != 1 or resources.address is not None
+        if self._may_start_ray and self._asked_for and (reason := why_no_ray()):
+            raise SolverError(reason)
         self._started = time.monotonic()
 
     def choose(self, worth_sharing: bool) -> Pool:
@@ -71,9 +73,8 @@ class PoolChoice:
             return True
         if self._asked_for or not worth_sharing:
             return worth_sharing
-        return time.monotonic() - self._started > RAY_START_SECONDS and (
-            usable_cores() > 1 or caller_started_ray()
-        )
+        is_long = time.monotonic() - self._started > RAY_START_SECONDS
+        return is_long and (usable_cores() > 1 or caller_started_ray()) and not why_no_ray()
 
 
 def usable_cores() -> int:

@@ -26,14 +26,13 @@ from budgetmatch._model.settings import (
 )
 from budgetmatch._model.statement import Statement
 from budgetmatch._read.families import parse_name
-from budgetmatch._read.options import ReadOptions
+from budgetmatch._read.options import SWITCHES, ReadOptions
 from budgetmatch._sweep.cell import Budget, Cell
 from budgetmatch._sweep.inputs import FamilyInput, FileInput, Input
 from budgetmatch._sweep.toml_table import TomlTable
 
 _MOST_CELLS = 1_000_000
 _READER_KEYS = tuple(field.name for field in fields(ReadOptions))
-_READER_SWITCHES = ("bipartite", "comments", "labels")
 _READER_TEXTS = ("decimal", "delimiter", "encoding", "cost_matrix")
 _AXIS_KEYS = ("budgets", "budget_shares", "epsilons", "strategies")
 _SHARED_KEYS = (*_AXIS_KEYS, "problem", "minimize", *CONDITIONS, "multiplier_search")
@@ -174,7 +173,7 @@ def _check_size(cells: int) -> None:
 def _reader_option(key: str, value: object) -> Any:
     if value is None:
         return None
-    if key in _READER_SWITCHES:
+    if key in SWITCHES:
         fits, wanted = isinstance(value, bool), "true or false"
     elif key in _READER_TEXTS:
         fits, wanted = isinstance(value, str) and "\0" not in value, "text in quotes"

@@ -30,7 +30,9 @@ def write_frontier(path: Path, points: Sequence[Result]) -> None:
 def frontier_summary(points: Sequence[Result]) -> str:
     last = len(points) - 1
     shown = sorted({round(row * last / (_ROWS_SHOWN - 1)) for row in range(_ROWS_SHOWN)})
-    rows = [("Cost", "Weight", "Pairs")] + [
+    rows = [
+        (points[0]._name_of("cost", "Cost"), points[0]._name_of("weight", "Weight"), "Pairs")
+    ] + [
         (format_number(p.cost), format_number(p.weight), f"{len(p.edges):,}")
         for p in map(points.__getitem__, shown)
     ]

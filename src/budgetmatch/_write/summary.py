@@ -1,8 +1,6 @@
 """A result in plain words, after an account of the file that it answers."""
 
 import math
-import unicodedata
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -32,20 +30,5 @@ def _what_was_read(reading: Reading, result: Result) -> list[str]:
     size = f"{len(instance._labels):,} vertices, {len(instance):,} edges"
     if parts:
         size += f", of which {np.count_nonzero(counted):,} can never be chosen: {', '.join(parts)}"
-    lines = [f"Read       {reading.description}", f"Graph      {size}"]
-    if twins := _lookalikes(instance._labels):
-        lines.append(
-            f"Note       {twins[0]!a} and {twins[1]!a} look alike, but are different vertices"
-        )
-    return lines
-
-
-def _lookalikes(labels: Sequence[object]) -> tuple[str, str] | None:
-    seen: dict[str, str] = {}
-    for label in labels:
-        # Names of one letter often differ by case on purpose.
-        if isinstance(label, str) and len(label) > 1 and not label.isdigit():
-            first = seen.setdefault(unicodedata.normalize("NFKC", label).casefold(), label)
-            if first != label:
-                return first, label
-    return None
+    notes = (f"Note       {note}" for note in reading.notes)
+    return [f"Read       {reading.description}", f"Graph      {size}", *notes]

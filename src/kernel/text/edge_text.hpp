@@ -74,12 +74,11 @@ inline bool split_cells(std::string_view line, char delimiter, std::vector<std::
     }
 }
 
-// `columns` are those of u, v, weight and cost. Rows are counted from 0, and one is one line.
+// `columns` are those of u, v, weight and cost, below `width`. Rows are counted from 0, and one is one line.
 inline std::optional<EdgeText> scan_edges(std::string_view text, char delimiter, int first_row, std::size_t width,
                                           const std::array<std::size_t, 4>& columns, Interrupt& interrupt) {
     EdgeText edges;
     std::vector<std::string_view> cells;
-    const std::size_t last_needed = *std::max_element(columns.begin(), columns.end());
     for (int row = 0; !text.empty(); ++row) {
         const std::string_view line = text.substr(0, text.find('\n'));
         text.remove_prefix(std::min(text.size(), line.size() + 1));
@@ -88,8 +87,9 @@ inline std::optional<EdgeText> scan_edges(std::string_view text, char delimiter,
         if (delimiter == ' ' && line.find('\t') != line.npos) return std::nullopt;
         while (!cells.empty() && cells.back().empty()) cells.pop_back();
         if (row < first_row || cells.empty()) continue;
-        const bool maybe_comment = cells[0].find_first_of("#%/") != line.npos;
-        if (cells.size() <= last_needed || cells.size() > width || maybe_comment) return std::nullopt;
+        const bool maybe_comment = cells[0].find_first_of("#%") != line.npos || cells[0].find("//") != line.npos;
+        if (cells.size() > width || maybe_comment) return std::nullopt;
+        cells.resize(width);
         edges.rows.push_back(row);
         edges.u.push_back(edges.labels.number(cells[columns[0]]));
         edges.v.push_back(edges.labels.number(cells[columns[1]]));
@@ -97,22 +97,6 @@ inline std::optional<EdgeText> scan_edges(std::string_view text, char delimiter,
         (edges.costs += cells[columns[3]]) += '\n';
     }
     return edges;
-}
-
-// Whether a cell is up to 40 digits, perhaps with a minus before and a mark and more digits after.
-inline bool is_plain_number(std::string_view cell) {
-    const auto skip_digits = [&] {
-        std::size_t count = 0;
-        while (count < cell.size() && cell[count] >= '0' && cell[count] <= '9') ++count;
-        cell.remove_prefix(count);
-        return count > 0 && count <= 40;
-    };
-    if (!cell.empty() && cell[0] == '-') cell.remove_prefix(1);
-    if (!skip_digits()) return false;
-    if (cell.empty()) return true;
-    if (cell[0] != '.' && cell[0] != ',') return false;
-    cell.remove_prefix(1);
-    return skip_digits() && cell.empty();
 }
 
 }  // namespace budgetmatch

@@ -45,7 +45,10 @@ class Scale:
 
 
 def dress(ax: "Axes", x_title: str, y_title: str) -> None:
-    ax.set(xlabel=x_title, ylabel=y_title, axisbelow=True)
+    # A column's name may hold dollar signs.
+    ax.set_xlabel(x_title, parse_math=False)
+    ax.set_ylabel(y_title, parse_math=False)
+    ax.set_axisbelow(True)
     ax.grid(color=FAINT, alpha=0.5, linewidth=0.6)
     ax.spines[["top", "right"]].set_visible(False)
     for name, axis, steps in (("x", ax.xaxis, 5), ("y", ax.yaxis, 6)):

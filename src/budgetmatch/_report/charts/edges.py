@@ -40,7 +40,10 @@ def draw_edges(ax: "Axes", result: Result) -> None:
             rasterized=len(edges) > 200,
         )
     item = TERMS[result.problem].item
-    dress(ax, x.title(f"Cost of an {item}"), y.title(f"Weight of an {item}"))
+    names = (
+        result._name_of(role, f"{role.capitalize()} of an {item}") for role in ("cost", "weight")
+    )
+    dress(ax, x.title(next(names)), y.title(next(names)))
     legend(ax, markerscale=2, reverse=True)
 
 

@@ -50,7 +50,8 @@ def draw_frontier(ax: "Axes", points: Sequence[Result]) -> None:
             )
     if len(points) <= _MOST_MARKERS:
         ax.plot(costs, weights, "o", color=ANSWER, markersize=3.5)
-    dress(ax, x.title("Budget"), y.title("Weight"))
+    cost, weight = points[0]._name_of("cost"), points[0]._name_of("weight", "Weight")
+    dress(ax, x.title("Budget" if cost == "cost" else f"Budget for {cost}"), y.title(weight))
     legend(ax)
 
 

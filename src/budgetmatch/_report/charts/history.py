@@ -31,14 +31,14 @@ def moments_of(result: Result) -> list[Span]:
     return [*moments, (end, Fraction(result.lower_bound), Fraction(result.upper_bound))]
 
 
-def draw_history(ax: "Axes", moments: list[Span], minimize: bool) -> None:
+def draw_history(ax: "Axes", moments: list[Span], result: Result) -> None:
     seconds, lows, highs = map(list, zip(*moments, strict=True))
     _, low, high = _first_in_view(moments)
     y, far = Scale([low, high]), 1000 * (max(abs(low), abs(high)) or 1)
     # Far outside the view a value may not fit a float.
     floors, tops = y(max(value, -far) for value in lows), y(min(value, far) for value in highs)
     ax.fill_between(seconds, floors, tops, step="post", color=BOUND, alpha=0.1, linewidth=0)
-    bounds, weights, side = (floors, tops, "Lower") if minimize else (tops, floors, "Upper")
+    bounds, weights, side = (floors, tops, "Lower") if result.minimize else (tops, floors, "Upper")
     for values, colour, name in (
         (bounds, BOUND, f"{side} bound"),
         (weights, ANSWER, "Best weight"),
@@ -54,7 +54,7 @@ def draw_history(ax: "Axes", moments: list[Span], minimize: bool) -> None:
     first = next((time for time in seconds if time > 0), 0)
     if first and seconds[-1] > 200 * first:
         ax.set_xscale("log")
-    dress(ax, "Seconds", y.title("Weight"))
+    dress(ax, "Seconds", y.title(result._name_of("weight", "Weight")))
     legend(ax, reverse=True)
 
 

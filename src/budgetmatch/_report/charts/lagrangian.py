@@ -30,5 +30,5 @@ def draw_lagrangian(ax: "Axes", curve: Curve, result: Result) -> None:
         markersize=6,
         label=f"{'Optimal' if curve.optimal else 'Best tried'} λ ≈ {rounded(best)}",
     )
-    dress(ax, x.title("Multiplier λ"), y.title("Weight"))
+    dress(ax, x.title("Multiplier λ"), y.title(result._name_of("weight", "Weight")))
     legend(ax)

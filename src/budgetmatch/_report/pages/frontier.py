@@ -65,8 +65,9 @@ def _steps(points: Sequence[Result], name: str, parts: str) -> Html:
     remark = "The gain is the change in weight from the row before."
     if len(shown) < len(points):
         remark = f"{len(shown)} of the {len(points):,} {name}s, evenly picked. {remark}"
+    cost, weight = points[0]._name_of("cost", "Cost"), points[0]._name_of("weight", "Weight")
     return card(
-        "The steps", note(remark), table(["Cost", "Proven up to", "Weight", "Gain", parts], rows)
+        "The steps", note(remark), table([cost, "Proven up to", weight, "Gain", parts], rows)
     )
 
 

@@ -37,6 +37,8 @@ def result_title(result: Result) -> str:
 def result_body(result: Result) -> list[Html]:
     curve = curve_of(result)
     cards = [_parts(result), _history(result)]
+    if result.unmatched and TERMS[result.problem].part == "pair":
+        cards.insert(1, card("Left unmatched", tag("p", result._unmatched_in_words(_MOST_PARTS))))
     if result.budget is not None:
         cards.append(_lagrangian(result, curve))
     if result._question:
@@ -67,13 +69,14 @@ def _totals(result: Result, curve: Curve | None) -> Html:
         "with no budget" if result.budget is None else f"of a budget of {amount(result.budget)}"
     )
     facts = [
-        ("Weight", amount(result.weight), f"in {parts}"),
-        ("Cost", amount(result.cost), budget),
+        (result._name_of("weight", "Weight"), amount(result.weight), f"in {parts}"),
+        (result._name_of("cost", "Cost"), amount(result.cost), budget),
         ("Proven gap", percent(result.gap), "of the weight" if result.minimize else asked),
     ]
     if curve:
         worth = f"≈ {rounded(curve.best.multiplier)}"
-        effect = "in weight saved" if result.minimize else "in extra weight"
+        weight = result._name_of("weight")
+        effect = f"in {weight} saved" if result.minimize else f"in extra {weight}"
         facts.append(("One more unit of budget", worth, effect))
     return tiles(*facts)
 
@@ -126,12 +129,14 @@ def _parts(result: Result) -> Html:
     if not count:
         return card(title, note(f"No {terms.part} is chosen."))
     rows: list[tuple[Any, ...]]
+    header, order = list(map(result._name_of, "uv", terms.columns)), "first"
     if result._question:
-        header, order = [*terms.columns, "Weight", "Cost"], "heaviest"
+        header += [result._name_of("weight", "Weight"), result._name_of("cost", "Cost")]
+        order = "heaviest"
         rows = heapq.nlargest(_MOST_PARTS, result._rows(), key=lambda row: row[-2])
         remark = [note("Heaviest first.")]
     else:
-        header, order, remark = [*terms.columns], "first", []
+        remark = []
         rows = [*result.edges[:_MOST_PARTS]] or [(x,) for x in result.indices[:_MOST_PARTS]]
     if count > _MOST_PARTS:
         rest = "To get them all, solve with ", code(f"--output {terms.part}s.csv")
@@ -156,7 +161,7 @@ def _history(result: Result) -> Html:
     return card(
         title,
         note(f"The optimum lies between the two lines. {work}"),
-        figure(title, lambda ax: draw_history(ax, moments, result.minimize)),
+        figure(title, lambda ax: draw_history(ax, moments, result)),
     )
 
 

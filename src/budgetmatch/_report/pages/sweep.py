@@ -4,6 +4,7 @@ from functools import partial
 from statistics import median
 
 from budgetmatch._model.wording import counted, duration, label_text, percent, rounded
+from budgetmatch._report.charts.budgets import draw_budgets
 from budgetmatch._report.charts.sweep import draw_sweep
 from budgetmatch._report.pages.figures import figure
 from budgetmatch._report.pages.markup import Html, card, code, note, table, tiles, verdict
@@ -47,6 +48,9 @@ def sweep_body(sweep: Sweep) -> list[Html]:
             ("Time", duration(sum(run.measures["seconds"] for run in answered)), "over all runs"),
         ),
     ]
+    if sweep.curves():
+        title, remark = "Weight against budget", "Each line is an instance, at its best runs."
+        body.append(card(title, note(remark), figure(title, partial(draw_budgets, sweep=sweep))))
     if answered:
         for measure, (title, remark) in _CHARTS.items():
             chart = figure(title, partial(draw_sweep, sweep=sweep, measure=measure))

@@ -1,6 +1,8 @@
 """Which Ray to use: the caller's, a cluster, or a private one. Ray is loaded only if used."""
 
 import sys
+import sysconfig
+from importlib.util import find_spec
 
 from budgetmatch._model.settings import Resources
 from budgetmatch._runtime.pool import Pool
@@ -8,6 +10,18 @@ from budgetmatch._runtime.pool import Pool
 
 def caller_started_ray() -> bool:
     return "ray" in sys.modules and bool(sys.modules["ray"].is_initialized())
+
+
+def why_no_ray() -> str:
+    """Empty if it can be imported."""
+    if "ray" in sys.modules or find_spec("ray"):
+        return ""
+    python = f"Python {sys.version_info.major}.{sys.version_info.minor}"
+    return (
+        f"workers need Ray, which is not installed. It is left out where it has no wheel, as may "
+        f"be so for {python} on {sysconfig.get_platform()}; `pip install ray` tells. "
+        "One worker needs no Ray"
+    )
 
 
 def open_ray(resources: Resources, cores: int, data_bytes: int) -> Pool:

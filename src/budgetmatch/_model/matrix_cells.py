@@ -1,0 +1,126 @@
+"""The cells of a matrix of weights and one of costs, be they arrays, frames or sparse."""
+
+from collections.abc import Hashable, Iterable
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from budgetmatch._base.arrays import Array
+from budgetmatch._base.errors import InputError
+from budgetmatch._model.alignment import alignment, labels_of
+
+_NO_VALUES = ("nan", "inf", "infinity", "<na>")
+Labels = Iterable[Hashable] | None
+
+
+class Cells(NamedTuple):
+    labels: list[Any]  # of the rows, and then of the columns
+    i: Array
+    j: Array
+    numbers: tuple[Array, Array | None]
+    height: int
+
+
+def is_sparse(matrix: object) -> bool:
+    return hasattr(type(matrix), "tocoo")
+
+
+def matrix_cells(weight: Any, cost: Any, rows: Labels, columns: Labels) -> Cells:
+    if is_sparse(weight):
+        return _stored_cells(weight, cost, rows, columns)
+    if _is_transposed(cost, weight):
+        cost = cost.T
+    weights, has_weight = _as_matrix("weight", weight)
+    costs, has_cost = (weights, has_weight) if cost is None else _as_matrix("cost", cost)
+    _require_same_shape(weights, costs)
+    for axis, (side, attribute) in enumerate((("rows", "index"), ("columns", "columns"))):
+        named = {
+            f"the {side} of {name}": labels_of(matrix, attribute)
+            for name, matrix in (("weight", weight), ("cost", cost))
+        }
+        for order in alignment(named).values():
+            costs, has_cost = costs.take(order, axis), has_cost.take(order, axis)
+    labels, height = _labels(weight, weights.shape, rows, columns), len(weights)
+    allowed = _is_finite(weights) if cost is None else _is_finite(weights) & _is_finite(costs)
+    if is_sparse(cost):
+        has_cost = has_weight
+    for i, j in np.argwhere((has_weight != has_cost) & allowed)[:1]:
+        missing = "cost" if has_weight[i, j] else "weight"
+        raise InputError(f"cell ({labels[i]!r}, {labels[height + j]!r}) has no {missing}")
+    i, j = np.nonzero(has_weight & allowed)
+    return Cells(labels, i, j, (weights[i, j], None if cost is None else costs[i, j]), height)
+
+
+def _stored_cells(weight: Any, cost: Any, rows: Labels, columns: Labels) -> Cells:
+    """A cost that is not stored is 0."""
+    if len(weight.shape) != 2:
+        raise InputError("weight must be a matrix")
+    stored = weight.tocoo(copy=True)
+    stored.sum_duplicates()
+    i, j, costs = stored.row.astype(np.int64), stored.col.astype(np.int64), None
+    kept = _is_finite(stored.data)
+    if cost is not None:
+        matrix = cost.tocsr() if is_sparse(cost) else _as_matrix("cost", cost)[0]
+        _require_same_shape(weight, matrix)
+        costs = np.asarray(matrix[i, j]).ravel() if len(i) else stored.data
+        kept &= _is_finite(costs)
+    numbers = stored.data[kept], None if costs is None else costs[kept]
+    labels = _labels(None, weight.shape, rows, columns)
+    return Cells(labels, i[kept], j[kept], numbers, weight.shape[0])
+
+
+def _require_same_shape(weights: Any, costs: Any) -> None:
+    if weights.shape != costs.shape:
+        raise InputError(f"weight has shape {weights.shape} but cost has {costs.shape}")
+
+
+def _is_transposed(cost: Any, weight: Any) -> bool:
+    sides = [labels_of(x, axis) for x in (weight, cost) for axis in ("index", "columns")]
+    # Positions, as pandas gives them to a frame without labels, say nothing.
+    if any(side is None for side in sides) or all(hasattr(side, "step") for side in sides):
+        return False
+    rows, columns, *others = map(set, sides)
+    return rows != columns and others == [columns, rows]
+
+
+def _as_matrix(name: str, matrix: Any) -> tuple[Array, Array]:
+    """The cells, and which of them are present."""
+    matrix = matrix.toarray() if is_sparse(matrix) else matrix
+    cells = np.asarray(matrix) if hasattr(matrix, "__array__") else np.array(matrix, object)
+    if cells.shape == (0,):
+        cells = cells.reshape(0, 0)
+    if cells.ndim != 2:
+        raise InputError(f"{name} must be a matrix with rows of equal length")
+    present = np.ones(cells.shape, bool)
+    if isinstance(matrix, np.ma.MaskedArray):
+        present = ~np.ma.getmaskarray(matrix)
+    if cells.dtype == object:
+        present &= np.array([cell is not None for cell in cells.flat], bool).reshape(cells.shape)
+    return cells, present
+
+
+def _is_finite(cells: Array) -> Array:
+    """False for NaN, infinity, and the NA of pandas."""
+    if cells.dtype.kind == "f":
+        return np.asarray(np.isfinite(cells))
+    if cells.dtype != object:
+        return np.ones(cells.shape, bool)
+    finite = [
+        isinstance(cell, int | Fraction) or str(cell).lower().lstrip("-") not in _NO_VALUES
+        for cell in cells.flat
+    ]
+    return np.array(finite, bool).reshape(cells.shape)
+
+
+def _labels(frame: Any, shape: tuple[int, ...], rows: Labels, columns: Labels) -> list[Any]:
+    """Those given, or else a data frame's own, or else positions."""
+    labels = []
+    sides = (("rows", rows, "index"), ("columns", columns, "columns"))
+    for (name, given, axis), count in zip(sides, shape, strict=True):
+        own = labels_of(frame, axis)
+        side = list(given if given is not None else own if own is not None else range(count))
+        if len(side) != count:
+            raise InputError(f"{name} has {len(side)} labels for {count} {name}")
+        labels += side
+    return labels

@@ -1,0 +1,122 @@
+"""JSON as a table: records, lines of them, the layouts of pandas, and node-link graphs."""
+
+import ast
+import json
+import re
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any
+
+from budgetmatch._base.errors import InputError
+from budgetmatch._read.graph_files import graph_records
+from budgetmatch._read.options import ReadOptions
+from budgetmatch._read.source import Source
+from budgetmatch._read.tables import Records, Row, Table
+
+_SPACE = re.compile(r"\s*")
+
+
+class _Lists(Table):
+    """A list of lists has no header of its own, and may be a matrix."""
+
+    form = "JSON"
+
+    def __init__(self, name: str, rows: list[Row]) -> None:
+        self.name = name
+        self._rows = [["" if x is None else _plain(x) for x in row] for row in rows]
+
+    def rows(self) -> Iterator[Row]:
+        return iter(self._rows)
+
+    def place(self, row: int) -> str:
+        return f"{self.name}, item {row}"
+
+
+def open_json(source: Source, options: ReadOptions) -> Table:
+    text = source.shallow_text(options.encoding)
+    try:
+        documents = list(_documents(text))
+        return _table(source.name, documents[0] if len(documents) == 1 else documents)
+    except InputError:
+        raise
+    except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError) as error:
+        reason = f"{error} is missing" if isinstance(error, KeyError) else error
+        raise InputError(f"{source.name} is not readable as JSON: {reason}") from None
+
+
+def open_networkx_edge_list(source: Source, options: ReadOptions) -> Table:
+    """Lines such as `a b {'weight': 5}`."""
+    records = []
+    for number, line in enumerate(source.shallow_text(options.encoding).split("\n"), 1):
+        try:
+            if line.strip() and not line.startswith("#"):
+                u, v, attributes = line.split(maxsplit=2)
+                records.append({"source": u, "target": v} | ast.literal_eval(attributes))
+        except (ValueError, SyntaxError, TypeError):
+            raise InputError(
+                f"{source.name}, line {number}: expected two labels and a dict of plain values"
+            ) from None
+    return _records(source.name, records, "networkx edge list")
+
+
+def _documents(text: str) -> Iterator[Any]:
+    decoder, at = json.JSONDecoder(parse_float=Decimal), 0
+    while (space := _SPACE.match(text, at)) and space.end() < len(text):
+        document, at = decoder.raw_decode(text, space.end())
+        yield document
+
+
+def _table(name: str, data: Any) -> Table:
+    if _all(data, dict):
+        return _records(name, data)
+    if _all(data, list):
+        return _Lists(name, data)
+    if not isinstance(data, dict) or not data:
+        raise ValueError("it holds neither records nor a graph")
+    values, edges = list(data.values()), data.get("edges", data.get("links"))
+    if isinstance(edges, list) and all(isinstance(x, dict) and "source" in x for x in edges):
+        return graph_records(name, "JSON", _node_link(data.get("nodes", []), edges))
+    if _all(data.get("data"), list) and "columns" in data:
+        return _records(name, [dict(zip(data["columns"], x, strict=True)) for x in data["data"]])
+    if edges is not None:
+        return _table(name, edges)
+    if len(tables := [x for x in values if _all(x, dict)]) == 1:
+        return _records(name, tables[0])
+    if _all(values, dict):
+        # pandas writes a frame by columns, or by rows, whose numbers are then the outer keys.
+        if all(key.isdigit() for key in data):
+            return _records(name, values)
+        rows = dict.fromkeys(key for column in values for key in column)
+        return _records(name, [{key: x.get(row) for key, x in data.items()} for row in rows])
+    if _all(values, list) and len(values) > 1:
+        return _records(name, [dict(zip(data, x, strict=True)) for x in zip(*values, strict=True)])
+    if not any(isinstance(value, list | dict) for value in values):
+        return _records(name, [data])
+    raise ValueError("it holds neither records nor a graph")
+
+
+def _all(items: Any, kind: type) -> bool:
+    return isinstance(items, list) and bool(items) and all(isinstance(x, kind) for x in items)
+
+
+def _records(name: str, records: list[dict[str, Any]], form: str = "JSON") -> Records:
+    header = list(dict.fromkeys(key for record in records for key in record))
+    return Records(
+        name, form, header, lambda at: [_plain(x.get(header[at])) for x in records], "record"
+    )
+
+
+def _plain(value: Any) -> Any:
+    """A list is a label as a tuple, and 2.0 is 2."""
+    if isinstance(value, Decimal) and value.adjusted() < 30 and value == value.to_integral_value():
+        return int(value)
+    return tuple(map(_plain, value)) if isinstance(value, list) else value
+
+
+def _node_link(nodes: list[Any], edges: list[dict[str, Any]]) -> Any:
+    import networkx as nx
+
+    # As arcs with keys of their own, no edge is merged into another or turned round.
+    arcs = [edge | {"key": number} for number, edge in enumerate(edges)]
+    data = {"directed": True, "multigraph": True, "nodes": nodes, "edges": arcs}
+    return nx.node_link_graph(data, edges="edges")

@@ -1,0 +1,85 @@
+"""One label in two spellings is one vertex. Labels that only look alike get a note."""
+
+import re
+import unicodedata
+from collections.abc import Hashable, Sequence
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from budgetmatch._base.arrays import Array
+from budgetmatch._base.errors import note
+from budgetmatch._base.numbers import shown
+
+_INVISIBLE = "\xad\u200b\u200c\u200d\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\ufeff"
+_WITHOUT_INVISIBLE = dict.fromkeys(map(ord, _INVISIBLE))
+# 1.000 is left out, since it could be a thousand.
+_FLOAT = r"-?(?:0|[1-9][0-9]{0,17})(?:[.,](?:0{1,2}|0{4,20})|(?:\.[0-9]{1,20})?e\+[01][0-9])"
+_FRACTIONAL = re.compile(r"(?m)^-?[0-9]+[.,][0-9]*[1-9]0*$")
+_WHOLE = re.compile(r"(?m)^-?[0-9]+$")
+_IRREGULAR = re.compile(r"[^!-~ \n]|  |[.,]0+$|e\+[0-9]| $|^ ", re.MULTILINE)
+
+
+def label_text(cell: Any) -> str:
+    """Without what cannot be seen at its ends. A worksheet's number 7 is the label 7, not 7.0."""
+    if not isinstance(cell, str):
+        cell = str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+    text: str = cell.strip()
+    return text if text.isascii() else text.strip(_INVISIBLE).strip()
+
+
+def normal_form(text: str, whole_numbers: bool = True) -> str:
+    text = " ".join(unicodedata.normalize("NFC", text.translate(_WITHOUT_INVISIBLE)).split())
+    if whole_numbers and re.fullmatch(_FLOAT, text):
+        number = Decimal(text.replace(",", "."))
+        return str(int(number)) if number == int(number) else text
+    return text
+
+
+def one_spelling_each(labels: Sequence[Hashable], name: str) -> tuple[Array, Sequence[Hashable]]:
+    """Each label's position among the distinct ones, and those."""
+    texts = [label for label in labels if isinstance(label, str)]
+    lines = "\n".join(texts)
+    respelled = _respellings(texts, lines, name) if _IRREGULAR.search(lines) else {}
+    if not (respelled or len(set(texts)) < len(texts)):
+        _note_lookalikes(labels, texts, name)
+        return np.arange(len(labels)), labels
+    position: dict[Hashable, int] = {}
+    moved = [position.setdefault(respelled.get(x, x), len(position)) for x in labels]
+    _note_lookalikes(list(position), [x for x in position if isinstance(x, str)], name)
+    return np.array(moved, np.int64), list(position)
+
+
+def _respellings(texts: list[str], lines: str, name: str) -> dict[Any, str]:
+    # Beside 1.1 and 1.2, the label 1.0 is no float. With no 1 or 2, it has one spelling only.
+    has_floats = bool(_WHOLE.search(lines)) and not _FRACTIONAL.search(lines)
+    spellings: dict[str, list[str]] = {}
+    for text in dict.fromkeys(texts):
+        spellings.setdefault(normal_form(text, has_floats), []).append(text)
+    for first, second, *_ in [each for each in spellings.values() if each[1:]][:1]:
+        note(f"{name}: {first!a} and {second!a} are read as one label, in two spellings")
+    return {
+        text: form
+        for form, each in spellings.items()
+        for text in each
+        if text != form and (each[1:] or (has_floats and re.fullmatch(_FLOAT, text)))
+    }
+
+
+def _note_lookalikes(labels: Sequence[Hashable], texts: list[str], name: str) -> None:
+    def look(label: Hashable) -> str:
+        text = str(label)
+        # Names of one letter often differ by case on purpose.
+        return normal_form(unicodedata.normalize("NFKC", text).casefold()) if text[1:] else text
+
+    lines = "\n".join(texts)
+    is_plain = len(texts) == len(labels) and not _IRREGULAR.search(lines)
+    if not texts or (is_plain and len(set(lines.lower().split("\n"))) == len(texts)):
+        return
+    seen: dict[str, Hashable] = {}
+    for label in labels:
+        if (first := seen.setdefault(look(label), label)) != label:
+            spelled = (ascii(x) if isinstance(x, str) else shown(x) for x in (first, label))
+            note("{}: {} and {} look alike, but are different vertices".format(name, *spelled))
+            return

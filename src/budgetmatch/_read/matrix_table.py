@@ -1,0 +1,133 @@
+"""Finds a matrix in a table: below its titles, above its footnotes, and inside its margins."""
+
+from itertools import takewhile
+from typing import Any
+
+import numpy as np
+
+from budgetmatch._base.errors import InputError, note
+from budgetmatch._base.spelling import is_number
+from budgetmatch._read.labels import label_text
+from budgetmatch._read.limits import check_edge_count
+from budgetmatch._read.matrix_files import Entries
+from budgetmatch._read.matrix_margins import lines_of_totals
+from budgetmatch._read.number_columns import TextNumbers, as_lines
+from budgetmatch._read.options import ReadOptions
+from budgetmatch._read.tables import (
+    ERROR_CELL,
+    Records,
+    Row,
+    Table,
+    Unusable,
+    is_blank,
+    is_prose,
+    is_value,
+    is_word,
+    starts_comment,
+    trimmed,
+)
+
+_Rows = list[tuple[int, Row]]  # each after its number
+
+
+class MatrixTable:
+    """`cells` still holds any labels."""
+
+    def __init__(self, tables: list[Table], option: str) -> None:
+        if len(tables) > 1:
+            raise InputError(f"{tables[0].name} is one of several; choose with {option}")
+        self.table = table = tables[0]
+        rows = _without_footnotes(table, _without_titles(_rows_of(table)))
+        if not rows:
+            raise InputError(f"{table.name} holds no matrix")
+        self._row_numbers, width = [at for at, _ in rows], max(len(row) for _, row in rows)
+        check_edge_count(len(rows) * width, table.name)
+        if _lacks_its_corner(table, rows):
+            rows[0][1][:0] = [""] * (width - len(rows[0][1]))
+        cells = np.full((len(rows), width), "", object)
+        for line, (at, row) in enumerate(rows):
+            if table.delimiter == " " and len(row) < width:
+                raise InputError(f"{table.place(at)}: empty cells need commas, semicolons or tabs")
+            cells[line, : len(row)] = np.fromiter(row, object)
+        # The labels may stand further right than the first column.
+        first = next((at for at, column in enumerate(cells.T) if not all(map(is_blank, column))), 0)
+        self._left = first if any(map(is_word, cells[1:, first])) else 0
+        self.cells = cells[:, self._left :]
+
+    def entries(self, on_top: bool, on_left: bool, options: ReadOptions) -> Entries:
+        table, top, left = self.table, int(on_top), int(on_left)
+        height, width = self.cells[top:, left:].shape
+        cells = self.cells[top:, left:].ravel().tolist()
+        labels: tuple[list[Any], list[Any]] = (
+            list(map(label_text, self.cells[top:, 0])) if left else list(range(height)),
+            list(map(label_text, self.cells[0, left:])) if top else list(range(width)),
+        )
+
+        def place(cell: int) -> str:
+            row, column = divmod(int(cell), width)
+            line = table.place(self._row_numbers[row + top])
+            return f"{line}, column {column + left + self._left + 1}"
+
+        for label in (x for side in labels for x in side if ERROR_CELL.fullmatch(str(x))):
+            raise InputError(f"{table.name} has the error {label} in place of a label")
+        numbers = TextNumbers(as_lines(cells), place)
+        filled = ~numbers.empty.reshape(height, width)
+        for axis, at in lines_of_totals(table.name, numbers, labels, options):
+            filled.swapaxes(0, axis)[at], labels[axis][at] = False, ""
+        kept = np.flatnonzero(filled)
+        for cell in kept[numbers.lacking[kept]].tolist():
+            if isinstance(cells[cell], Unusable):
+                raise InputError(f"{place(cell)} holds {cells[cell]}")
+        table.remark_on(None)
+        form, (i, j) = f"{'with' if top or left else 'without'} labels", np.divmod(kept, width or 1)
+        found = Entries(
+            table.name, form, labels, i, j, numbers.take(kept), lambda x: place(kept[x])
+        )
+        found.delimiter = table.delimiter
+        return found
+
+
+def _rows_of(table: Table) -> _Rows:
+    def is_remark(row: Row) -> bool:
+        return starts_comment(row) and (row[0].strip() in "#%" or not any(map(is_number, row[1:])))
+
+    rows = [(at, row) for at, row in enumerate(table.rows()) if row and not is_remark(row)]
+    if isinstance(table, Records):
+        filled = [(at, ["" if cell is None else cell for cell in row]) for at, row in rows]
+        return [(0, list(table.header)), *filled]
+    return rows
+
+
+def _without_titles(rows: _Rows) -> _Rows:
+    """Of the rows above the first with a value, the fullest holds the labels if it is wide."""
+
+    def fullness(row: Row) -> int:
+        return sum(not is_blank(cell) for cell in row[1:])
+
+    above = [row for _, row in takewhile(lambda each: not any(map(is_value, each[1])), rows)]
+    if not any(any(map(is_word, row)) for row in above) or len(above) == len(rows):
+        return rows
+    fullest = max(range(len(above)), key=lambda line: (fullness(above[line]), line))
+    has_labels = fullness(above[fullest]) >= max(1, fullness(rows[len(above)][1]) - 1)
+    return rows[fullest if has_labels else len(above) :]
+
+
+def _without_footnotes(table: Table, rows: _Rows) -> _Rows:
+    """A row with a label alone is a vertex, unless it is a sentence or stands apart."""
+    tail = list(takewhile(lambda each: not any(map(is_value, each[1][1:])), reversed(rows[1:])))
+    for line in range(len(rows) - len(tail), len(rows)):
+        (at, row), (before, above) = rows[line], rows[line - 1]
+        stands_apart = at > before + 1 or not trimmed(above)
+        if is_word(row[0]) and (stands_apart or is_prose(" ".join(map(str, row)))):
+            note(f"{table.place(at)} and what follows: skipped as no part of the matrix")
+            return rows[:line]
+    return rows
+
+
+def _lacks_its_corner(table: Table, rows: _Rows) -> bool:
+    """R and pandas print the rows' names under no heading."""
+    (_, top), *others = rows
+    is_shorter = bool(others) and all(len(row) > len(top) for _, row in others)
+    return (
+        is_shorter and bool(table.delimiter) and (table.delimiter == " " or all(map(is_word, top)))
+    )

@@ -1,0 +1,31 @@
+"""How a total shows: by its numbers in any language, and by its label in some."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from budgetmatch._base.arrays import Array
+
+ASK = "pass --totals to skip it, or --no-totals to read it as data"
+TOTAL_WORD = re.compile(
+    r"(?i)\b(?:(?:sub|grand)?total[est]?|totaal|sum|summ[ae]|s[ou]ma|somme|all|average|mean"
+    r"|(?:ins)?gesamt\w*|\w+summe|ergebnis|mittelwert|moyenne|promedio|razem|celkem|összesen"
+    r"|yhteensä|toplam|итого|всего|합계)\b|[合总總小][計计]"
+)
+_MOST_PLACES = 6
+
+
+def adds_up(totals: Array, sums: Any, sizes: Any, terms: Array, or_averages: Any) -> Array:
+    """Whether each total is that sum of that many terms, as far as their rounding lets one tell."""
+    unit = _last_place(terms)
+    with np.errstate(all="ignore"):
+        slack = 1e-9 * abs(totals) + (unit < 1) * unit * np.minimum(sizes, 4 * np.sqrt(sizes)) / 2
+        is_mean = abs(totals - sums / sizes) <= 1e-9 * abs(totals) + _last_place(totals) / 2
+        return np.asarray((abs(totals - sums) <= slack) | (is_mean & or_averages))
+
+
+def _last_place(values: Array) -> float:
+    sample = np.nan_to_num(values[:1000], posinf=0, neginf=0).clip(-1e15, 1e15)
+    places = (x for x in range(_MOST_PLACES) if np.allclose(sample.round(x), sample, 1e-12, 0))
+    return float(10.0 ** -next(places, _MOST_PLACES))

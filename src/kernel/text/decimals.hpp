@@ -1,0 +1,90 @@
+// Decimal spellings: reading the plain ones, and the shortest one of a float.
+#pragma once
+
+#include <charconv>
+#include <cmath>
+#include <cstdlib>
+#include <map>
+#include <optional>
+#include <stdexcept>
+#include <string_view>
+
+#include "base/integers.hpp"
+
+namespace budgetmatch {
+
+// digits * 10^power. The digits end in no 0, and 0 has the power 0.
+struct Decimal {
+    Int128 digits = 0;
+    int power = 0;
+};
+
+struct PlainNumber {
+    Decimal value;         // if the mark is the decimal mark
+    char mark = 0;         // '.', ',' or none
+    bool grouped = false;  // as in 1,234, the mark could also separate thousands
+};
+
+constexpr int kMostPlainDigits = 36;
+
+// Digits, perhaps with a minus before, a mark and more digits after, and a short exponent.
+inline std::optional<PlainNumber> plain_number(std::string_view cell) {
+    PlainNumber number;
+    auto& [digits, power] = number.value;
+    const auto skip = [&](char c) { return !cell.empty() && cell[0] == c && (cell.remove_prefix(1), true); };
+    const auto read_digits = [&](auto& into, int most) {
+        int count = 0;
+        for (; count < most && !cell.empty() && cell[0] >= '0' && cell[0] <= '9'; ++count, cell.remove_prefix(1))
+            into = 10 * into + (cell[0] - '0');
+        return count;
+    };
+    const bool negative = skip('-'), leading_zero = !cell.empty() && cell[0] == '0';
+    const int before = read_digits(digits, kMostPlainDigits);
+    if (before == 0) return std::nullopt;
+    if ((number.mark = skip('.') ? '.' : skip(',') ? ',' : 0)) {
+        if ((power = -read_digits(digits, kMostPlainDigits - before)) == 0) return std::nullopt;
+        number.grouped = power == -3 && before <= 3 && !leading_zero && cell.empty();
+    }
+    if (skip('e') || skip('E')) {
+        const int sign = skip('-') ? -1 : (skip('+'), 1);
+        int exponent = 0;
+        if (read_digits(exponent, 3) == 0) return std::nullopt;
+        power += sign * exponent;
+    }
+    if (!cell.empty()) return std::nullopt;
+    if (digits == 0) power = 0;
+    while (digits != 0 && (digits >> 63 ? digits % 10 : Int64(digits) % 10) == 0) digits /= 10, ++power;
+    if (negative) digits = -digits;
+    return number;
+}
+
+inline Decimal shortest_spelling(double value) {
+    if (!std::isfinite(value)) throw std::invalid_argument("values must be finite");
+    char text[32];
+    const char* end = std::to_chars(text, text + sizeof text, value, std::chars_format::scientific).ptr;
+    return plain_number({text, std::size_t(end - text)})->value;
+}
+
+// The float whose shortest spelling this is, if there is one.
+inline std::optional<double> float_spelled(Int64 digits, int power) {
+    char text[40] = {};
+    char* end = std::to_chars(text, text + 20, digits).ptr;
+    *end = 'e';
+    std::to_chars(end + 1, end + 12, power);
+    const double value = std::strtod(text, nullptr);
+    if (!std::isfinite(value)) return std::nullopt;
+    const Decimal shortest = shortest_spelling(value);
+    return shortest.digits == digits && shortest.power == power ? std::optional(value) : std::nullopt;
+}
+
+// The exact sum of floats, each read as its shortest spelling: for each power, the sum of the digits.
+inline std::map<int, Int128> decimal_sum(const double* values, std::size_t count) {
+    std::map<int, Int128> sums;
+    for (std::size_t i = 0; i < count; ++i) {
+        const Decimal spelling = shortest_spelling(values[i]);
+        sums[spelling.power] += spelling.digits;
+    }
+    return sums;
+}
+
+}  // namespace budgetmatch

@@ -1,0 +1,64 @@
+"""Files of capacities, labels and pairs are saved in all the ways that edges are."""
+
+import gzip
+import json
+
+import pandas as pd
+import pytest
+from files import saved
+
+import budgetmatch as bm
+from budgetmatch._read.condition_files import read_labels, read_loads, read_pairs
+
+LABELS = ["Ann", "Bob Lee", "7", "early"]
+LOADS = {"Ann": 2, "Bob Lee": 1, "7": 3}
+TEXT = "worker,capacity\nAnn,2\nBob Lee,1\n7,3\n"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        TEXT,
+        TEXT.partition("\n")[2],
+        TEXT.encode("utf-16"),
+        gzip.compress(TEXT.encode(), mtime=0),
+        "Shifts per person\n\n" + TEXT.replace(",", ";"),
+        "Shifts,May\n" + TEXT,
+        TEXT + "Total,6\n",
+        TEXT + "\nSource: staff list\n",
+        TEXT.replace("7,3", "7.0,3.0").replace("Bob Lee", "Bob  Lee\u200b"),
+        '"","worker","capacity"\n"1","Ann",2\n"2","Bob Lee",1\n"3","7",3',
+        '"worker" "capacity"\n"1" "Ann" 2\n"2" "Bob Lee" 1\n"3" "7" 3',
+        "max shifts,age,name\n2,30,Ann\n1,41,Bob Lee\n3,52,7",
+        "| worker | capacity |\n|---|---|\n| Ann | 2 |\n| Bob Lee | 1 |\n| 7 | 3 |",
+        json.dumps([{"worker": name, "capacity": load} for name, load in LOADS.items()]),
+    ],
+    ids=lambda content: repr(content)[:60],
+)
+def test_capacities(tmp_path, content):
+    assert read_loads(str(saved(tmp_path, content)), LABELS, None, "capacity") == LOADS
+
+
+@pytest.mark.parametrize("write", ["to_excel", "to_parquet"])
+def test_workbooks_and_parquet(tmp_path, write):
+    path = str(tmp_path / f"table.{'xlsx' if write == 'to_excel' else 'parquet'}")
+    getattr(pd.DataFrame({"worker": list(LOADS), "capacity": LOADS.values()}), write)(path)
+    assert read_loads(path, LABELS, None, "capacity") == LOADS
+    assert read_labels(path, LABELS, None) == list(LOADS)
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [(",2", "line 3: expected a label"), ("early,", "line 3"), ("early,two", "whole number")],
+)
+def test_a_faulty_capacity_is_named(tmp_path, row, message):
+    path = saved(tmp_path, TEXT.replace("Bob", f"{row}\nBob"))
+    with pytest.raises(bm.InputError, match=message):
+        read_loads(str(path), LABELS, None, "capacity")
+
+
+def test_titles_go_and_unknown_labels_stay(tmp_path):
+    pairs = saved(tmp_path, "Agreed in May\n\nAnne,late\nAnn,early\nBo,night\n")
+    assert [u for u, _ in read_pairs(str(pairs), LABELS, None)] == ["Anne", "Ann", "Bo"]
+    labels = saved(tmp_path, "Anne\nAnn\n\nBo\n")
+    assert read_labels(str(labels), LABELS, None) == ["Anne", "Ann", "Bo"]
