@@ -8,10 +8,10 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 # std::to_chars for floats needs this release.
 set(CMAKE_OSX_DEPLOYMENT_TARGET 13.3)
 
-find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module ${SKBUILD_SABI_COMPONENT})
 find_package(nanobind CONFIG REQUIRED)
 
-nanobind_add_module(_kernel NOMINSIZE src/kernel/bindings.cpp src/kernel/matching/graph.cpp src/kernel/core/core.cpp)
+nanobind_add_module(_kernel NOMINSIZE STABLE_ABI src/kernel/bindings.cpp src/kernel/matching/graph.cpp src/kernel/core/core.cpp)
 target_include_directories(_kernel PRIVATE src/kernel)
 target_compile_options(_kernel PRIVATE -Wall -Wextra)
 

@@ -22,8 +22,9 @@ __all__ = ["GraphicMatroid", "LinearMatroid", "OracleMatroid", "PartitionMatroid
 class UniformMatroid(PublicMatroid):
     """Any `rank` of `size` elements.
 
-    >>> UniformMatroid(5, 2).is_independent({0, 3, 4})
-    False
+    Examples:
+        >>> UniformMatroid(5, 2).is_independent({0, 3, 4})
+        False
     """
 
     def __init__(self, size: int, rank: int) -> None:
@@ -35,8 +36,9 @@ class PartitionMatroid(PublicMatroid):
 
     `capacities` is one number for all, a mapping from labels, or a sequence for labels 0, 1, ...
 
-    >>> PartitionMatroid(["day", "day", "night"], {"day": 2, "night": 0}).is_independent({0, 1})
-    True
+    Examples:
+        >>> PartitionMatroid(["day", "day", "night"], {"day": 2, "night": 0}).is_independent({0, 1})
+        True
     """
 
     def __init__(
@@ -69,8 +71,9 @@ class PartitionMatroid(PublicMatroid):
 class GraphicMatroid(PublicMatroid):
     """Element i is `edges[i]`, a pair of labels; independent sets have no cycle.
 
-    >>> GraphicMatroid([("a", "b"), ("b", "c"), ("c", "a")]).is_independent({0, 1, 2})
-    False
+    Examples:
+        >>> GraphicMatroid([("a", "b"), ("b", "c"), ("c", "a")]).is_independent({0, 1, 2})
+        False
     """
 
     def __init__(self, edges: Iterable[tuple[Hashable, Hashable]]) -> None:
@@ -89,8 +92,9 @@ class LinearMatroid(PublicMatroid):
 
     A float means its shortest decimal spelling.
 
-    >>> LinearMatroid([[1, 0.1, 0], [3, 0.3, 1]]).is_independent({0, 1})
-    False
+    Examples:
+        >>> LinearMatroid([[1, 0.1, 0], [3, 0.3, 1]]).is_independent({0, 1})
+        False
     """
 
     def __init__(self, matrix: Any) -> None:
@@ -109,8 +113,9 @@ class LinearMatroid(PublicMatroid):
 class OracleMatroid(PublicMatroid):
     """`is_independent` takes a frozenset of elements and returns True or False.
 
-    >>> OracleMatroid(4, lambda chosen: len(chosen) <= 2).is_independent({1, 3})
-    True
+    Examples:
+        >>> OracleMatroid(4, lambda chosen: len(chosen) <= 2).is_independent({1, 3})
+        True
     """
 
     def __init__(self, size: int, is_independent: Callable[[frozenset[int]], bool]) -> None:

@@ -34,12 +34,15 @@ nb::list to_list(const std::vector<Number>& values) {
     return list;
 }
 
-template <class To = Int64, class Item>
-nb::object to_array(const std::vector<Item>& items) {
-    auto copy = std::make_unique<std::vector<To>>(items.begin(), items.end());
-    nb::capsule owner(copy.get(), [](void* p) noexcept { delete static_cast<std::vector<To>*>(p); });
-    return nb::ndarray<nb::numpy, To, nb::ndim<1>>(copy.release()->data(), {items.size()}, owner).cast();
+template <class Item>
+nb::object as_array(std::vector<Item> items) {
+    auto held = std::make_unique<std::vector<Item>>(std::move(items));
+    nb::capsule owner(held.get(), [](void* p) noexcept { delete static_cast<std::vector<Item>*>(p); });
+    auto& owned = *held.release();
+    return nb::ndarray<nb::numpy, Item, nb::ndim<1>>(owned.data(), {owned.size()}, owner).cast();
 }
+
+nb::object to_array(const std::vector<int>& items) { return as_array(std::vector<Int64>(items.begin(), items.end())); }
 
 std::vector<int> to_indices(const Input<Int64>& array, int limit) {
     std::vector<int> indices(array.size());
@@ -290,6 +293,8 @@ void bind_text(nb::module_& module) {
         std::vector<std::int16_t> power;
         std::vector<std::uint8_t> kind;
         Numbering odd;
+        const auto lines = std::count(text.begin(), text.end(), '\n');
+        high.reserve(lines), low.reserve(lines), power.reserve(lines), kind.reserve(lines);
         for (std::size_t end; (end = text.find('\n')) != text.npos; text.remove_prefix(end + 1)) {
             std::string_view cell = text.substr(0, end);
             cell = cell.substr(0, cell.find_last_not_of(' ') + 1);
@@ -300,17 +305,19 @@ void bind_text(nb::module_& module) {
             power.push_back(plain ? plain->value.power : 0);
             kind.push_back(plain ? (plain->mark == '.') | (plain->mark == ',') << 1 | plain->grouped << 2 : 8);
         }
-        return nb::make_tuple(to_array(high), to_array(low), to_array<std::int16_t>(power), to_array<std::uint8_t>(kind), texts_of(odd));
+        return nb::make_tuple(as_array(std::move(high)), as_array(std::move(low)), as_array(std::move(power)),
+                              as_array(std::move(kind)), texts_of(odd));
     });
     module.def("floats_spelled", [](Input<Int64> digits, Input<Int64> powers) -> nb::object {
         require(digits.size() == powers.size(), "lengths differ");
         std::vector<double> floats;
+        floats.reserve(digits.size());
         for (std::size_t i = 0; i < digits.size(); ++i) {
             const auto value = float_spelled(digits.data()[i], static_cast<int>(powers.data()[i]));
             if (!value) return nb::none();
             floats.push_back(*value);
         }
-        return to_array<double>(floats);
+        return as_array(std::move(floats));
     });
 }
 

@@ -12,6 +12,7 @@ TRIALS_A_QUESTION = 16
 _LARGE_SHARE = 0.01
 _CONDITIONED_SHARE = 0.45
 _ROUNDING_SHARE = 0.2
+_STARVED_POINTS = 100  # a starved frontier of a thousand points takes minutes
 
 # Each gives one edge's weight and cost. `cluster` is whether it lies within a small odd set.
 VALUES = {
@@ -232,11 +233,12 @@ def _trial(r, question):
     # Without a core search, each point of a frontier is a search of its own.
     quick = question.problem == "matching" or len(question.edges) <= 7
     frontier = small and quick and question.problem != "intersection" and kind > 0.95
+    starving = r.random() < 0.7 and not (frontier and len(pareto_front(question)) > _STARVED_POINTS)
     return Trial(
         question,
         budget=None if r.random() < (0.5 if frontier else 0.04) else budget,
         legs=tuple(legs),
-        limits=_limits(r) if r.random() < 0.7 else {},
+        limits=_limits(r) if starving else {},
         frontier=frontier,
         multiplier_search="megiddo" if small and r.random() < 0.01 else "newton",
         matroid=r.choice(["graphic", "linear", "oracle"]),

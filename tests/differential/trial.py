@@ -58,7 +58,7 @@ def _counted_clock():
     """Each look takes a second, so that a time limit stops at the same point every time."""
 
     def give_up(*_):
-        raise TimeoutError("a loop never looks at the clock")
+        raise TimeoutError(f"it has not ended after {_ENDLESS_SECONDS} s")
 
     clock, stopping.time = stopping.time, SimpleNamespace(monotonic=itertools.count().__next__)
     handler = signal.signal(signal.SIGVTALRM, give_up)

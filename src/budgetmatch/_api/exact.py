@@ -44,9 +44,10 @@ def exact_matching(
         InputError: The data or an option is not valid, or the question is out of reach.
         SolverError: The time limit or Ctrl-C came before the answer.
 
-    >>> square = Instance.from_arrays(list("abcd"), list("bcda"), weight=[1, 5, 2, -1])
-    >>> exact_matching(square, 4).edges
-    [('b', 'c'), ('d', 'a')]
+    Examples:
+        >>> square = Instance.from_arrays(list("abcd"), list("bcda"), weight=[1, 5, 2, -1])
+        >>> exact_matching(square, 4).edges
+        [('b', 'c'), ('d', 'a')]
     """
     # Loaded on first use, to keep the package quick to import.
     from budgetmatch._exact.decide import decide

@@ -105,13 +105,14 @@ def solve(
         SolverError: Ray could not be used, a shard kept failing, or a stop came before any
             solution was known.
 
-    >>> path = Instance.from_arrays(list("abc"), list("bcd"), weight=[4, 7, 4], cost=[2, 3, 2])
-    >>> solve(path, budget=3).edges
-    [('b', 'c')]
-    >>> solve(path, budget=4).edges
-    [('a', 'b'), ('c', 'd')]
-    >>> solve(path, minimize=True, cover=["b", "c"]).unmatched
-    ['a', 'd']
+    Examples:
+        >>> path = Instance.from_arrays(list("abc"), list("bcd"), weight=[4, 7, 4], cost=[2, 3, 2])
+        >>> solve(path, budget=3).edges
+        [('b', 'c')]
+        >>> solve(path, budget=4).edges
+        [('a', 'b'), ('c', 'd')]
+        >>> solve(path, minimize=True, cover=["b", "c"]).unmatched
+        ['a', 'd']
     """
     problem = choice_option("problem", problem, PROBLEMS)
     statement = Statement.checked(
@@ -164,11 +165,12 @@ def solve_intersection(
     Raises:
         InputError: Also when an oracle raises, or is caught breaking the axioms of a matroid.
 
-    >>> from budgetmatch.matroids import GraphicMatroid, PartitionMatroid
-    >>> triangle = GraphicMatroid([("a", "b"), ("b", "c"), ("c", "a")])
-    >>> colours = PartitionMatroid(["red", "red", "blue"])
-    >>> solve_intersection(triangle, colours, [5, 4, 3], [3, 1, 1], budget=3).indices
-    [1, 2]
+    Examples:
+        >>> from budgetmatch.matroids import GraphicMatroid, PartitionMatroid
+        >>> triangle = GraphicMatroid([("a", "b"), ("b", "c"), ("c", "a")])
+        >>> colours = PartitionMatroid(["red", "red", "blue"])
+        >>> solve_intersection(triangle, colours, [5, 4, 3], [3, 1, 1], budget=3).indices
+        [1, 2]
     """
     statement = Statement.checked(
         "intersection", minimize, budget, pairs=pairs, require=require, forbid=forbid
@@ -260,9 +262,10 @@ def frontier(
     between them. With `cover="most"`, all have as many pairs as the largest budget allows. The
     other options are those of `solve`.
 
-    >>> path = Instance.from_arrays(list("abc"), list("bcd"), weight=[4, 7, 4], cost=[2, 3, 2])
-    >>> [(point.cost, point.weight) for point in frontier(path, epsilon=0)]
-    [(0, 0), (2, 4), (3, 7), (4, 8)]
+    Examples:
+        >>> path = Instance.from_arrays(list("abc"), list("bcd"), weight=[4, 7, 4], cost=[2, 3, 2])
+        >>> [(point.cost, point.weight) for point in frontier(path, epsilon=0)]
+        [(0, 0), (2, 4), (3, 7), (4, 8)]
     """
     from budgetmatch._frontier.results import trace_frontier
 

@@ -45,8 +45,9 @@ class Instance:
         Series are paired by their index, and the edges are in the order of the first. Without a
         budget, `cost` may be None.
 
-        >>> Instance.from_arrays(["a", "b"], ["b", "c"], weight=[3, 4.5], cost=[1, 2])
-        <Instance: 3 vertices, 2 edges>
+        Examples:
+            >>> Instance.from_arrays(["a", "b"], ["b", "c"], weight=[3, 4.5], cost=[1, 2])
+            <Instance: 3 vertices, 2 edges>
         """
         named = {"u": u, "v": v, "weight": weight} | ({} if cost is None else {"cost": cost})
         columns = {name: as_sequence(name, items) for name, items in named.items()}
@@ -74,8 +75,9 @@ class Instance:
         scipy sparse array are its stored entries. Two data frames are paired by their labels.
         Without a budget, `cost` may be None.
 
-        >>> Instance.from_matrices([[3, None], [2, 5]], [[1, None], [1, 4]])
-        <Instance: 4 vertices, 3 edges>
+        Examples:
+            >>> Instance.from_matrices([[3, None], [2, 5]], [[1, None], [1, 4]])
+            <Instance: 4 vertices, 3 edges>
         """
         labels, u, v, numbers, height = matrix_cells(weight, cost, rows, columns)
         instance = cls._from_numbered(u, v + height, labels, *numbers)

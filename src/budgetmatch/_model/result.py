@@ -159,7 +159,7 @@ class Result:
         if len(self.indices) > _PARTS_SHOWN:
             lines.append(f"  ... and {len(self.indices) - _PARTS_SHOWN:,} more{remedy}")
         if self.unmatched and TERMS[self.problem].part == "pair":
-            lines.append(f"Unmatched  {self._unmatched_in_words(_PARTS_SHOWN)}")
+            lines.append(f"Unmatched  {self._unmatched_in_words(_PARTS_SHOWN // 2)}")
         return list(map(printable, lines))
 
     def _unmatched_in_words(self, most: int) -> str:

@@ -75,10 +75,15 @@ class Body:
         found = np.fromiter(map(labels.__contains__, self.labels), bool, len(self.labels))
         return found[self.u], found[self.v]
 
+    def labels_with(self, parts: Sequence[str]) -> list[str]:
+        """Those that hold one of these, in any case."""
+        present = [part for part in parts if part in self._lowered]
+        texts = (label for label in self.labels if isinstance(label, str)) if present else ()
+        return [text for text in texts if any(map(text.lower().__contains__, present))]
+
     @cached_property
-    def texts(self) -> str:
-        """The labels that are text, one a line, for a quick search."""
-        return "\n".join(x for x in self.labels if isinstance(x, str))
+    def _lowered(self) -> str:
+        return "\n".join([label for label in self.labels if isinstance(label, str)]).lower()
 
     def place(self, entry: int) -> str:
         place = self.table.place(int(self.rows[entry]))
@@ -106,7 +111,8 @@ def body_of(table: Table, layout: Layout, options: ReadOptions) -> Body:
         table, layout, columns, options, faults
     )
     check_edge_count(len(rows), table.name)
-    labels = [text or None for text in map(label_text, cells)]
+    is_plain = table.delimiter and "".join(cells).isascii()
+    labels = [text or None for text in map(str.strip if is_plain else label_text, cells)]
     body = Body(table, layout, rows, first, second, labels, [], faults)
     for at, lines in zip(layout.roles.present[2:], texts, strict=False):
         body.numbers.append(TextNumbers(lines, body.describer(at, "the number")))

@@ -26,7 +26,7 @@ _MEASURE = re.compile(r"-?\d+[.,]\d*[1-9]\d*")
 def require_labels(body: Body, options: ReadOptions) -> None:
     """Each row has two, and they are neither a spreadsheet's errors nor comments."""
     roles, labels = body.layout.roles, body.labels
-    errors = {x for x in labels if ERROR_CELL.fullmatch(str(x))} if "#" in body.texts else set()
+    errors = set(filter(ERROR_CELL.fullmatch, body.labels_with("#")))
     if errors or None in labels:
         first, second = body.ends_among({None, *errors})
         entry = int(np.argmax(first | second))
@@ -34,9 +34,10 @@ def require_labels(body: Body, options: ReadOptions) -> None:
         describe = body.describer(roles.u if first[entry] else roles.v, "the label")
         raise InputError(f"{describe(entry)} is {f'the error {label}' if label else 'missing'}")
     is_text = body.table.delimiter or body.table.form == "xlsx"
-    if options.comments is None and is_text and 0 in roles[:2] and re.search("[#%/]", body.texts):
+    commented = {x for x in body.labels_with(COMMENT_MARKS) if x.startswith(COMMENT_MARKS)}
+    if options.comments is None and is_text and 0 in roles[:2] and commented:
         # `#12,b,1,2` is an edge among labels like it, but may otherwise be commented out.
-        marked = body.ends_among({x for x in labels if str(x).startswith(COMMENT_MARKS)})
+        marked = body.ends_among(commented)
         first, second = marked if roles.u == 0 else marked[::-1]
         if first.any() and not (first.all() or second.any()):
             entry = int(np.argmax(first))

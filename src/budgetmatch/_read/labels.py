@@ -18,7 +18,7 @@ _WITHOUT_INVISIBLE = dict.fromkeys(map(ord, _INVISIBLE))
 _FLOAT = r"-?(?:0|[1-9][0-9]{0,17})(?:[.,](?:0{1,2}|0{4,20})|(?:\.[0-9]{1,20})?e\+[01][0-9])"
 _FRACTIONAL = re.compile(r"(?m)^-?[0-9]+[.,][0-9]*[1-9]0*$")
 _WHOLE = re.compile(r"(?m)^-?[0-9]+$")
-_IRREGULAR = re.compile(r"[^!-~ \n]|  |[.,]0+$|e\+[0-9]| $|^ ", re.MULTILINE)
+_FLOAT_ENDING = re.compile(r"(?:[.,]0+|e\+[0-9]+)\n")
 
 
 def label_text(cell: Any) -> str:
@@ -40,15 +40,24 @@ def normal_form(text: str, whole_numbers: bool = True) -> str:
 def one_spelling_each(labels: Sequence[Hashable], name: str) -> tuple[Array, Sequence[Hashable]]:
     """Each label's position among the distinct ones, and those."""
     texts = [label for label in labels if isinstance(label, str)]
-    lines = "\n".join(texts)
-    respelled = _respellings(texts, lines, name) if _IRREGULAR.search(lines) else {}
-    if not (respelled or len(set(texts)) < len(texts)):
-        _note_lookalikes(labels, texts, name)
+    lines = "\n".join(["", *texts, ""])
+    if not texts or (len(texts) == len(labels) and _are_plainly_distinct(lines, len(texts))):
         return np.arange(len(labels)), labels
-    position: dict[Hashable, int] = {}
+    respelled, position = _respellings(texts, lines, name), dict[Hashable, int]()
     moved = [position.setdefault(respelled.get(x, x), len(position)) for x in labels]
-    _note_lookalikes(list(position), [x for x in position if isinstance(x, str)], name)
+    _note_lookalikes(list(position), name)
     return np.array(moved, np.int64), list(position)
+
+
+def _are_plainly_distinct(lines: str, count: int) -> bool:
+    """The usual case, told without a look at each label."""
+    return (
+        lines.replace("\n", "").isprintable()
+        and unicodedata.is_normalized("NFKC", lines)
+        and not any(spaces in lines for spaces in ("  ", " \n", "\n "))
+        and not (any(mark in lines for mark in (".0", ",0", "e+")) and _FLOAT_ENDING.search(lines))
+        and len(set(lines.casefold().split("\n"))) == count + 1
+    )
 
 
 def _respellings(texts: list[str], lines: str, name: str) -> dict[Any, str]:
@@ -67,16 +76,12 @@ def _respellings(texts: list[str], lines: str, name: str) -> dict[Any, str]:
     }
 
 
-def _note_lookalikes(labels: Sequence[Hashable], texts: list[str], name: str) -> None:
+def _note_lookalikes(labels: Sequence[Hashable], name: str) -> None:
     def look(label: Hashable) -> str:
         text = str(label)
         # Names of one letter often differ by case on purpose.
         return normal_form(unicodedata.normalize("NFKC", text).casefold()) if text[1:] else text
 
-    lines = "\n".join(texts)
-    is_plain = len(texts) == len(labels) and not _IRREGULAR.search(lines)
-    if not texts or (is_plain and len(set(lines.lower().split("\n"))) == len(texts)):
-        return
     seen: dict[str, Hashable] = {}
     for label in labels:
         if (first := seen.setdefault(look(label), label)) != label:

@@ -17,7 +17,7 @@ from budgetmatch._read.body import Body
 from budgetmatch._read.options import ReadOptions
 from budgetmatch._read.roles import is_heading
 from budgetmatch._read.tables import ERROR_CELL, NO_VALUE, is_prose
-from budgetmatch._read.totals import ASK, TOTAL_WORD, adds_up
+from budgetmatch._read.totals import ASK, TOTAL_STEMS, TOTAL_WORD, adds_up
 
 _PLACEHOLDERS = frozenset([None, "", "-", "--", "---", "\u2013", "\u2014", "*", ".", "..."])
 _MOST_UNIT_ROWS = 3
@@ -106,11 +106,7 @@ def _numbers_columns(body: Body, entry: int) -> bool:
 
 def _totals(body: Body, options: ReadOptions) -> Array:
     """A row whose labels mark it is a total if it adds up. One that only adds up is asked about."""
-    words = (
-        set(filter(TOTAL_WORD.search, body.texts.split("\n")))
-        if TOTAL_WORD.search(body.texts)
-        else ()
-    )
+    words = set(filter(TOTAL_WORD.search, body.labels_with(TOTAL_STEMS)))
     blank, worded = np.array(body.ends_among(_PLACEHOLDERS)), np.array(body.ends_among(words))
     marked, has_word = (blank | worded).any(axis=0), worded.any(axis=0)
     has_no_label = has_word & (blank | worded).all(axis=0)

@@ -8,11 +8,14 @@ import numpy as np
 from budgetmatch._base.arrays import Array
 
 ASK = "pass --totals to skip it, or --no-totals to read it as data"
-TOTAL_WORD = re.compile(
-    r"(?i)\b(?:(?:sub|grand)?total[est]?|totaal|sum|summ[ae]|s[ou]ma|somme|all|average|mean"
-    r"|(?:ins)?gesamt\w*|\w+summe|ergebnis|mittelwert|moyenne|promedio|razem|celkem|összesen"
-    r"|yhteensä|toplam|итого|всего|합계)\b|[合总總小][計计]"
-)
+_IN_SOME_LANGUAGES = """total totals totale totalt totaal subtotal all average mean sum summe summa
+    suma soma somme gesamt insgesamt gesamtsumme gesamtergebnis zwischensumme ergebnis mittelwert
+    moyenne promedio razem celkem összesen yhteensä toplam итого всего
+    합계 合計 合计 总计 總計 小計 小计"""
+_WORDS = _IN_SOME_LANGUAGES.split()
+TOTAL_WORD = re.compile(rf"(?i)\b(?:{'|'.join(_WORDS)})\b")
+# A search for these is far quicker than one for the words.
+TOTAL_STEMS = [word for word in _WORDS if not any(x in word for x in _WORDS if x != word)]
 _MOST_PLACES = 6
 
 

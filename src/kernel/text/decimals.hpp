@@ -70,8 +70,13 @@ inline std::optional<double> float_spelled(Int64 digits, int power) {
     char text[40] = {};
     char* end = std::to_chars(text, text + 20, digits).ptr;
     *end = 'e';
-    std::to_chars(end + 1, end + 12, power);
-    const double value = std::strtod(text, nullptr);
+    end = std::to_chars(end + 1, end + 12, power).ptr;
+    double value = 0;
+#ifdef __cpp_lib_to_chars
+    std::from_chars(text, end, value);
+#else
+    value = std::strtod(text, nullptr);  // slower, but Apple's library has nothing else
+#endif
     if (!std::isfinite(value)) return std::nullopt;
     const Decimal shortest = shortest_spelling(value);
     return shortest.digits == digits && shortest.power == power ? std::optional(value) : std::nullopt;

@@ -65,7 +65,7 @@ inline bool split_cells(std::string_view line, char delimiter, std::vector<std::
         while (at < line.size() && line[at] == ' ') ++at;
         const bool quoted = at < line.size() && line[at] == '"';
         const std::size_t begin = at + quoted;
-        for (at = begin; at < line.size() && line[at] != (quoted ? '"' : delimiter);) ++at;
+        at = std::min(line.size(), line.find(quoted ? '"' : delimiter, begin));
         if (quoted && at == line.size()) return false;
         cells.push_back(line.substr(begin, at - begin));
         at += quoted;
@@ -87,7 +87,7 @@ inline std::optional<EdgeText> scan_edges(std::string_view text, char delimiter,
         if (delimiter == ' ' && line.find('\t') != line.npos) return std::nullopt;
         while (!cells.empty() && cells.back().empty()) cells.pop_back();
         if (row < first_row || cells.empty()) continue;
-        const bool maybe_comment = cells[0].find_first_of("#%") != line.npos || cells[0].find("//") != line.npos;
+        const bool maybe_comment = cells[0].find('#') != line.npos || cells[0].find('%') != line.npos || cells[0].find("//") != line.npos;
         if (cells.size() > width || maybe_comment) return std::nullopt;
         cells.resize(width);
         edges.rows.push_back(row);
