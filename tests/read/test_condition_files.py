@@ -25,6 +25,7 @@ TEXT = "worker,capacity\nAnn,2\nBob Lee,1\n7,3\n"
         "Shifts per person\n\n" + TEXT.replace(",", ";"),
         "Shifts,May\n" + TEXT,
         TEXT + "Total,6\n",
+        TEXT.replace("Ann,2", ",shifts\nAnn,2e0"),
         TEXT + "\nSource: staff list\n",
         TEXT.replace("7,3", "7.0,3.0").replace("Bob Lee", "Bob  Lee\u200b"),
         '"","worker","capacity"\n"1","Ann",2\n"2","Bob Lee",1\n"3","7",3',

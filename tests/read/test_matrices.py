@@ -35,6 +35,7 @@ def cells_of(edges):
         pivot(margins=True).round(2).to_csv(),
         pivot(aggfunc="sum", margins=True, margins_name="Kokku").to_csv(),
         GAINS + "Total,8,11\n",
+        GAINS.replace("Ann", ",(h),(h)\nAnn"),
     ],
     ids=repr,
 )
@@ -106,7 +107,7 @@ def test_sparse_arrays(tmp_path, kind):
         (" 2\n 5 7 2\n 4\n", [(1, 1, 5), (1, 2, 7), (2, 1, 2), (2, 2, 4)], 4),
         ("3\n1 1 5\n2 3 7\n", [(1, 1, 5), (2, 3, 7)], 6),
         ("c a path\np edge 4 2\ne 1 2 5\ne 2 3 -7\n", [(1, 2, 5), (2, 3, -7)], 4),
-        ("p edge 3 1\r\ne 1 2\r\n", [(1, 2, 1)], 3),
+        ("c old Mac\rp edge 3 1\re 1 2\r", [(1, 2, 1)], 3),
         ("p asn 4 1\nn 1\nn 2\na 1 3 5\n", [(1, 3, 5)], 4),
     ],
 )

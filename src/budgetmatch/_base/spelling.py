@@ -19,7 +19,8 @@ _FRAME = re.compile(
 )
 _NOT_FINITE = ("nan", "inf", "infinity")
 _RATIO = re.compile(r"[-+]?[0-9]+/[0-9]+")
-_PLAIN_CHARACTERS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'"})
+_FULL_WIDTH = {ord(c) + 0xFEE0: c for c in "0123456789.,+-%"}
+_PLAIN_CHARACTERS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'"}) | _FULL_WIDTH
 
 
 def _digits_pattern(mark: str, separator: str) -> re.Pattern[str]:

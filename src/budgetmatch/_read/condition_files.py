@@ -13,16 +13,15 @@ from typing import Any
 
 from budgetmatch._base.errors import InputError, note
 from budgetmatch._base.numbers import shown
-from budgetmatch._base.spelling import is_number
+from budgetmatch._base.spelling import is_number, read_spelling
 from budgetmatch._read.delimited import DelimitedText
 from budgetmatch._read.formats import open_tables
 from budgetmatch._read.labels import label_text, normal_form
 from budgetmatch._read.options import ReadOptions
 from budgetmatch._read.roles import is_heading, named_ends
 from budgetmatch._read.source import load
-from budgetmatch._read.tables import SAMPLE_ROWS, Records, Table, is_prose, trimmed
+from budgetmatch._read.tables import SAMPLE_ROWS, Records, Table, is_prose, is_word, trimmed
 
-_WHOLE = re.compile(r"[0-9]{1,18}(?:[.,]0*)?")
 _UNSPLIT = "\x1f"  # as a delimiter, it leaves a line whole
 _LOAD_NAMES = {"capacity": r"(?i)cap|max|most|limit", "at_least": r"(?i)least|min|need|demand"}
 
@@ -100,6 +99,8 @@ class _File:
                 raise InputError(
                     f"{self.table.place(row)}: expected {self._wanted}, found {found}{advice}"
                 )
+        if not lines:
+            note(f"{self.table.name} has no row with {self._wanted}")
         self.table.remark_on(None)
         return lines
 
@@ -160,7 +161,10 @@ class _File:
             header = [""] * bool(shifted) + cells
             stands_apart = bool(below) and head[line + 1][0] > at + 1
             if columns := self._columns_under(header, below):
-                return line + 1, columns, len(header)
+                # A row of units has neither a label nor a number.
+                has_units = bool(below) and not below[0][0] and not any(map(is_number, below[0]))
+                has_units = has_units and not any(map(self._is_known, below[0]))
+                return line + 1 + has_units, columns, len(header)
             if any(map(self._is_known, cells)):
                 break
             if stands_apart or is_prose(cells[0]) or len(cells) < self._width:
@@ -210,9 +214,12 @@ class _LoadsFile(_File):
         words = [at for at, cell in enumerate(row) if cell and not re.match(r"[-+.0-9]", cell)]
         if not row[1:] or len(row) - 1 not in words or any(map(self._is_known, row)):
             return []
-        # A title may have as many words as a header, but numbers follow a header.
-        first = below[0] if below else [""] * len(row)
-        numeric = [at for at in words if not below or (first[at:] and is_number(first[at]))]
+        # A title may have as many words as a header, but a header stands over the data.
+        if below and not any(map(self._is_known, below[0])) and all(map(is_word, below[0])):
+            return []
+        numeric = [
+            at for at in words if not below or any(x[at:] and is_number(x[at]) for x in below)
+        ]
         loads = [at for at in numeric if self._names.search(row[at])] or numeric[
             len(row) == 2 and len(numeric) == 2 :
         ]
@@ -223,16 +230,24 @@ class _LoadsFile(_File):
         return [max(holding, key=lambda at: (is_heading(row[at]), at in words)), loads[0]]
 
     def _begins_footer(self, lines: list[_Line], line: int) -> bool:
-        amounts = [cells[-1] for _, cells in lines[: line + 1]]
-        if line == len(lines) - 1 > 1 and all(_WHOLE.fullmatch(x) for x in amounts):
-            *terms, total = (int(re.split("[.,]", x)[0]) for x in amounts)
-            if sum(terms) == total:
+        if line == len(lines) - 1 > 1:
+            *terms, total = (_whole_or_none(cells[-1]) for _, cells in lines)
+            if None not in terms and sum(filter(None, terms)) == total:
                 return True
         return super()._begins_footer(lines, line)
 
 
 def _whole(text: str, name: str) -> int:
-    # 1,000 and 1.000 could be a thousand.
-    if not _WHOLE.fullmatch(text) or text[-4:] in (",000", ".000"):
+    if (number := _whole_or_none(text)) is None:
         raise InputError(f"{name} must be a whole number from 0 up, in plain digits, got {text!r}")
-    return int(re.split("[.,]", text)[0])
+    return number
+
+
+def _whole_or_none(text: str) -> int | None:
+    """None for 1,000 and 1.000 too, which could be 1."""
+    with suppress(ValueError):
+        spelled = read_spelling(text)
+        number = min(spelled.readings.values())
+        if number.denominator == 1 and number >= 0 and not (spelled.ambiguous or spelled.currency):
+            return int(number)
+    return None

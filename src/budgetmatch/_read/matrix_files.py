@@ -15,7 +15,7 @@ from budgetmatch._read.number_columns import Numbers, TextNumbers, TypedNumbers,
 from budgetmatch._read.options import ReadOptions
 from budgetmatch._read.source import Source
 
-_OR_LIBRARY = re.compile(rb"\s*([1-9][0-9]{0,5})[ \t]*\r?\n[-0-9 \t\r\n]+")
+_OR_LIBRARY = re.compile(rb"\s*([1-9][0-9]{0,5})[ \t]*[\r\n][-0-9 \t\r\n]+")
 
 
 @dataclass

@@ -72,6 +72,9 @@ class MatrixTable:
             raise InputError(f"{table.name} has the error {label} in place of a label")
         numbers = TextNumbers(as_lines(cells), place)
         filled = ~numbers.empty.reshape(height, width)
+        # A row of units has neither a label nor a number.
+        if top and labels[0][:1] == [""] and numbers.lacking[:width].all():
+            filled[0] = False
         for axis, at in lines_of_totals(table.name, numbers, labels, options):
             filled.swapaxes(0, axis)[at], labels[axis][at] = False, ""
         kept = np.flatnonzero(filled)
@@ -107,7 +110,7 @@ def _without_titles(rows: _Rows) -> _Rows:
     above = [row for _, row in takewhile(lambda each: not any(map(is_value, each[1])), rows)]
     if not any(any(map(is_word, row)) for row in above) or len(above) == len(rows):
         return rows
-    fullest = max(range(len(above)), key=lambda line: (fullness(above[line]), line))
+    fullest = max(range(len(above)), key=lambda line: fullness(above[line]))
     has_labels = fullness(above[fullest]) >= max(1, fullness(rows[len(above)][1]) - 1)
     return rows[fullest if has_labels else len(above) :]
 

@@ -22,7 +22,7 @@ _BEGINNINGS = {
     "JSON": r'\s*(\[\s*)?\{\s*"|\s*\[\s*\[',
     "GML": r"((#|Creator\s|Version\s).*\n|\s)*graph\s*\[",
     "Matrix Market": r"(?i)\s*%%?MatrixMarket\s",
-    "DIMACS": r"(c([ \t].*)?\r?\n|\s)*+p[ \t]+[a-z]+([ \t]+\d+){2}[ \t\r]*(\n\s*[aenc]\s|\s*\Z)",
+    "DIMACS": r"(c([ \t].*)?\n|\s)*+p[ \t]+[a-z]+([ \t]+\d+){2}[ \t]*(\n\s*[aenc]\s|\s*\Z)",
     "networkx": r"(#.*\n)*\S+ \S+ \{'",
 }
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
@@ -51,8 +51,8 @@ class Source(NamedTuple):
             return "npz" if b"format.npy" in content[-2000:] else "xlsx"
         if known := _SUFFIXES.get(PurePath(self.inner_name.lower()).suffix):
             return known
-        beginning = content[:20_000].decode(self._marked_encoding() or "latin-1", "ignore")
-        beginning = beginning.lstrip("\ufeff")
+        beginning = content[:200_000].decode(self._marked_encoding() or "utf-8", "replace")
+        beginning = beginning.lstrip("\ufeff").replace("\r", "\n")
         return next((x for x, start in _BEGINNINGS.items() if re.match(start, beginning)), "text")
 
     def shallow_text(self, encoding: str | None) -> str:
