@@ -16,7 +16,7 @@ from ..measuring import Add, add_grid, table, timed
 
 ROOT = Path(__file__).parents[2]
 PYTHON = [sys.executable, "-P"]
-START_UP_REPEATS = 10
+START_UP_REPEATS = 30
 
 
 class Run(NamedTuple):

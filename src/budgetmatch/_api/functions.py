@@ -1,17 +1,16 @@
-"""The library's entry points."""
+"""The library's entry points. What a plain solve does not need is loaded on first use."""
 
 import os
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from budgetmatch._api import inputs
 from budgetmatch._api.inputs import Graph, PublicMatroid, as_instance
 from budgetmatch._base.errors import InputError
 from budgetmatch._base.numbers import Number, exact_option
 from budgetmatch._base.stopping import ALL_STOP_SIGNALS, CTRL_C, Stopper
-from budgetmatch._checkpoint.checkpoint import begin_or_continue, take_up
 from budgetmatch._matroids.interface import Matroid
 from budgetmatch._model.conditions import PROBLEMS, Count, Cover, Loads, Pairs
 from budgetmatch._model.question import Question, intersection_question
@@ -33,8 +32,10 @@ from budgetmatch._read.options import ReadOptions
 from budgetmatch._read.source import as_document
 from budgetmatch._run.certificate import certifying, require_certifiable
 from budgetmatch._run.run import Run, needing_a_solution, resumed
-from budgetmatch._verify.answer import Verification, check_answer
 from budgetmatch._write.files import checked_destination
+
+if TYPE_CHECKING:
+    from budgetmatch._verify.answer import Verification
 
 
 def solve(
@@ -205,6 +206,8 @@ def _answer(
         stack.enter_context(certifying(question, certificate, stopper))
         stack.enter_context(needing_a_solution(stopper))
         if saving.folder:
+            from budgetmatch._checkpoint.checkpoint import begin_or_continue
+
             checkpoint = stack.enter_context(
                 begin_or_continue(saving.folder, question, saving.every)
             )
@@ -226,6 +229,8 @@ def resume(
 
     The options are those of `solve`. `epsilon` and `checkpoint_every` default to the saved ones.
     """
+    from budgetmatch._checkpoint.checkpoint import take_up
+
     folder = folder_option(checkpoint)
     every = Saving.checked(folder, checkpoint_every).every
     exact_epsilon = None if epsilon is None else epsilon_option(epsilon)
@@ -348,7 +353,7 @@ def verify(
     capacity: Loads | None = None,
     weight: str = "weight",
     cost: str = "cost",
-) -> Verification:
+) -> "Verification":
     """Check, exactly and without the solver, that a result meets its budget and conditions.
 
     `result` and `certificate` may be JSON files. With a certificate, an upper bound is derived
@@ -358,6 +363,8 @@ def verify(
     Raises:
         VerificationError: The result or the certificate does not hold.
     """
+    from budgetmatch._verify.answer import check_answer
+
     answer = result_as_json(result) if isinstance(result, Result) else as_document(result)
     instance = as_instance(graph, weight, cost, answer.get("budget") is not None)
     question = question_of(answer, instance, capacity=capacity)

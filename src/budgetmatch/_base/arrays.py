@@ -27,6 +27,13 @@ def exact_sum(integers: Array) -> int:
     return (int((integers >> 32).sum()) << 32) + int((integers & 0xFFFFFFFF).sum())
 
 
+def among(items: Array, members: Any, count: int) -> Array:
+    """`np.isin` for numbers below `count`, at a fraction of its time."""
+    is_member = np.zeros(count, bool)
+    is_member[members] = True
+    return np.asarray(is_member[items])
+
+
 def toggled(elements: Array, changes: Array) -> Array:
     """The symmetric difference of two arrays without repeats, ascending."""
     return np.setxor1d(elements, changes, assume_unique=True)

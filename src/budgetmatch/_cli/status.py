@@ -4,13 +4,12 @@ import argparse
 import json
 import time
 from datetime import timedelta
+from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
 from budgetmatch._base.exact_json import to_json
 from budgetmatch._base.numbers import format_number
-from budgetmatch._checkpoint.folder import SWEEP_MARKER, Folder
-from budgetmatch._checkpoint.lock import is_locked
 from budgetmatch._cli import SUCCESS
 from budgetmatch._model.settings import folder_option
 from budgetmatch._model.wording import percent
@@ -25,6 +24,8 @@ def register(commands: Any) -> None:
 
 
 def _status(options: argparse.Namespace) -> int:
+    from budgetmatch._checkpoint.folder import SWEEP_MARKER
+
     path = folder_option(options.folder)
     if (path / SWEEP_MARKER).exists():
         from budgetmatch._sweep.overview import in_words, saved_facts
@@ -32,12 +33,16 @@ def _status(options: argparse.Namespace) -> int:
         facts = saved_facts(path)
         print(json.dumps(facts) if options.json else in_words(facts))
         return SUCCESS
-    facts = _facts(Folder(path))
+    facts = _facts(path)
     print(to_json(facts) if options.json else _in_words(facts))
     return SUCCESS
 
 
-def _facts(folder: Folder) -> dict[str, Any]:
+def _facts(path: Path) -> dict[str, Any]:
+    from budgetmatch._checkpoint.folder import Folder
+    from budgetmatch._checkpoint.lock import is_locked
+
+    folder = Folder(path)
     # In this order, a run that finishes in between is not taken for a stopped one.
     running = is_locked(folder.path)
     state = folder.saved_state()

@@ -2,7 +2,7 @@
 
 import argparse
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from budgetmatch._api.functions import verify
 from budgetmatch._base.exact_json import to_json
@@ -11,7 +11,9 @@ from budgetmatch._cli.reading import add_input_options, amount_from, read_from
 from budgetmatch._cli.statement import add_capacity_options, loads_from
 from budgetmatch._model.wording import TERMS, percent
 from budgetmatch._read.source import as_document
-from budgetmatch._verify.answer import Verification
+
+if TYPE_CHECKING:
+    from budgetmatch._verify.answer import Verification
 
 
 def register(commands: Any) -> None:
@@ -37,7 +39,7 @@ def _verify(options: argparse.Namespace) -> int:
     return SUCCESS
 
 
-def _in_words(checked: Verification, result: Mapping[str, Any]) -> str:
+def _in_words(checked: "Verification", result: Mapping[str, Any]) -> str:
     problem = result.get("problem", "matching")
     name = f"{'an' if problem == 'assignment' else 'a'} {TERMS[problem].solution}"
     within = "" if checked.budget is None else f" within the budget of {checked.budget}"

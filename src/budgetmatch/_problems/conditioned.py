@@ -43,10 +43,10 @@ class Conditioned:
         return self.structure.forces_elements or self.fewest > len(self.fixed) or bool(self.groups)
 
     def is_solution(self, elements: Array) -> bool:
-        taken = np.zeros(len(self.allowed), bool)
+        size, taken = len(elements), np.zeros(len(self.allowed), bool)
         taken[elements] = True
         return (
-            self.fewest <= len(elements) <= (len(elements) if self.most is None else self.most)
+            self.fewest <= size <= (size if self.most is None else self.most)
             and bool(self.allowed[elements].all() and taken[self.fixed].all())
             and all(taken[group].any() for group in self.groups)
             and self.structure.is_independent(elements)
@@ -56,7 +56,8 @@ class Conditioned:
     def usable(self, wanted: Array) -> Array:
         """Of the elements that a mask marks, those that may join the fixed ones."""
         candidates = np.flatnonzero(wanted & self.allowed)
-        return np.asarray(candidates[self.extends(self.fixed, candidates)])
+        fits = self.extends(self.fixed, candidates)
+        return candidates if fits.all() else np.asarray(candidates[fits])
 
     def extends(self, chosen: Array, candidates: Array) -> Array:
         if self.most is not None and len(chosen) >= self.most:

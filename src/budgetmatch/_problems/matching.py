@@ -40,10 +40,9 @@ class Matchings:
         return self.least is None or still_needed(self.least, self._covered(elements)) is None
 
     def extends(self, chosen: Array, candidates: Array) -> Array:
-        u, v = self.u[candidates], self.v[candidates]
         if not len(chosen):
-            return np.asarray(u != v)
-        covered = self._covered(chosen)
+            return np.asarray((self.u != self.v)[candidates])
+        u, v, covered = self.u[candidates], self.v[candidates], self._covered(chosen)
         return np.asarray((u != v) & ~covered[u] & ~covered[v])
 
     def restrict(

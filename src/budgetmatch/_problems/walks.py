@@ -7,7 +7,7 @@ keeps every vertex covered that both cover.
 import numpy as np
 
 from budgetmatch._base import _kernel
-from budgetmatch._base.arrays import Array, toggled
+from budgetmatch._base.arrays import Array, among, toggled
 from budgetmatch._base.stopping import Poll
 from budgetmatch._problems.gasoline_patch import Walks, best_exchanges, exchange_phase
 from budgetmatch._problems.interface import Patch, Prices, Response, Sizes
@@ -36,7 +36,8 @@ class WalkProblem(SizedProblem):
             self.graph = _kernel.Graph(vertices, u, v, weight, cost, covered)
 
     def resize(self, small: Array, large: Array, prices: Prices, size: int, poll: Poll) -> Array:
-        walks, growth = self._plain_walks(small, large)
+        walks, sign = self._plain_walks(small, large)
+        growth = walks.totals(sign)
         taken = (growth > 0) & (np.cumsum(growth > 0) <= size - len(small))
         return toggled(small, walks.edges[walks.for_each_edge(taken)])
 
@@ -53,9 +54,10 @@ class WalkProblem(SizedProblem):
 
     def walks(self, light: Response, heavy: Response) -> Walks:
         """Where sizes are limited, a walk that adds an edge is joined to one that removes one."""
-        walks, growth = self._plain_walks(light.elements, heavy.elements)
+        walks, sign = self._plain_walks(light.elements, heavy.elements)
         if self.sizes is None:
             return walks
+        growth = walks.totals(sign)
         rising, falling = np.flatnonzero(growth > 0), np.flatnonzero(growth < 0)
         joined, number = min(len(rising), len(falling)), np.arange(len(growth))
         number[falling[:joined]] = rising[:joined]
@@ -65,11 +67,11 @@ class WalkProblem(SizedProblem):
         return Walks(walks.edges[order], starts, walks.weight[order], walks.cost[order])
 
     def _plain_walks(self, leaving: Array, entering: Array) -> tuple[Walks, Array]:
-        """Also how many edges each walk adds."""
+        """Also 1 for each edge that enters, and -1 for each that leaves."""
         edges, starts = _kernel.alternating_walks(self.vertices, self.u, self.v, leaving, entering)
-        sign = np.where(np.isin(edges, leaving), -1, 1)
+        sign = 1 - 2 * among(edges, leaving, len(self.u))
         walks = Walks(edges, starts, sign * self.weight[edges], sign * self.cost[edges])
-        return walks, walks.totals(sign)
+        return walks, sign
 
 
 def loads_of(vertices: int, u: Array, v: Array) -> Array:

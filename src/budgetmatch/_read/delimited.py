@@ -19,8 +19,8 @@ from budgetmatch._read.tables import SAMPLE_ROWS, Row, Table
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 _BLOCK = 2**20
-_RULE = re.compile(r"(?m)^(?=.*(?:[-=─━═]{3}|\| *:?-+:? *\|))[-=+:|,; \t\u2500-\u257f]++$")
-_ROW_COUNT = re.compile(
+_RULE = r"(?m)^(?=.*(?:[-=─━═]{3}|\| *:?-+:? *\|))[-=+:|,; \t\u2500-\u257f]++$"
+_ROW_COUNT = (
     r"(?m)^(?:\(\d+ \w+(?: affected)?\)|\d+ rows? (?:in set|selected)\b.*|\| *\d+ rows\b[^|\n]*\|)$"
 )
 
@@ -36,7 +36,9 @@ class DelimitedText(Table):
         if declared := re.match(r'"?sep=([^"\n])"?[,;\t]*\n', self._text, re.IGNORECASE):
             delimiter = delimiter or declared[1]
             self._text = self._text[declared.end() - 1 :]
-        if _RULE.search(self._text, 0, 20_000) and self._remove_rules():
+        head = self._text[:20_000]
+        may_be_ruled = any(mark in head for mark in ("---", "===", "|", "─", "━", "═"))
+        if may_be_ruled and re.search(_RULE, head) and self._remove_rules():
             delimiter = delimiter or "|"
         self.is_settled = delimiter is not None
         self.delimiter = delimiter or self._likely_delimiter(fewest_cells)
@@ -75,7 +77,7 @@ class DelimitedText(Table):
 
     def _remove_rules(self) -> bool:
         """Borders and the count of rows become empty lines. Returns whether bars part the cells."""
-        text = _ROW_COUNT.sub("", re.sub("[│┃║┆]", "|", _RULE.sub("", self._text)))
+        text = re.sub(_ROW_COUNT, "", re.sub("[│┃║┆]", "|", re.sub(_RULE, "", self._text)))
         lines = [line for line in text[:20_000].split("\n") if line.strip()]
         barred = 2 * sum("|" in line for line in lines) >= len(lines)
         self._text = re.sub(r"(?m)^ *\|(.*)\| *$", r"\1", text) if barred else text

@@ -99,7 +99,8 @@ def note_repeated_pairs(body: Body, u: Array, v: Array, directed: bool) -> None:
     count = int(max(u.max(initial=0), v.max(initial=0))) + 1
     keys = u * count + v if directed else np.minimum(u, v) * count + np.maximum(u, v)
     ordered = np.sort(keys)
-    if len(repeated := np.unique(ordered[1:][ordered[1:] == ordered[:-1]])):
+    if len(repeats := ordered[1:][ordered[1:] == ordered[:-1]]):
+        repeated = np.unique(repeats)
         first, second = np.flatnonzero(keys == keys[np.argmax(np.isin(keys, repeated))])[:2]
         way = "in the same order" if u[first] == u[second] else "reversed"
         more = f", like {counted(len(repeated) - 1, 'other pair')}" * (len(repeated) > 1)

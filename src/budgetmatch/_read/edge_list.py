@@ -94,7 +94,7 @@ def _the_one_with_edges(tables: list[Table], options: ReadOptions) -> tuple[Tabl
 
 
 def _faultless(body: Body, options: ReadOptions) -> Body:
-    for row in body.rows[np.isin(body.rows, list(body.faults))][:1].tolist():
+    for row in sorted(body.faults.keys() & body.rows.tolist())[:1] if body.faults else ():
         raise InputError(f"{body.table.place(row)}, {body.faults[row]}")
     require_labels(body, options)
     return body

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from budgetmatch._base.arrays import Array
+from budgetmatch._base.arrays import Array, among
 from budgetmatch._base.errors import InputError, note
 from budgetmatch._base.numbers import shown
 from budgetmatch._base.spelling import is_number
@@ -153,7 +153,7 @@ def _may_be_a_total(body: Body, entry: int, known: Array) -> bool:
     is_wordy = any(re.fullmatch(r"\D{3,}|.*[^\x00-\x7f].*", str(x)) for x in body.ends(entry))
     if others.sum() < 4 - len(body.numbers) or not is_wordy:
         return False
-    if np.isin(body.u[others], ends).any() or np.isin(body.v[others], ends).any():
+    if any(among(side[others], ends, len(body.labels)).any() for side in (body.u, body.v)):
         return False
     return all(
         any(

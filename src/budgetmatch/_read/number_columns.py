@@ -11,7 +11,7 @@ from typing import Any, Self
 import numpy as np
 
 from budgetmatch._base import _kernel
-from budgetmatch._base.arrays import Array
+from budgetmatch._base.arrays import Array, among
 from budgetmatch._base.column import Column, decimal_column, make_column, require_compact
 from budgetmatch._base.errors import InputError
 from budgetmatch._base.numbers import as_float, format_number, shown
@@ -182,7 +182,7 @@ class TextNumbers:
             x.ambiguous and bool(x.currency not in (None, "%") or {*marks} & {*cell})
             for cell, x in odd
         ]
-        plain = np.isin(self._kind, [_HAS[mark] | _GROUPED for mark in marks])
+        plain = among(self._kind, [_HAS[mark] | _GROUPED for mark in marks], _ODD + 1)
         return np.asarray(plain | self._odd_rows(doubtful))
 
     def _odd_where(self, test: Callable[[Spelled], bool]) -> Array:

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from budgetmatch._base.arrays import NO_EDGES, Array
 from budgetmatch._base.errors import SolverError
 from budgetmatch._base.stopping import Interrupted, Poll, Stopper, StopReason, never_stop
-from budgetmatch._checkpoint.checkpoint import Checkpoint
 from budgetmatch._model.question import Question
 from budgetmatch._model.result import Result
 from budgetmatch._model.settings import Method, Resources
@@ -23,6 +23,9 @@ from budgetmatch._runtime.worker import ShardOutcome
 from budgetmatch._search.first_solution import first_solution
 from budgetmatch._search.task import Formulation, task_from
 
+if TYPE_CHECKING:
+    from budgetmatch._checkpoint.checkpoint import Checkpoint
+
 _TASK_BYTES_PER_ELEMENT = 64
 
 
@@ -34,7 +37,7 @@ class Run:
         question: Question,
         method: Method,
         poll: Poll,
-        checkpoint: Checkpoint | None = None,
+        checkpoint: "Checkpoint | None" = None,
         formulation: Formulation | None = None,
         known: Array = NO_EDGES,
     ) -> None:
@@ -115,7 +118,7 @@ class Run:
             observer()
 
 
-def resumed(checkpoint: Checkpoint, epsilon: Fraction | None = None) -> Run:
+def resumed(checkpoint: "Checkpoint", epsilon: Fraction | None = None) -> Run:
     assert checkpoint.state
     method = checkpoint.state.method
     method = method if epsilon is None else replace(method, epsilon=epsilon)

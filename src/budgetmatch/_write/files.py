@@ -4,7 +4,6 @@ import csv
 import io
 import os
 import re
-import tempfile
 from collections.abc import Sequence
 from datetime import date, time
 from fractions import Fraction
@@ -21,13 +20,15 @@ from budgetmatch._model.result_schema import result_text
 
 OUTPUT_SUFFIXES = (".csv", ".tsv", ".xlsx", ".json")
 _SHEET_ROWS = 1_048_576
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_NOT_IN_XML = "[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 
 
 def checked_destination(
     option: str, given: str | os.PathLike[str], taken: Sequence[Any] = ()
 ) -> Path:
     """Where the file will be, once it is clear that it can be written and harms nothing."""
+    import tempfile
+
     path = Path(os.path.realpath(given))
     for other in filter(None, taken):
         if _same_file(path, other):
@@ -133,7 +134,7 @@ def _as_xlsx(rows: list[list[Any]], title: str) -> bytes:
             and Fraction(f"{float(value):.15g}") == value
         ):
             return float(value)
-        cell = WriteOnlyCell(sheet, _NOT_IN_XML.sub("\ufffd", _as_text(value)))
+        cell = WriteOnlyCell(sheet, re.sub(_NOT_IN_XML, "\ufffd", _as_text(value)))
         cell.data_type = "s"
         return cell
 

@@ -1,7 +1,7 @@
 """Which Ray to use: the caller's, a cluster, or a private one. Ray is loaded only if used."""
 
+import platform
 import sys
-import sysconfig
 from importlib.util import find_spec
 
 from budgetmatch._model.settings import Resources
@@ -19,7 +19,7 @@ def why_no_ray() -> str:
     python = f"Python {sys.version_info.major}.{sys.version_info.minor}"
     return (
         f"workers need Ray, which is not installed. It is left out where it has no wheel, as may "
-        f"be so for {python} on {sysconfig.get_platform()}; `pip install ray` tells. "
+        f"be so for {python} on {platform.system()} {platform.machine()}; `pip install ray` tells. "
         "One worker needs no Ray"
     )
 

@@ -8,6 +8,7 @@ Where a condition stands in the way of the patch, only the bounds hold, and not 
 
 import numpy as np
 
+from budgetmatch._base.arrays import among
 from budgetmatch._search.engines.schedule import run_engines
 from budgetmatch._search.ledger import Ledger
 from budgetmatch._search.nodes import Node
@@ -18,7 +19,7 @@ from budgetmatch._search.task import Task
 def expand_adaptive(ledger: Ledger, node: Node) -> list[Node]:
     undecided = node.scope.free if node.scope else ledger.task.usable
     if node.excluded:
-        undecided = undecided[~np.isin(undecided, node.excluded)]
+        undecided = undecided[~among(undecided, list(node.excluded), len(ledger.task.weight))]
     reduced = ReducedInstance(ledger, node, undecided)
     bracket, walk = reduced.solve(stop_early=True)
     if not reduced.closed:
