@@ -1,6 +1,7 @@
 """Time `bm.read` on generated CSV files, each in a new process, with its peak memory."""
 
 import tempfile
+import warnings
 from argparse import Namespace
 from pathlib import Path
 
@@ -29,6 +30,11 @@ def write(path: Path, rows: int, form: str, largest: int) -> None:
             file.write(form * ROWS_AT_ONCE % tuple(np.c_[ends, values * largest].ravel().tolist()))
 
 
+def read(path: Path) -> None:
+    with warnings.catch_warnings(action="ignore"):
+        bm.read(path, bipartite=False)
+
+
 def add_arguments(add: Add) -> None:
     add("millions", nargs="*", type=float, default=[1, 10], help="of rows, in steps of 0.1")
     add("--forms", nargs="+", choices=ROW_FORMS, default=ROW_FORMS)
@@ -41,4 +47,4 @@ def run(options: Namespace) -> None:
         for rows in (round(millions * 10) * ROWS_AT_ONCE for millions in options.millions):
             for name in options.forms:
                 write(path, rows, *ROW_FORMS[name])
-                row(name, rows, *in_new_process(bm.read, path, bipartite=False))
+                row(name, rows, *in_new_process(read, path))
