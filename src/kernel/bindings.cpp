@@ -192,6 +192,14 @@ void bind_neighbourhood(nb::module_& module) {
             },
             "limit"_a, "poll"_a.none())
         .def(
+            "exchanges",
+            [](const Neighbourhood& near, double reach, Int64 work, nb::handle poll) {
+                Interrupt interrupt(poll);
+                const Walks walks = list_exchanges(near, reach, work, interrupt);
+                return nb::make_tuple(to_array(walks.edges), to_array(walks.starts));
+            },
+            "reach"_a, "work"_a, "poll"_a.none())
+        .def(
             "solve_core",
             [](const Neighbourhood& near, double reach, nb::int_ room, nb::int_ known, nb::int_ enough, double allowance,
                Int64 piece_work, Int64 merge_work, nb::handle poll) {

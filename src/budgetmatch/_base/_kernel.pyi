@@ -100,6 +100,9 @@ class Neighbourhood:
         """
     def first_reach(self, moves: int) -> float: ...
     def probe(self, limit: float, poll: Callable[[], None] | None) -> Array: ...
+    def exchanges(
+        self, reach: float, work: int, poll: Callable[[], None] | None
+    ) -> tuple[Array, Array]: ...
     def solve_core(
         self,
         reach: float,

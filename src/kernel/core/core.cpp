@@ -87,6 +87,18 @@ std::vector<int> probe(const Neighbourhood& near, double limit, Interrupt& inter
     return edges;
 }
 
+Walks list_exchanges(const Neighbourhood& near, double reach, Int64 work, Interrupt& interrupt) {
+    const nb::gil_scoped_release unlocked;
+    ExchangeFinder finder(near, widened(reach), interrupt);
+    if (!finder.list_all(work)) finder.list_short(work);
+    Walks walks;
+    for (const Exchange& exchange : finder.take()) {
+        walks.starts.push_back(static_cast<int>(walks.edges.size()));
+        for (int at : exchange.edges) walks.edges.push_back(near.edges[at].id);
+    }
+    return walks;
+}
+
 CoreOutcome solve_core(const Neighbourhood& near, double reach, Target<Int128> target, Int64 piece_work,
                        Int64 merge_work, Interrupt& interrupt) {
     const nb::gil_scoped_release unlocked;

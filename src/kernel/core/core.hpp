@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/choices.hpp"
+#include "matching/trails.hpp"
 
 namespace budgetmatch {
 
@@ -14,6 +15,9 @@ double first_reach(const Neighbourhood& near, std::size_t moves);
 
 // The edges that a matching within `limit` may flip, ascending.
 std::vector<int> probe(const Neighbourhood& near, double limit, Interrupt& interrupt);
+
+// The exchanges that lose at most `reach`, or as many of the shortest as the work allows.
+Walks list_exchanges(const Neighbourhood& near, double reach, Int64 work, Interrupt& interrupt);
 
 struct CoreOutcome {
     std::optional<std::vector<int>> flips;  // of the best solution, if one beats the target

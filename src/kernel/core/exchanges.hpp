@@ -49,7 +49,8 @@ public:
     // Or else the shortest ones, as many as the work allows.
     void list_short(Int64 work) {
         blocked_.assign(near_.vertices(), false);
-        one_each_ = false;
+        found_.clear();
+        sampling_ = true, one_each_ = false;
         work_ = work;
         for (most_moves_ = 1; work_ > 0; fewest_moves_ = ++most_moves_)
             for (int start = 0; start < near_.vertices() && --work_ > 0; ++start)
