@@ -188,7 +188,7 @@ def _limits(r):
         "all_pairs_nodes": 0,
         "few_differences": 2,
         "many_elements": 0,
-        "swap_elements": 0,
+        "newcomers": r.randint(0, 4),
         "small_scope": 0,
         "queue_words": r.randint(0, 200),
     }

@@ -24,6 +24,8 @@ class Limits:
     quick: Effort = Effort(40_000, 40_000)  # noqa: RUF009
     thorough: Effort = Effort(3_000_000, 60_000_000)  # noqa: RUF009
     window: Effort = Effort(400_000, 3_000_000)  # noqa: RUF009
+    few_halves: int = 20_000
+    many_halves: int = 500_000
     first_moves: int = 32  # that the core's first round reaches
     scanned_arcs: int = 600  # by one search for distances
     pivots: int = 200  # of the cardinality bound
@@ -32,7 +34,7 @@ class Limits:
     few_differences: int = 16  # two tied sets that differ in more are first halved
     # From this many elements on, an oracle call costs more than combining two of its answers.
     many_elements: int = 500
-    swap_elements: int = 100  # on fewer, a node costs no more than a local search
+    newcomers: int = 3000  # that a mirror takes in
     small_scope: int = 1000  # a scope is stored with its nodes, so a larger one must be worth it
     queue_words: int = 500_000  # of open nodes, beyond which the search goes depth first
 

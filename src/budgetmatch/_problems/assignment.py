@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from budgetmatch._base.arrays import Array
+from budgetmatch._base.limits import limits
 from budgetmatch._base.stopping import Poll
-from budgetmatch._matroids.interface import TooLarge
-from budgetmatch._problems.assignment_core import Mirror
+from budgetmatch._matroids.partition import Partition
 from budgetmatch._problems.interface import NoSolution, Prices, Problem, Response, Sizes
 from budgetmatch._problems.matching import MatchingProblem
+from budgetmatch._problems.mirror import Mirror, Side
 from budgetmatch._problems.walks import WalkProblem, loads_of, still_needed
 
 
@@ -56,7 +57,7 @@ class Assignments:
 
 
 class AssignmentProblem(WalkProblem):
-    engines = frozenset({"core", "cardinality", "probing"})
+    engines = frozenset({"core", "halves", "ties", "cardinality", "probing"})
 
     def __init__(
         self,
@@ -79,13 +80,28 @@ class AssignmentProblem(WalkProblem):
             raise NoSolution(found[1])
         return Response.of(found[0], self, prices, found[1])
 
-    def neighbourhood(self, response: Response, loss: int, poll: Poll) -> Mirror | None:
-        near = self.probe(response, loss, poll)
-        try:
-            mirror = Mirror(self, self._least, self._room, response, near, loss, poll)
-        except TooLarge:
-            return None
-        return mirror if mirror.inner else None
+    def neighbourhood(self, response: Response, loss: int, poll: Poll) -> Mirror:
+        return Mirror(self, response, loss, poll)
+
+    def sides(self, kept: Array, near: Array, chosen: Array, poll: Poll) -> list[Side]:
+        """Limits that the assignment does not meet are left out, which spares equal exchanges."""
+        loads = self._loads(np.concatenate([kept, near[chosen]]))
+        is_full, is_least = loads == self._room, loads == self._least
+        inside, outside, sides = np.flatnonzero(chosen), np.flatnonzero(~chosen), []
+        for ends in (self.u[near], self.v[near]):
+            slots = np.bincount(ends[chosen], minlength=len(loads)) + ~(is_full | is_least)
+            takeovers = Partition(ends, slots).circuits(
+                inside, outside, limits.exchange_arcs // 16, poll
+            )
+            sides.append(Side(takeovers, ~is_full[ends], ~is_least[ends]))
+        return sides
+
+    def is_solution(self, elements: Array) -> bool:
+        loads = self._loads(elements)
+        return bool(((self._least <= loads) & (loads <= self._room)).all())
+
+    def _loads(self, edges: Array) -> Array:
+        return loads_of(self.vertices, self.u[edges], self.v[edges])
 
     def probe(self, response: Response, loss: int, poll: Poll) -> Array:
         """By complementary slackness, a solution loses at least the slack of each edge it flips."""

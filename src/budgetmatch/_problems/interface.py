@@ -91,11 +91,19 @@ class Patch(NamedTuple):
     base: Array  # what the exchange phase left: within the budget, and of maximum Lagrangian weight
 
 
+class Exchanges(NamedTuple):
+    flips: Array  # exchange after exchange
+    starts: Array
+
+
 class Neighbourhood(Protocol):
     """The solutions near a response. A loss is Lagrangian weight given up, in units of weight."""
 
     def first_reach(self, moves: int) -> float:
         """A loss within which there are about this many single moves."""
+
+    def exchanges(self, reach: float, work: int, poll: Poll) -> tuple[Array, Array]:
+        """The `Exchanges` within reach, or as many of the shortest as the work allows."""
 
     def solve_core(
         self,
@@ -156,13 +164,6 @@ class Probeable(Protocol):
 
         None if that is not known.
         """
-
-
-class Swappable(Protocol):
-    """What the engine `swaps` needs of a problem."""
-
-    def improved_by_swaps(self, response: Response, budget: int, poll: Poll) -> Array:
-        """By local search from a response within the budget."""
 
 
 class Explorable(Protocol):

@@ -11,11 +11,13 @@ from budgetmatch._matroids.interface import Matroid, broken_axioms
 from budgetmatch._matroids.oracle import Oracle
 from budgetmatch._matroids.partition import Partition
 from budgetmatch._matroids.probing import flippable
+from budgetmatch._problems.assignment import AssignmentProblem
 from budgetmatch._problems.interface import NOTHING, Patch, Prices, Problem, Response, Sizes
 from budgetmatch._problems.matching import MatchingProblem
 from budgetmatch._problems.matroid_patch import Tie, patch_intersection
+from budgetmatch._problems.mirror import Mirror, Side, side_of
 from budgetmatch._problems.sizes import SizedProblem
-from budgetmatch._problems.swaps import improved_by_swaps
+from budgetmatch._problems.walks import WalkProblem
 
 
 @dataclass(eq=False)
@@ -42,13 +44,19 @@ class CommonSets:
         self, chosen: Array, free: Array, weight: Array, cost: Array, sizes: Sizes | None
     ) -> Problem:
         first, second = self.first.minor(chosen, free), self.second.minor(chosen, free)
-        u, v = _as_vertices(first), _as_vertices(second)
         general = IntersectionProblem(first, second, weight, cost, sizes)
-        return general if u is None or v is None else _BipartiteProblem(general, u, v)
+        if not (isinstance(first, Partition) and isinstance(second, Partition)):
+            return general
+        (u, left), (v, right) = _as_vertices(first), _as_vertices(second)
+        room = np.concatenate([left, right])
+        graph = len(room), u, v + len(left), weight, cost, sizes
+        problem = _Pairs(*graph) if room.max(initial=0) <= 1 else _Loads(*graph, None, room)
+        problem.general, problem.conditioned = general, general.conditioned
+        return problem
 
 
 class IntersectionProblem(SizedProblem):
-    engines = frozenset({"swaps", "cardinality", "probing"})
+    engines = frozenset({"core", "halves", "ties", "cardinality", "probing"})
 
     def __init__(
         self,
@@ -103,12 +111,14 @@ class IntersectionProblem(SizedProblem):
         filled = self._filled(light.elements, others, budget, poll)
         return self._heaviest(mixed, filled, light.elements)
 
-    def improved_by_swaps(self, response: Response, budget: int, poll: Poll) -> Array:
-        tie, most = (
-            self._tie(response.free_prices),
-            self.sizes.most if self.sizes else len(self.cost),
-        )
-        return improved_by_swaps(tie, self.weight, response.elements, budget, most, poll)
+    def neighbourhood(self, response: Response, loss: int, poll: Poll) -> Mirror:
+        return Mirror(self, response, loss, poll)
+
+    def sides(self, kept: Array, near: Array, chosen: Array, poll: Poll) -> list[Side]:
+        return [side_of(each, kept, near, chosen, poll) for each in (self.first, self.second)]
+
+    def is_solution(self, elements: Array) -> bool:
+        return self.first.is_independent(elements) and self.second.is_independent(elements)
 
     def probe(self, response: Response, loss: int, poll: Poll) -> Array | None:
         loss = response.free_loss(loss)
@@ -141,27 +151,40 @@ class IntersectionProblem(SizedProblem):
         return np.sort(elements)
 
 
-class _BipartiteProblem(MatchingProblem):
-    """Has the matching kernel and its core search, but the patch that loses one element."""
+class _TwoPartitions(WalkProblem):
+    """Has a bipartite graph's oracle and engines, but the patch that loses one element."""
 
-    def __init__(self, general: IntersectionProblem, u: Array, v: Array) -> None:
-        left, right = (int(side.max(initial=0)) + 1 for side in (u, v))
-        super().__init__(left + right, u, v + left, general.weight, general.cost, general.sizes)
-        self._general = general
+    general: IntersectionProblem
 
     def respond_symbolically(self, values: Array, poll: Poll) -> Array:
-        return self._general.respond_symbolically(values, poll)
+        return self.general.respond_symbolically(values, poll)
 
     def patch(
         self, light: Response, heavy: Response, best: Response, budget: int, poll: Poll
     ) -> Patch:
-        patch = super().patch if self.conditioned else self._general.patch
-        return patch(light, heavy, best, budget, poll)
+        patch = WalkProblem.patch(self, light, heavy, best, budget, poll)
+        if self.conditioned:
+            return patch
+        ends = (Response.of(x, self, best.prices) for x in (patch.base, toggled(*patch[1:])))
+        return self.general.patch(next(ends), next(ends), best, budget, poll)
 
 
-def _as_vertices(matroid: Matroid) -> Array | None:
-    """One side of a bipartite graph, if each block gives either one element or all."""
-    if not isinstance(matroid, Partition) or (matroid.capacities[matroid.binding] != 1).any():
-        return None
+class _Pairs(_TwoPartitions, MatchingProblem):
+    pass
+
+
+class _Loads(_TwoPartitions, AssignmentProblem):
+    pass
+
+
+def _as_vertices(matroid: Partition) -> tuple[Array, Array]:
+    """Each element's vertex, and the room there.
+
+    Where all else has room for one, a block that can give all its elements becomes a vertex each.
+    """
+    room = np.minimum(matroid.capacities, matroid.size)
+    if (room[matroid.binding] != 1).any():
+        return matroid.blocks, room
     unbound = ~matroid.binding[matroid.blocks]
-    return np.where(unbound, len(matroid.capacities) + np.cumsum(unbound), matroid.blocks)
+    vertices = np.where(unbound, len(room) - 1 + np.cumsum(unbound), matroid.blocks)
+    return vertices, np.ones(len(room) + np.count_nonzero(unbound), np.int64)

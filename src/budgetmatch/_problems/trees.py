@@ -8,11 +8,9 @@ from budgetmatch._base.arrays import Array, toggled
 from budgetmatch._base.stopping import Poll, never_stop
 from budgetmatch._matroids.graphic import Graphic
 from budgetmatch._matroids.heaviest import best_first
-from budgetmatch._matroids.partition import Partition
 from budgetmatch._matroids.probing import flippable_in_base
 from budgetmatch._problems.interface import NoSolution, Patch, Prices, Response, Sizes
-from budgetmatch._problems.matroid_patch import Tie
-from budgetmatch._problems.swaps import improved_by_swaps
+from budgetmatch._problems.mirror import OPEN_SIDE, Mirror, Side, side_of
 
 
 @dataclass(eq=False)
@@ -49,7 +47,8 @@ class TreeProblem:
     missing: int
     weight: Array
     cost: Array
-    engines = frozenset({"swaps", "probing"})
+    engines = frozenset({"core", "halves", "probing"})
+    sizes = None
     conditioned = False
 
     def __post_init__(self) -> None:
@@ -75,10 +74,14 @@ class TreeProblem:
     def combine(self, light: Response, heavy: Response, budget: int, poll: Poll) -> Array:
         return light.elements
 
-    def improved_by_swaps(self, response: Response, budget: int, poll: Poll) -> Array:
-        anything = Partition.uniform(len(self.cost), len(self.cost))
-        tie = Tie(self.graph, anything, response.prices.values(self.weight, self.cost), self.cost)
-        return improved_by_swaps(tie, self.weight, response.elements, budget, self.missing, poll)
+    def neighbourhood(self, response: Response, loss: int, poll: Poll) -> Mirror:
+        return Mirror(self, response, loss, poll)
+
+    def sides(self, kept: Array, near: Array, chosen: Array, poll: Poll) -> list[Side]:
+        return [side_of(self.graph, kept, near, chosen, poll)._replace(leaves_freely=False), OPEN_SIDE]
+
+    def is_solution(self, elements: Array) -> bool:
+        return self.graph.is_independent(elements)
 
     def probe(self, response: Response, loss: int, poll: Poll) -> Array | None:
         values = response.prices.values(self.weight, self.cost, spare=loss)

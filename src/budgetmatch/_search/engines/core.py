@@ -23,19 +23,19 @@ _MOST_LOOKS_AHEAD = 4
 
 
 def search_quickly(node: OpenNode) -> Iterator[Finding]:
-    for search in _searches(node):
+    for search in searches(node):
         if search.centre is not search.relaxation.response:
             yield from search.widen(limits.quick)
 
 
 def look_ahead(node: OpenNode) -> Iterator[Finding]:
     """Reach beyond what quick rounds can prove, for a better solution alone."""
-    for search in _searches(node):
+    for search in searches(node):
         yield from search.look_ahead()
 
 
 def search_thoroughly(node: OpenNode) -> Iterator[Finding]:
-    for search in _searches(node):
+    for search in searches(node):
         # The merge's own bounds keep it to a core, so one round can take all exchanges.
         at_once = search.knapsack_shaped and not search.settled
         if at_once and (yield from search.round(math.inf, limits.thorough)).all_choices:
@@ -44,7 +44,7 @@ def search_thoroughly(node: OpenNode) -> Iterator[Finding]:
             yield from search.widen(limits.thorough)
 
 
-def _searches(node: OpenNode) -> list["CoreSearch"]:
+def searches(node: OpenNode) -> list["CoreSearch"]:
     return [node.memory.setdefault(x, CoreSearch(node.reduced, x)) for x in node.relaxations()]
 
 
@@ -76,9 +76,14 @@ class CoreSearch:
         """Only the merge lacked work. Branching on one element would barely shrink it."""
         return bool(self._last and self._last.all_exchanges and self._last.all_choices)
 
+    @property
+    def far_reach(self) -> float:
+        """Well beyond what the rounds could prove."""
+        return 4 * self._reach
+
     def widen(self, effort: Effort) -> Iterator[Finding]:
         """Go on until the relaxation or the node is settled, or a round runs out of work."""
-        if self.settled or (near := self._neighbourhood()) is None:
+        if self.settled or (near := self.neighbourhood()) is None:
             return
         self._reach, exchanges = self._reach or near.first_reach(limits.first_moves), 0
         while not self.settled:
@@ -110,7 +115,7 @@ class CoreSearch:
         if response.cost <= reduced.budget and response.weight > reduced.known:
             yield Solution(response.elements)
         tolerance, allowance = reduced.goal - reduced.known, self.allowance()
-        near = self._neighbourhood()
+        near = self.neighbourhood()
         assert near
         flips, exchanges, all_exchanges, all_choices, missed = near.solve_core(
             min(reach, allowance),
@@ -141,7 +146,7 @@ class CoreSearch:
     def allowance(self) -> float:
         return self.relaxation.allowance(self._reduced.goal)
 
-    def _neighbourhood(self) -> Neighbourhood | None:
+    def neighbourhood(self) -> Neighbourhood | None:
         """Holds every solution above the goal, which only rises."""
         reduced, response = self._reduced, self.relaxation.response
         if self.centre is not response:

@@ -4,7 +4,7 @@ import numpy as np
 
 from budgetmatch._base.arrays import NO_EDGES
 from budgetmatch._base.limits import limits
-from budgetmatch._search.engines import cardinality, core, probing, swaps, ties
+from budgetmatch._search.engines import cardinality, core, halves, probing, ties
 from budgetmatch._search.engines.interface import (
     Bound,
     Engine,
@@ -19,14 +19,15 @@ from budgetmatch._search.reduced_instance import ReducedInstance
 
 # A problem lists the names that it supports.
 ENGINES: list[tuple[str, Engine]] = [
-    ("swaps", swaps.improve_by_swaps),
     ("core", core.search_quickly),
     ("cardinality", cardinality.split_by_cardinality),
+    ("halves", halves.join_few_halves),
     ("core", core.look_ahead),
     ("ties", ties.come_near_the_budget),
     ("ties", ties.relax_at_a_higher_multiplier),
     ("core", core.search_quickly),
     ("core", core.look_ahead),
+    ("halves", halves.join_many_halves),
     ("core", core.search_thoroughly),
     ("probing", probing.reduce_by_probing),
 ]

@@ -1,0 +1,104 @@
+"""Sorted halves: meet the budget almost exactly, where very many solutions lose almost nothing.
+
+A half is one exchange or two. With the halves sorted by cost, one search finds each one's best
+partner, so n halves do the work of n² combinations. This only finds solutions.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from budgetmatch._base.arrays import Array, toggled
+from budgetmatch._base.limits import limits
+from budgetmatch._problems.interface import Exchanges, Response
+from budgetmatch._search.engines.core import searches
+from budgetmatch._search.engines.interface import Finding, OpenNode, Solution
+from budgetmatch._search.reduced_instance import ReducedInstance
+
+_MOST_TRIES = 24
+
+
+class _Halves(NamedTuple):
+    cost: Array
+    weight: Array
+    marks: Array  # a bit for each element that it removes; halves that share one clash
+    first: Array  # the exchanges, where the one after the last stands for none
+    second: Array
+
+    def at(self, places: Array) -> "_Halves":
+        return _Halves(*(column[places] for column in self))
+
+
+def join_few_halves(node: OpenNode) -> Iterator[Finding]:
+    return _join(node, limits.few_halves)
+
+
+def join_many_halves(node: OpenNode) -> Iterator[Finding]:
+    return _join(node, limits.many_halves if node.is_root else 0)
+
+
+def _join(node: OpenNode, work: int) -> Iterator[Finding]:
+    reduced = node.reduced
+    for search in searches(node) if work and reduced.problem.weight.dtype != object else ():
+        while not search.settled and (near := search.neighbourhood()):
+            centre, allowance = search.relaxation.response, search.allowance()
+            exchanges = near.exchanges(min(search.far_reach, allowance), work, reduced.ledger.poll)
+            better = _best_combination(reduced, centre, Exchanges(*exchanges), work)
+            if better is None:
+                break
+            yield Solution(better)
+            search.relaxation.recentre(reduced.restate(centre, better))
+            if search.relaxation.response is centre or search.allowance() > allowance / 2:
+                break
+
+
+def _best_combination(
+    reduced: ReducedInstance, centre: Response, exchanges: Exchanges, count: int
+) -> Array | None:
+    if not len(exchanges.starts):
+        return None
+    halves = _halves(reduced, centre, exchanges, count)
+    halves = halves.at(np.argsort(halves.cost))
+    record = np.maximum.accumulate(halves.weight)
+    undominated = halves.at(np.flatnonzero(np.diff(record, prepend=record[0] - 1)))
+    left = max(-(1 << 62), min(reduced.budget - centre.cost, 1 << 62)) - halves.cost
+    fitting = np.searchsorted(undominated.cost, left, "right") - 1
+    gain = halves.weight + undominated.weight[fitting]
+    apart = (halves.marks & undominated.marks[fitting]) == 0
+    good = np.flatnonzero((fitting >= 0) & apart & (gain > reduced.known - centre.weight))
+    starts = np.append(exchanges.starts, [len(exchanges.flips)] * 2)
+    for at in good[np.argsort(-gain[good])[:_MOST_TRIES]]:
+        both = (halves, at), (undominated, fitting[at])
+        taken = [column[place] for half, place in both for column in (half.first, half.second)]
+        flips = np.concatenate([exchanges.flips[starts[x] : starts[x + 1]] for x in taken])
+        if len(np.unique(flips)) == len(flips):
+            elements = toggled(centre.elements, flips)
+            if reduced.ledger.task.rules.is_solution(reduced.solution(elements)):
+                return elements
+    return None
+
+
+def _halves(
+    reduced: ReducedInstance, centre: Response, exchanges: Exchanges, count: int
+) -> _Halves:
+    """Nothing, each exchange, and about `count` pairs of those that lose least."""
+    problem, (flips, starts) = reduced.problem, exchanges
+    bits = np.zeros(len(problem.cost), np.int64)
+    bits[centre.elements] = 1 << np.arange(len(centre.elements)) % 63
+    sign = np.where(bits[flips], -1, 1)
+    cost, weight, size = (
+        np.append(np.add.reduceat(x, starts), 0)
+        for x in (sign * problem.cost[flips], sign * problem.weight[flips], sign)
+    )
+    marks = np.append(np.bitwise_or.reduceat(bits[flips], starts), 0)
+    prices = centre.free_prices
+    loss = prices.per_cost / prices.scale * cost + prices.per_element / prices.scale * size - weight
+    every = np.arange(len(cost))
+    best = np.random.default_rng(0).permutation(every[:-1])
+    best = best[np.argsort(loss[best].round(6), kind="stable")][: math.isqrt(2 * count)]
+    a, b = (best[side] for side in np.triu_indices(len(best), 1))
+    apart = (marks[a] & marks[b]) == 0
+    a, b = np.append(every, a[apart]), np.append(np.full(len(every), every[-1]), b[apart])
+    return _Halves(cost[a] + cost[b], weight[a] + weight[b], marks[a] | marks[b], a, b)
