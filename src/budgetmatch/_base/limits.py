@@ -16,6 +16,13 @@ class Effort(NamedTuple):
     merge: int
 
 
+class LoadEffort(NamedTuple):
+    """States of the knapsack over the vertices, and edges that its oracle calls may handle."""
+
+    states: int
+    edges: int
+
+
 @dataclass
 class Limits:
     sum_bits: int = 62  # a column whose sum needs more is rounded
@@ -23,6 +30,7 @@ class Limits:
     core_bits: int = 120  # the kernel adds up cores in 128 bits
     quick: Effort = Effort(40_000, 40_000)  # noqa: RUF009
     thorough: Effort = Effort(3_000_000, 60_000_000)  # noqa: RUF009
+    deep: Effort = Effort(30_000_000, 60_000_000)  # noqa: RUF009
     window: Effort = Effort(400_000, 3_000_000)  # noqa: RUF009
     few_halves: int = 20_000
     many_halves: int = 500_000
@@ -34,6 +42,8 @@ class Limits:
     few_differences: int = 16  # two tied sets that differ in more are first halved
     # From this many elements on, an oracle call costs more than combining two of its answers.
     many_elements: int = 500
+    quick_loads: LoadEffort = LoadEffort(3000, 100_000)  # noqa: RUF009
+    thorough_loads: LoadEffort = LoadEffort(50_000, 3_000_000)  # noqa: RUF009
     newcomers: int = 3000  # that a mirror takes in
     small_scope: int = 1000  # a scope is stored with its nodes, so a larger one must be worth it
     queue_words: int = 500_000  # of open nodes, beyond which the search goes depth first

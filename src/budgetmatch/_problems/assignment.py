@@ -57,7 +57,7 @@ class Assignments:
 
 
 class AssignmentProblem(WalkProblem):
-    engines = frozenset({"core", "halves", "ties", "cardinality", "probing"})
+    engines = frozenset({"core", "halves", "divisors", "loads", "ties", "cardinality", "probing"})
 
     def __init__(
         self,
@@ -99,6 +99,19 @@ class AssignmentProblem(WalkProblem):
     def is_solution(self, elements: Array) -> bool:
         loads = self._loads(elements)
         return bool(((self._least <= loads) & (loads <= self._room)).all())
+
+    @property
+    def load_limits(self) -> tuple[Array, Array]:
+        return self._least, self._room
+
+    def with_loads(self, edges: Array, least: Array, room: Array) -> "AssignmentProblem":
+        u, v, weight, cost = (x[edges] for x in (self.u, self.v, self.weight, self.cost))
+        return AssignmentProblem(
+            self.vertices, u, v, weight, cost, None, least if least.any() else None, room
+        )
+
+    def vertex_duals(self, response: Response) -> Array:
+        return np.array(response.duals, float) / (2 * response.free_prices.scale)
 
     def _loads(self, edges: Array) -> Array:
         return loads_of(self.vertices, self.u[edges], self.v[edges])

@@ -173,6 +173,27 @@ class Explorable(Protocol):
         """For losses up to `loss / scale`. None if the numbers are too long."""
 
 
+class Loaded(Problem, Protocol):
+    """What the engine `loads` needs of a problem whose elements are edges."""
+
+    vertices: int
+    u: Array
+    v: Array
+    sizes: Sizes | None
+
+    @property
+    def load_limits(self) -> tuple[Array, Array]:
+        """Each vertex's least and most."""
+
+    def with_loads(self, edges: Array, least: Array, room: Array) -> "Loaded":
+        """Of any size, on these edges and the same vertices."""
+
+    def vertex_duals(self, response: Response) -> Array:
+        """Floats in units of weight. No solution gains more Lagrangian weight against the response
+        than its change of loads times these. An unloaded vertex's cover each of its edges.
+        """
+
+
 class Structure(Protocol):
     """Which sets of elements are solutions. Any part of one is *independent*."""
 

@@ -56,7 +56,7 @@ class CommonSets:
 
 
 class IntersectionProblem(SizedProblem):
-    engines = frozenset({"core", "halves", "ties", "cardinality", "probing"})
+    engines = frozenset({"core", "halves", "divisors", "ties", "cardinality", "probing"})
 
     def __init__(
         self,

@@ -73,7 +73,7 @@ class Matchings:
 class MatchingProblem(WalkProblem):
     """`names` gives the vertices' numbers in the whole graph, if they differ."""
 
-    engines = frozenset({"core", "halves", "cardinality", "ties", "probing", "windows"})
+    engines = frozenset({"core", "halves", "divisors", "loads", "cardinality", "ties", "probing", "windows"})
 
     def __init__(
         self,
@@ -133,6 +133,31 @@ class MatchingProblem(WalkProblem):
         if self.sizes:
             near.limit_count(self.sizes.fewest - size, self.sizes.most - size)
         return near
+
+    @property
+    def load_limits(self) -> tuple[Array, Array]:
+        room = np.ones(self.vertices, np.int64)
+        return (0 * room if self.least is None else np.minimum(self.least, room)), room
+
+    def with_loads(self, edges: Array, least: Array, room: Array) -> "MatchingProblem":
+        columns = (x[edges] for x in (self.u, self.v, self.weight, self.cost))
+        return MatchingProblem(self.vertices, *columns, least=least if least.any() else None)
+
+    def vertex_duals(self, response: Response) -> Array:
+        """A blossom holds half as many edges as it has matched vertices, at most. Where the response
+        meets that, the blossom's dual is shared out among its vertices.
+        """
+        duals, blossoms = response.duals, response.duals.blossoms()
+        innermost, holds_exposed = duals.innermost_blossoms(), np.zeros(len(blossoms), bool)
+        ends = self.u[response.elements], self.v[response.elements]
+        holds_exposed[innermost[loads_of(self.vertices, *ends) == 0]] = True
+        for at in range(len(blossoms) - 1, 0, -1):
+            holds_exposed[blossoms[at][0]] |= holds_exposed[at]
+        share = np.zeros(len(blossoms))
+        for at, (parent, dual_2x) in enumerate(blossoms):
+            share[at] = share[parent] + holds_exposed[at] * (dual_2x / 2)
+        own = np.array(duals.vertex_duals_2x(), float)
+        return np.asarray((own + share[innermost]) / (2 * response.free_prices.scale))
 
     def probe(self, response: Response, loss: int, poll: Poll) -> Array | None:
         near = self.neighbourhood(response, loss, poll)

@@ -47,7 +47,7 @@ class TreeProblem:
     missing: int
     weight: Array
     cost: Array
-    engines = frozenset({"core", "halves", "probing"})
+    engines = frozenset({"core", "halves", "divisors", "probing"})
     sizes = None
     conditioned = False
 

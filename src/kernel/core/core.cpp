@@ -90,7 +90,7 @@ std::vector<int> probe(const Neighbourhood& near, double limit, Interrupt& inter
 Walks list_exchanges(const Neighbourhood& near, double reach, Int64 work, Interrupt& interrupt) {
     const nb::gil_scoped_release unlocked;
     ExchangeFinder finder(near, widened(reach), interrupt);
-    if (!finder.list_all(work)) finder.list_short(work);
+    if (!finder.list_all(work)) finder.list_short(work + 16 * Int64(near.edges.size()));
     Walks walks;
     for (const Exchange& exchange : finder.take()) {
         walks.starts.push_back(static_cast<int>(walks.edges.size()));

@@ -44,6 +44,13 @@ def search_thoroughly(node: OpenNode) -> Iterator[Finding]:
             yield from search.widen(limits.thorough)
 
 
+def search_deeply(node: OpenNode) -> Iterator[Finding]:
+    """Finish the searches that have come most of the way, which branching would begin anew."""
+    for search in sorted(searches(node), key=lambda search: -search.progress) * node.is_root:
+        if search.progress > 0.5:
+            yield from search.widen(limits.deep)
+
+
 def searches(node: OpenNode) -> list["CoreSearch"]:
     return [node.memory.setdefault(x, CoreSearch(node.reduced, x)) for x in node.relaxations()]
 
@@ -75,6 +82,10 @@ class CoreSearch:
     def knapsack_shaped(self) -> bool:
         """Only the merge lacked work. Branching on one element would barely shrink it."""
         return bool(self._last and self._last.all_exchanges and self._last.all_choices)
+
+    @property
+    def progress(self) -> float:
+        return 0 if self.settled else self._reach / max(self.allowance(), 1e-9)
 
     @property
     def far_reach(self) -> float:

@@ -13,7 +13,7 @@ import numpy as np
 from budgetmatch._base.arrays import Array, toggled
 from budgetmatch._base.limits import limits
 from budgetmatch._problems.interface import Exchanges, Response
-from budgetmatch._search.engines.core import searches
+from budgetmatch._search.engines.core import CoreSearch, searches
 from budgetmatch._search.engines.interface import Finding, OpenNode, Solution
 from budgetmatch._search.reduced_instance import ReducedInstance
 
@@ -40,18 +40,27 @@ def join_many_halves(node: OpenNode) -> Iterator[Finding]:
 
 
 def _join(node: OpenNode, work: int) -> Iterator[Finding]:
-    reduced = node.reduced
-    for search in searches(node) if work and reduced.problem.weight.dtype != object else ():
-        while not search.settled and (near := search.neighbourhood()):
-            centre, allowance = search.relaxation.response, search.allowance()
-            exchanges = near.exchanges(min(search.far_reach, allowance), work, reduced.ledger.poll)
-            better = _best_combination(reduced, centre, Exchanges(*exchanges), work)
-            if better is None:
-                break
-            yield Solution(better)
-            search.relaxation.recentre(reduced.restate(centre, better))
-            if search.relaxation.response is centre or search.allowance() > allowance / 2:
-                break
+    for search in searches(node) if work and node.reduced.problem.weight.dtype != object else ():
+        while node.memory.get((search, work)) is not (centre := search.relaxation.response):
+            node.memory[search, work] = centre
+            yield from _join_around(node.reduced, search, work)
+
+
+def _join_around(reduced: ReducedInstance, search: CoreSearch, work: int) -> Iterator[Finding]:
+    """Reach further until the exchanges fill the work, or there is a far better centre."""
+    reach, listed, centre = search.far_reach, 0, search.relaxation.response
+    while not search.settled and (near := search.neighbourhood()):
+        allowance = search.allowance()
+        exchanges = Exchanges(*near.exchanges(min(reach, allowance), work, reduced.ledger.poll))
+        if grown := len(exchanges.starts) > 1.5 * listed:
+            listed = len(exchanges.starts)
+            if (better := _best_combination(reduced, centre, exchanges, work)) is not None:
+                yield Solution(better)
+                if search.allowance() < allowance / 2:
+                    search.relaxation.recentre(reduced.restate(centre, better))
+        if reach >= search.allowance() or 16 * listed > work or search.relaxation.response is not centre:
+            return
+        reach = max(reach * (2 if grown and listed > 64 else 8), allowance / 512)
 
 
 def _best_combination(
@@ -94,10 +103,11 @@ def _halves(
     )
     marks = np.append(np.bitwise_or.reduceat(bits[flips], starts), 0)
     prices = centre.free_prices
-    loss = prices.per_cost / prices.scale * cost + prices.per_element / prices.scale * size - weight
+    spent = prices.per_cost / prices.scale * cost
+    loss = spent + prices.per_element / prices.scale * size - weight
     every = np.arange(len(cost))
-    best = np.random.default_rng(0).permutation(every[:-1])
-    best = best[np.argsort(loss[best].round(6), kind="stable")][: math.isqrt(2 * count)]
+    # Among ties, small changes of cost put the sums closest together.
+    best = np.argsort((loss + 1e-5 * abs(spent))[:-1])[: math.isqrt(2 * count)]
     a, b = (best[side] for side in np.triu_indices(len(best), 1))
     apart = (marks[a] & marks[b]) == 0
     a, b = np.append(every, a[apart]), np.append(np.full(len(every), every[-1]), b[apart])

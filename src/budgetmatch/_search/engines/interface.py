@@ -9,9 +9,10 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from budgetmatch._base.arrays import Array
-from budgetmatch._problems.interface import Response
+from budgetmatch._problems.interface import Response, Sizes
 from budgetmatch._search.lagrangian import Bracket
 from budgetmatch._search.reduced_instance import ReducedInstance
+from budgetmatch._search.variant import Variant
 
 
 class Relaxation:
@@ -22,12 +23,17 @@ class Relaxation:
     """
 
     def __init__(self, reduced: ReducedInstance, response: Response, count: int = 0) -> None:
-        self.response = response
+        self.response, self._count = response, count
         prices = response.prices
         self._scaled = response.value(prices) - prices.value(0, reduced.budget, count)
         self.value = Fraction(self._scaled, prices.scale)
         self.bound = self._scaled // prices.scale  # a `Bound` lowers it
         self.swamped = False  # too many solutions tie with the response to list the exchanges
+
+    def sizes(self, problem: Any) -> Sizes:
+        fewest, most = problem.sizes or (0, len(problem.cost))
+        price = self.response.prices.per_element
+        return Sizes(max(fewest, self._count) if price < 0 else fewest, min(most, self._count) if price > 0 else most)
 
     def allowance(self, weight: int) -> float:
         """The most that a solution heavier than `weight` can lose."""
@@ -70,7 +76,7 @@ class Reduction(NamedTuple):
     free: Array
 
 
-Finding = Solution | Split | Bound | Reduction
+Finding = Solution | Split | Bound | Reduction | Variant
 
 
 class OpenNode:
@@ -84,8 +90,11 @@ class OpenNode:
         self.memory: dict[object, Any] = {}
 
     def relaxations(self) -> list[Relaxation]:
-        """Those for the whole node come first."""
-        return [part for split in sorted(self.splits, key=len) for part in split]
+        """Those of a split in two replace the plain one, if they leave far less to search."""
+        splits, goal = sorted(self.splits, key=len), self.reduced.goal
+        if len(splits[-1]) > 1 and 2 * max(x.most_loss(goal) / x.response.prices.scale for x in splits[-1]) < self.plain.allowance(goal):
+            splits = splits[1:]
+        return [part for split in splits for part in split]
 
     def tightest(self) -> Relaxation:
         """One that holds for the node's optimum, if that is above the cutoff."""

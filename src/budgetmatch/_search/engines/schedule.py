@@ -4,7 +4,7 @@ import numpy as np
 
 from budgetmatch._base.arrays import NO_EDGES
 from budgetmatch._base.limits import limits
-from budgetmatch._search.engines import cardinality, core, halves, probing, ties
+from budgetmatch._search.engines import cardinality, core, divisors, halves, probing, ties
 from budgetmatch._search.engines.interface import (
     Bound,
     Engine,
@@ -13,6 +13,9 @@ from budgetmatch._search.engines.interface import (
     Solution,
     Split,
 )
+from budgetmatch._search.engines.loads.engine import try_all_loads, try_the_best_loads
+from budgetmatch._search.variant import Variant
+from budgetmatch._problems.interface import NoSolution
 from budgetmatch._search.lagrangian import Bracket
 from budgetmatch._search.nodes import Node, Scope
 from budgetmatch._search.reduced_instance import ReducedInstance
@@ -21,14 +24,20 @@ from budgetmatch._search.reduced_instance import ReducedInstance
 ENGINES: list[tuple[str, Engine]] = [
     ("core", core.search_quickly),
     ("cardinality", cardinality.split_by_cardinality),
+    ("core", core.search_quickly),
+    ("divisors", divisors.count_in_larger_steps),
+    ("loads", try_the_best_loads),
     ("halves", halves.join_few_halves),
     ("core", core.look_ahead),
     ("ties", ties.come_near_the_budget),
-    ("ties", ties.relax_at_a_higher_multiplier),
+    ("ties", ties.tilt_the_multiplier),
     ("core", core.search_quickly),
+    ("halves", halves.join_few_halves),
     ("core", core.look_ahead),
     ("halves", halves.join_many_halves),
     ("core", core.search_thoroughly),
+    ("loads", try_all_loads),
+    ("core", core.search_deeply),
     ("probing", probing.reduce_by_probing),
 ]
 
@@ -39,9 +48,13 @@ def run_engines(reduced: ReducedInstance, bracket: Bracket) -> Node:
     for name, engine in ENGINES:
         if name not in reduced.problem.engines or reduced.closed:
             continue
+        if isinstance(reduced, Variant) and name in ("loads", "probing", "divisors"):
+            continue
         for finding in engine(open_node):
             if isinstance(finding, Reduction):
                 node = _narrowed(reduced, finding)
+            elif isinstance(finding, Variant):
+                _solve(finding)
             else:
                 take_finding(open_node, finding, name)
     return node._replace(
@@ -49,6 +62,16 @@ def run_engines(reduced: ReducedInstance, bracket: Bracket) -> Node:
         multiplier=reduced.multiplier(bracket.latest.prices),
         counted=bool(open_node.tightest().response.prices.per_element),
     )
+
+
+def _solve(variant: Variant) -> None:
+    try:
+        bracket, _ = variant.solve(stop_early=True)
+    except NoSolution:
+        variant.lower_bound(variant.known, "its lack of solutions")
+        return
+    if not variant.settled:
+        run_engines(variant, bracket)
 
 
 def take_finding(node: OpenNode, finding: Solution | Split | Bound, engine: str) -> None:

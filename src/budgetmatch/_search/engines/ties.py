@@ -9,7 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from budgetmatch._base.arrays import Array
-from budgetmatch._problems.interface import Response
+from budgetmatch._problems.interface import Prices, Response
+import os
 from budgetmatch._search.engines.interface import Finding, OpenNode, Relaxation, Solution, Split
 from budgetmatch._search.lagrangian import search_multiplier, warm_oracle
 from budgetmatch._search.reduced_instance import ReducedInstance
@@ -30,10 +31,19 @@ def come_near_the_budget(node: OpenNode) -> Iterator[Finding]:
         node.plain.recentre(reduced.restate(tied, elements))
 
 
-def relax_at_a_higher_multiplier(node: OpenNode) -> Iterator[Finding]:
-    """The light solution's multiplier breaks the ties, in favour of cheap elements."""
-    if node.plain.swamped and node.bracket.light and node.bracket.light.duals:
-        yield Split((Relaxation(node.reduced, node.bracket.light),))
+def tilt_the_multiplier(node: OpenNode) -> Iterator[Finding]:
+    """Where the budget lies near one end of the tied solutions' costs, few of them come near it.
+
+    A slightly different multiplier prefers that end, and makes all the others lose.
+    """
+    reduced, (scale, per_cost, _) = node.reduced, node.bracket.latest.prices
+    if not (node.plain.swamped and per_cost) or reduced.settled:
+        return
+    tilt = int(os.environ.get("TILT", 256))
+    ends = [reduced.oracle(Prices(scale * tilt, per_cost * (tilt + side))) for side in (1, -1)]
+    near, far = sorted(ends, key=lambda end: abs(end.cost - reduced.budget))
+    if 3 * abs(near.cost - reduced.budget) < abs(far.cost - reduced.budget):
+        yield Split((Relaxation(reduced, near),))
 
 
 def _neighbour_of_the_budget(reduced: ReducedInstance, tied: Response) -> Array | None:

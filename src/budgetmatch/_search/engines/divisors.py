@@ -1,0 +1,49 @@
+"""Round the budget down, where the costs are multiples of one step, or nearly so.
+
+A solution holds no more whole steps than the budget does. Counting only those is a relaxation, but
+its Lagrangian bound cannot spend the fraction of a step that is left over, and may be much lower.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from budgetmatch._base.arrays import Array
+from budgetmatch._search.engines.interface import Bound, Finding, OpenNode
+from budgetmatch._search.variant import Variant
+
+_MOST_STEPS = 64  # in the least cost, unless the step divides every cost
+_SAMPLE = 512
+
+
+def count_in_larger_steps(node: OpenNode) -> Iterator[Finding]:
+    reduced, light, heavy = node.reduced, node.bracket.light, node.bracket.heavy
+    cost = reduced.problem.cost
+    if not (light and heavy) or reduced.settled or cost.dtype == object:
+        return
+    share = (reduced.budget - light.cost) / (heavy.cost - light.cost)
+    mixed = cost[np.concatenate([light.elements, heavy.elements])]
+    shares = np.repeat([1 - share, share], [len(light.elements), len(heavy.elements)])
+    step = _best_step(cost, mixed, shares, reduced.budget) if node.is_root else 1
+    if (step := max(step, int(np.gcd.reduce(cost)))) > 1 and reduced.budget % step:
+        rules, weight = reduced.ledger.task.rules, reduced.problem.weight
+        problem = rules.restrict(reduced.chosen, reduced.free, weight, cost // step)
+        yield (variant := Variant(reduced, problem, np.arange(len(cost)), reduced.budget // step))
+        yield Bound(node.plain, variant.local_bound)
+
+
+def _best_step(cost: Array, mixed: Array, shares: Array, budget: int) -> int:
+    """The one by which the Lagrangian mixture exceeds the budget most, or 1 if it never does."""
+    least = int(mixed[mixed > 0].min())
+    sample = mixed[:: len(mixed) // _SAMPLE + 1].astype(float)
+    rough = least / np.arange(1, min(least, _MOST_STEPS) + 1)
+    multiples = np.maximum(np.round(sample / rough[:, None]), 1)
+    steps = np.where(sample > 0, sample / multiples, np.inf).min(axis=1)
+    dropped = (sample % steps[:, None]).mean(axis=1) * shares.sum()
+    if (excess := budget % steps - dropped).max() <= 0:
+        return 1
+    # The step must not exceed any cost's share of it, or that cost loses nearly a whole one.
+    multiples = np.round(cost / steps[np.argmax(excess)])
+    fits = (multiples > 0) & (abs(cost / steps[np.argmax(excess)] - multiples) < 0.1)
+    step = max(1, int((cost[fits] / multiples[fits]).min()))
+    return step if (mixed // step) @ shares > budget // step + 1e-6 else 1
