@@ -84,5 +84,4 @@ def test_a_start_from_far_away_among_near_ties_still_ends_optimal():
     edges = [(*rng.sample(range(600), 2), cost + 1000, cost) for cost in costs]
     far, _ = solve_verified(600, edges)
     warm, cold = (solve_verified(600, edges, (1000, 1001, 0), start) for start in (far, None))
-    # The same duals show that the warm start was given up.
-    assert (warm[1], warm[0].vertex_duals_2x()) == (cold[1], cold[0].vertex_duals_2x())
+    assert warm[1] == cold[1]

@@ -44,9 +44,9 @@ class Graph:
         start: Solution | None = None,
         poll: Callable[[], None] | None = None,
     ) -> Solution:
-        """Maximise the sum of `scale * weight - per_cost * cost - per_edge`, in O(nm log n).
+        """Maximise the sum of `scale * weight - per_cost * cost - per_edge`, in O(n^2 m log n).
 
-        With covered vertices, among the matchings that match them all, in O(n^2 m log n) at worst.
+        With covered vertices, among the matchings that match them all.
         `scale` may be 0, and the other prices negative.
 
         `start` may be the solution for other weights, edges or cover on the same vertices.

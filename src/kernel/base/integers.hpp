@@ -3,7 +3,7 @@
 // With edge weights below W in magnitude, the matching works on 2W, keeps every dual and the
 // search's clock within 2W, and adds at most eight such terms: four spare bits are enough.
 //
-// Cover lets duals grow to about nW, but they seldom do, so that search is given a limit L instead
+// Cover lets duals grow to about nW, but they seldom do, so the search is given a limit L instead
 // and is repeated on wider integers if its clock would pass it. With 2W <= L/4 and earlier duals
 // capped at L, duals start within 2L and stay within 3L, and no sum reaches 16L: L may be 2^58.
 //
@@ -98,6 +98,13 @@ double to_double(const Number& value) {
 inline int bit_length(Int64 value) { return 64 - __builtin_clzll(value); }
 inline int bit_length(Int128 value) { return value >> 64 ? 64 + bit_length(Int64(value >> 64)) : bit_length(Int64(value)); }
 inline int bit_length(const BigInt& value) { return value.bit_length(); }
+
+// More than any sum that a search with this limit forms.
+template <class Number>
+Number beyond_all_sums(const Number& limit) {
+    if constexpr (is_big<Number>) return limit * 16;
+    else return (Number(1) << (kWeightBits<Number> - 1)) * 31;
+}
 
 template <class Number>
 Number magnitude(const Number& value) {

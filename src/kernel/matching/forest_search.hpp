@@ -1,8 +1,8 @@
-// Edmonds' primal-dual search with all alternating trees at once, for graphs with covered vertices.
+// Edmonds' primal-dual search with all alternating trees at once.
 //
-// A covered vertex cannot give up, so a lone tree would have to grow until it found one of the last
-// exposed vertices. Trees that grow together meet much sooner. They share one clock, and an
-// augmentation dissolves only the trees on its path.
+// Where nearly every vertex wants a mate, a lone tree would have to grow until it found one of the
+// last exposed vertices, and would nest blossoms all the way. Trees that grow together meet much
+// sooner. They share one clock, and an augmentation dissolves only the trees on its path.
 //
 // An edge is closing if it joins an even group to a free or another even one. Each vertex has one
 // alarm, and a closing edge has an end whose alarm rings no later than the edge becomes tight. An
@@ -23,7 +23,7 @@ public:
     ForestSearch(const Adjacency<Number>& graph, const Cover& covered, Blossoms<Number>& blossoms, const Number& limit,
                  Interrupt& interrupt)
         : graph_(graph), covered_(covered), state_(blossoms), shape_(blossoms), interrupt_(interrupt), limit_(limit),
-          never_(limit * 31), alarms_(graph.vertices(), Alarm{never_}), tree_of_(graph.vertices()) {}
+          never_(beyond_all_sums(limit)), alarms_(graph.vertices(), Alarm{never_}), tree_of_(graph.vertices()) {}
 
     // False if the clock would pass its limit. Trees that are left otherwise are stuck.
     bool run() {

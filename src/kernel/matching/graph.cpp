@@ -9,9 +9,6 @@ int bits_of(const Graph& graph, const Prices<BigInt>& prices) {
         .bit_length();
 }
 
-// A bonus per edge makes nearly every vertex want a mate, which is what the covering search is good at.
-bool covers(const Graph& graph, const Prices<BigInt>& prices) { return graph.has_cover() || prices.per_edge < 0; }
-
 // What a warm start's duals are in proportion to.
 BigInt unit_of(const Prices<BigInt>& prices) { return prices.scale == 0 ? magnitude(prices.per_cost) : prices.scale; }
 
@@ -64,9 +61,8 @@ std::vector<Edge<Number>> useful_edges(const Graph& graph, const Prices<BigInt>&
 template <class Number>
 std::optional<Solution> solve_as(const Graph& graph, const Prices<BigInt>& prices, int bits, const Solution* start,
                                  Interrupt& interrupt) {
-    const bool has_cover = covers(graph, prices);
     const int width = is_big<Number> ? bits + 32 : kWeightBits<Number>;
-    const Number limit = Number(1) << (has_cover ? width - 1 : width + 1);
+    const Number limit = Number(1) << (graph.has_cover() ? width - 1 : width + 1);
     std::optional<Start<Number>> earlier;
     if (start && (start->prices.scale == 0) == (prices.scale == 0)) {
         const auto rescale = [&](const auto& old) { return rescaled(old, unit_of(start->prices), unit_of(prices), graph.covered, limit); };
@@ -77,8 +73,7 @@ std::optional<Solution> solve_as(const Graph& graph, const Prices<BigInt>& price
     {
         WithoutGil<Number> unlocked;
         const Adjacency<Number> adjacency(graph.vertices, std::exchange(useful, {}));
-        if (has_cover) optimum = max_weight_cover(adjacency, graph.covered, std::move(earlier), limit, interrupt);
-        else optimum = max_weight_matching(adjacency, graph.covered, std::move(earlier), interrupt);
+        optimum = max_weight_matching(adjacency, graph.covered, std::move(earlier), limit, interrupt);
     }
     if (!optimum) return std::nullopt;
     return Solution{prices, std::move(*optimum)};
@@ -88,7 +83,7 @@ std::optional<Solution> solve_as(const Graph& graph, const Prices<BigInt>& price
 
 Solution heaviest_matching(const Graph& graph, const Prices<BigInt>& prices, const Solution* start,
                            Interrupt& interrupt) {
-    for (int bits = bits_of(graph, prices) + (covers(graph, prices) ? 4 : 0);; bits += 64, start = nullptr) {
+    for (int bits = bits_of(graph, prices) + (graph.has_cover() ? 4 : 0);; bits += 64, start = nullptr) {
         const auto solve = [&](auto zero) { return solve_as<decltype(zero)>(graph, prices, bits, start, interrupt); };
         if (auto solution = at_width(bits, solve)) return std::move(*solution);
     }

@@ -1,10 +1,9 @@
-// A maximum-weight matching with the duals that prove it, and the functions that find one.
+// A maximum-weight matching with the duals that prove it, and the function that finds one.
 #pragma once
 
 #include <optional>
 
 #include "matching/forest_search.hpp"
-#include "matching/tree_search.hpp"
 
 namespace budgetmatch {
 
@@ -86,30 +85,12 @@ Optimum<Number> read_optimum(const Adjacency<Number>& graph, Blossoms<Number>& s
     return optimum;
 }
 
-constexpr Int64 kWarmStepsPerArc = 16;
-
-// O(nm log n). Weights must be even and positive, and no vertex covered.
-template <class Number>
-Optimum<Number> max_weight_matching(const Adjacency<Number>& graph, const Cover& none, std::optional<Start<Number>> earlier,
-                                    Interrupt& interrupt) {
-    Blossoms<Number> state(earlier ? warm_start(graph, none, std::move(*earlier)) : cold_start(graph, none));
-    TreeSearch<Number> search(graph, state, interrupt);
-    const Int64 patience = interrupt.steps() + kWarmStepsPerArc * graph.arcs();
-    for (int v = 0; v < graph.vertices(); ++v) {
-        if (state.vertex(v).mate == kNone && state.level(v) > 0) search.run(v);
-        // Where weights nearly tie, old duals can be far worse than none.
-        if (earlier && interrupt.steps() > patience && v < graph.vertices() / 4 * 3)
-            return max_weight_matching<Number>(graph, none, std::nullopt, interrupt);
-    }
-    return read_optimum(graph, state);
-}
-
 // O(n^2 m log n). Weights must be even, and positive between vertices that are not covered.
 // Nothing if a dual would have to move by more than `limit`.
 template <class Number>
-std::optional<Optimum<Number>> max_weight_cover(const Adjacency<Number>& graph, const Cover& covered,
-                                                std::optional<Start<Number>> earlier, const Number& limit,
-                                                Interrupt& interrupt) {
+std::optional<Optimum<Number>> max_weight_matching(const Adjacency<Number>& graph, const Cover& covered,
+                                                   std::optional<Start<Number>> earlier, const Number& limit,
+                                                   Interrupt& interrupt) {
     Start<Number> start = earlier ? warm_start(graph, covered, std::move(*earlier)) : cold_start(graph, covered);
     outbid(graph, covered, start, limit, interrupt);
     Blossoms<Number> state(start);

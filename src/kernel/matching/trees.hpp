@@ -1,5 +1,5 @@
 // Alternating trees over the outermost blossoms: the steps that change their shape.
-// The searches decide when each step is due.
+// The search decides when each step is due.
 #pragma once
 
 #include "matching/blossoms.hpp"
