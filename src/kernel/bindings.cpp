@@ -96,6 +96,9 @@ void bind_solution(nb::module_& module) {
     };
     nb::class_<Solution>(module, "Solution")
         .def("edges", on_optimum([](const auto& optimum) { return to_array(optimum.edges); }))
+        .def("priced", [](const Solution& solution, nb::int_ scale, nb::int_ per_cost, nb::int_ per_edge) {
+            return Solution{{BigInt(scale), BigInt(per_cost), BigInt(per_edge)}, solution.optimum};
+        })
         .def("blocking", on_optimum([](const auto& optimum) {
                  return optimum.blocking.empty() ? nb::none() : to_array(optimum.blocking);
              }))

@@ -44,6 +44,7 @@ class Limits:
     many_elements: int = 500
     quick_loads: LoadEffort = LoadEffort(3000, 100_000)  # noqa: RUF009
     thorough_loads: LoadEffort = LoadEffort(50_000, 3_000_000)  # noqa: RUF009
+    many_blossoms: int = 8  # from which better duals are worth their oracle calls
     newcomers: int = 3000  # that a mirror takes in
     small_scope: int = 1000  # a scope is stored with its nodes, so a larger one must be worth it
     queue_words: int = 500_000  # of open nodes, beyond which the search goes depth first

@@ -73,7 +73,7 @@ class Matchings:
 class MatchingProblem(WalkProblem):
     """`names` gives the vertices' numbers in the whole graph, if they differ."""
 
-    engines = frozenset({"core", "halves", "divisors", "loads", "cardinality", "ties", "probing", "windows"})
+    engines = frozenset({"core", "halves", "slack", "divisors", "loads", "cardinality", "ties", "probing", "windows"})
 
     def __init__(
         self,

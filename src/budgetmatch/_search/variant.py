@@ -1,5 +1,7 @@
 """Another problem about a node's elements, which an engine wants solved on the side."""
 
+from fractions import Fraction
+
 from budgetmatch._base.arrays import Array
 from budgetmatch._problems.interface import Problem, Response
 from budgetmatch._search.reduced_instance import ReducedInstance
@@ -11,8 +13,9 @@ class Variant(ReducedInstance):
     Its bound is its own. Those of its solutions that fit the node's budget go to the node.
     """
 
-    def __init__(self, whole: ReducedInstance, problem: Problem, kept: Array, budget: int) -> None:
+    def __init__(self, whole: ReducedInstance, problem: Problem, kept: Array, budget: int, hint: Fraction) -> None:
         vars(self).update(vars(whole))
+        self.node = whole.node._replace(multiplier=hint * whole.weight_step / whole.cost_step)
         self._whole, self._kept, self._is_root = whole, kept, False
         self.problem, self.free, self.budget = problem, whole.free[kept], budget
         self.responses, self._latest = [], None

@@ -97,11 +97,14 @@ private:
         for (int at : found_.back().edges) blocked_[near_.edges[at].u] = blocked_[near_.edges[at].v] = true;
     }
 
-    // A path is listed from its lower end, and a cycle from its lowest vertex.
+    // A cycle is listed from its lowest vertex. A path is listed from its exposed end if it has just
+    // one, and otherwise from its lower end. With none, it takes an edge out of each blossom around
+    // its start that holds an exposed vertex.
     void search(int start, Shape shape) {
         const int mate = near_.mate[start];
         const double loss = shape == Shape::path ? near_.dual[start] : 0;
         if (mate == kNone ? shape == Shape::cycle : loss + to_go(mate, shape) > reach_) return;
+        if (mate != kNone && shape == Shape::path && loss + near_.parity[start] > reach_) return;
         start_ = start;
         const double first = shape == Shape::cycle ? near_.shared[near_.matched[start]] : 0;
         if (mate == kNone) blocked_[start] = true, steps_.push_back({start, distances_.moves(start).begin(), loss, {}});
@@ -119,7 +122,7 @@ private:
             const BlossomToll toll = step.toll.adding(near_.shared[arc.id]);
             if (through + toll.due > reach_) continue;
             if (shape == Shape::cycle ? arc.to == start : displaced == kNone && !blocked_[arc.to]) {
-                if (arc.to >= start) record(through, arc.id);
+                if (shape == Shape::cycle || (mate == kNone && arc.to > start)) record(through, arc.id);
             } else if (displaced != kNone && !blocked_[arc.to] && steps_.size() < most_moves_ &&
                        (shape == Shape::path || std::min(arc.to, displaced) > start) &&
                        through + toll.due + to_go(displaced, shape) <= reach_) {
@@ -140,7 +143,9 @@ private:
         blocked_[taken] = blocked_[vertex] = true;
         edges_.push_back(near_.matched[taken]);
         steps_.push_back({vertex, distances_.moves(vertex).begin(), loss, toll.removing(near_.shared[edges_.back()])});
-        if (shape == Shape::path && vertex > start_ && loss + near_.dual[vertex] <= reach_) record(loss + near_.dual[vertex], kNone);
+        if (shape == Shape::cycle || (vertex < start_ && near_.mate[start_] != kNone)) return;
+        const double ending = loss + near_.dual[vertex];
+        if (ending + steps_.back().toll.adding(0).due <= reach_) record(ending, kNone);
     }
 
     void retreat() {

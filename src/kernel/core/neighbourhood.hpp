@@ -36,6 +36,7 @@ struct Neighbourhood {
     Values<Int128> values;            // of `edges`
     Int128 total = 0;                 // of all those values
     std::vector<double> dual;         // the loss of leaving a vertex exposed
+    std::vector<double> parity;       // the duals of the blossoms around it that hold an exposed vertex
     std::vector<int> mate;
     std::vector<int> matched;  // for each vertex, the position in `edges` of its edge, or kNone
     double per_cost, per_edge;
@@ -76,6 +77,15 @@ Neighbourhood neighbourhood_of(const Graph& graph, const Prices<BigInt>& prices,
         if (graph.covered[v] && near.mate[v] == kNone) throw std::invalid_argument("the matching leaves a covered vertex out");
         if (!graph.covered[v] && optimum.dual[v] < 0) throw std::invalid_argument("the solution is for another cover");
     }
+    // Parents come before their children.
+    std::vector<int> odd_one(optimum.blossoms.size(), kNone);
+    for (int v = 0; v < graph.vertices; ++v)
+        if (near.mate[v] == kNone)
+            for (int b = optimum.innermost[v]; b > 0 && odd_one[b] == kNone; b = optimum.blossoms[b].parent) odd_one[b] = b;
+    odd_one[0] = 0;
+    for (std::size_t b = 1; b < odd_one.size(); ++b)
+        if (odd_one[b] == kNone) odd_one[b] = odd_one[optimum.blossoms[b].parent];
+    for (int b : optimum.innermost) near.parity.push_back(to_double(optimum.blossoms[odd_one[b]].total) / (2 * scale));
     std::visit(
         [&](const auto& values) {
             for (const auto& edge : near.edges) {

@@ -28,7 +28,8 @@ def count_in_larger_steps(node: OpenNode) -> Iterator[Finding]:
     if (step := max(step, int(np.gcd.reduce(cost)))) > 1 and reduced.budget % step:
         rules, weight = reduced.ledger.task.rules, reduced.problem.weight
         problem = rules.restrict(reduced.chosen, reduced.free, weight, cost // step)
-        yield (variant := Variant(reduced, problem, np.arange(len(cost)), reduced.budget // step))
+        every, hint = np.arange(len(cost)), node.bracket.latest.prices.multiplier * step
+        yield (variant := Variant(reduced, problem, every, reduced.budget // step, hint))
         yield Bound(node.plain, variant.local_bound)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from budgetmatch._base.arrays import NO_EDGES
 from budgetmatch._base.limits import limits
-from budgetmatch._search.engines import cardinality, core, divisors, halves, probing, ties
+from budgetmatch._search.engines import cardinality, core, divisors, halves, probing, slack, ties
 from budgetmatch._search.engines.interface import (
     Bound,
     Engine,
@@ -28,6 +28,7 @@ ENGINES: list[tuple[str, Engine]] = [
     ("divisors", divisors.count_in_larger_steps),
     ("loads", try_the_best_loads),
     ("halves", halves.join_few_halves),
+    ("slack", slack.slacken_the_duals),
     ("core", core.look_ahead),
     ("ties", ties.come_near_the_budget),
     ("ties", ties.tilt_the_multiplier),
@@ -36,6 +37,7 @@ ENGINES: list[tuple[str, Engine]] = [
     ("core", core.look_ahead),
     ("halves", halves.join_many_halves),
     ("core", core.search_thoroughly),
+    ("slack", slack.slacken_the_duals),
     ("loads", try_all_loads),
     ("core", core.search_deeply),
     ("probing", probing.reduce_by_probing),

@@ -170,7 +170,7 @@ class _LoadSearch:
         bound = response.weight + cut.per_cost * spare * (1 + math.copysign(MARGIN, spare))
         if bound >= reduced.goal + 1:
             self._work += 4 * work
-            yield (variant := Variant(reduced, part, kept, reduced.budget))
+            yield (variant := Variant(reduced, part, kept, reduced.budget, self._centre.prices.multiplier))
             bound = min(bound, variant.local_bound)
             if variant.latest:
                 self._cuts.append(cut_from(problem, part, variant.latest, paid))

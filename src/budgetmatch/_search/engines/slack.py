@@ -1,0 +1,64 @@
+"""Better duals, for where nested blossoms hide the true losses from the core search.
+
+The oracle's duals leave far more edges tight than they have to, and the search follows countless
+walks along them that never close. Give every edge outside the response a bonus. If the response is
+still the best, the new duals are optimal without the bonus too, and leave each edge that much slack.
+If it is not, cut the bonus of the edges that displaced it, and ask again.
+"""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import cast
+
+import numpy as np
+
+from budgetmatch._base.limits import limits
+from budgetmatch._problems.interface import Prices, Response
+from budgetmatch._problems.matching import MatchingProblem
+from budgetmatch._search.engines.core import searches
+from budgetmatch._search.engines.interface import Finding, OpenNode
+from budgetmatch._search.ledger import Ledger
+import os
+
+_MOST_TURNS = 60
+_PATIENCE = 6
+_CUT = 8
+
+
+def slacken_the_duals(node: OpenNode) -> Iterator[Finding]:
+    reduced = node.reduced
+    for search in searches(node) if node.is_root else ():
+        relaxation, centre = search.relaxation, search.relaxation.response
+        if search.settled or not relaxation.swamped or len(centre.duals.blossoms()) < limits.many_blossoms:
+            continue
+        slack = min(float(os.environ.get("F", 2)) * search.far_reach, search.allowance() / 4)
+        # Rounding errors alone are no losses worth telling apart.
+        if slack > max(4 * node.memory.get((search, "slack"), 0), 16 * reduced.rounded):
+            node.memory[search, "slack"] = slack
+            bonus = int(Fraction(slack) * centre.free_prices.scale)
+            problem = cast(MatchingProblem, reduced.problem)
+            if better := _with_slack(problem, centre, bonus, reduced.ledger):
+                relaxation.recentre(better)
+                yield from search.widen(limits.quick)
+
+
+def _with_slack(
+    problem: MatchingProblem, centre: Response, slack: int, ledger: Ledger
+) -> Response | None:
+    """None where ties leave no room for slack."""
+    prices, count, ends = centre.free_prices, len(problem.cost), (problem.u, problem.v)
+    values = prices.values(problem.weight, problem.cost, spare=slack * count)
+    bonus, latest, displacing = np.full(count, slack, values.dtype), None, []
+    bonus[centre.elements] = 0
+    for turn in range(_MOST_TURNS):
+        ledger.poll()
+        ledger.work.oracle_calls += 1
+        raised = MatchingProblem(problem.vertices, *ends, values + bonus, 0 * values, None, problem.least)
+        latest = raised.respond_freely(Prices(1, 0), latest, ledger.poll)
+        if latest.weight == centre.value(prices):
+            return centre._replace(duals=latest.duals.priced(*prices))
+        displacing.append(np.count_nonzero(earlier := bonus[latest.elements]))
+        if turn == _PATIENCE and 2 * displacing[-1] > displacing[0] > 2 * _PATIENCE:
+            break
+        bonus[latest.elements] = np.where(earlier * _CUT**2 > slack, earlier // _CUT, 0)
+    return None
