@@ -174,6 +174,8 @@ void bind_neighbourhood(nb::module_& module) {
                 Interrupt interrupt(poll);
                 new (near) Neighbourhood(neighbourhood(graph, solution, to_indices(matching, graph.edges()), BigInt(loss), interrupt));
                 near->most_scanned = most_scanned;
+                // Both limits shrink together, so that tests reach what only large graphs need.
+                near->large_piece = most_scanned / 16;
             },
             "graph"_a, "solution"_a, "matching"_a, "loss"_a, "most_scanned"_a, "poll"_a.none())
         .def(

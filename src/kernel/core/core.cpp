@@ -11,10 +11,14 @@ void sort_by_loss(std::vector<Exchange>& exchanges) {
     std::stable_sort(exchanges.begin(), exchanges.end(), [](const auto& a, const auto& b) { return a.loss < b.loss; });
 }
 
-void append_flips(const Neighbourhood& near, const std::vector<Exchange>& exchanges, const Trail& trail,
-                  const std::vector<int>& choices, std::vector<int>& flips) {
+std::vector<int> exchanges_of(const Trail& trail, const std::vector<int>& choices) {
     std::vector<int> chosen;
     for (int choice : choices) trail.read(choice, chosen);
+    return chosen;
+}
+
+void append_flips(const Neighbourhood& near, const std::vector<Exchange>& exchanges, const std::vector<int>& chosen,
+                  std::vector<int>& flips) {
     for (int exchange : chosen)
         for (int at : exchanges[exchange].edges) flips.push_back(near.edges[at].id);
 }
@@ -24,23 +28,27 @@ void combine_exchanges(const Neighbourhood& near, std::vector<Exchange> exchange
                        Int64 piece_work, Int64 merge_work, Interrupt& interrupt, CoreOutcome& outcome) {
     outcome.exchanges = exchanges.size();
     sort_by_loss(exchanges);
-    Target<Value> target{Value(wide.room), Value(wide.weight), Value(wide.enough), wide.allowance, near.counts.value_or(Counts{})};
-    const Pieces<Value, kCounted> pieces(near, exchanges, target, piece_work, interrupt);
-    outcome.all_choices = pieces.complete;
-    // Lists that were cut short lead to no proof, so their merge gets little work.
-    if (!outcome.all_exchanges || !pieces.complete) merge_work = std::min(merge_work, 2 * piece_work);
-    const Merge<Value, kCounted> merge(pieces.lists, target, near.per_cost, merge_work, interrupt);
-    outcome.missed_in_merge = merge.missed;
-    if (!merge.best && pieces.best == kNone) return;
-    wide.weight = target.weight, wide.allowance = target.allowance;
-    const std::vector<int> choices = merge.best.value_or(std::vector<int>{pieces.best});
-    append_flips(near, exchanges, pieces.trail, choices, outcome.flips.emplace());
+    Grouping grouping(near, exchanges, outcome.all_exchanges ? wide.allowance : kInfinity);
+    for (;;) {
+        Target<Value> target{Value(wide.room), Value(wide.weight), Value(wide.enough), wide.allowance, near.counts.value_or(Counts{})};
+        const Pieces<Value, kCounted> pieces(near, exchanges, grouping.groups(), target, piece_work, interrupt);
+        outcome.all_choices = pieces.complete;
+        // Lists that were cut short lead to no proof, so their merge gets little work.
+        if (!outcome.all_exchanges || !pieces.complete) merge_work = std::min(merge_work, 2 * piece_work);
+        const Merge<Value, kCounted> merge(pieces.lists, target, near.per_cost, merge_work, interrupt);
+        outcome.missed_in_merge = merge.missed;
+        if (!merge.best && pieces.best == kNone) return;
+        const std::vector<int> chosen = exchanges_of(pieces.trail, merge.best.value_or(std::vector<int>{pieces.best}));
+        if (grouping.mend(chosen)) continue;
+        wide.weight = target.weight, wide.allowance = target.allowance;
+        return append_flips(near, exchanges, chosen, outcome.flips.emplace());
+    }
 }
 
 template <bool kCounted>
 std::optional<Front> front_of(const Neighbourhood& near, const std::vector<Exchange>& exchanges, Target<Int128>& target,
                               Int64 piece_work, Int64 merge_work, Interrupt& interrupt) {
-    const Pieces<Int128, kCounted> pieces(near, exchanges, target, piece_work, interrupt);
+    const Pieces<Int128, kCounted> pieces(near, exchanges, Grouping(near, exchanges).groups(), target, piece_work, interrupt);
     if (!pieces.complete) return std::nullopt;
     const Merge<Int128, kCounted> merge(pieces.lists, target, near.per_cost, merge_work, interrupt);
     Front front;
@@ -48,7 +56,7 @@ std::optional<Front> front_of(const Neighbourhood& near, const std::vector<Excha
     for (const auto& state : merge.front()) {
         std::vector<int> choices;
         merge.read(state, choices);
-        append_flips(near, exchanges, pieces.trail, choices, front.flips);
+        append_flips(near, exchanges, exchanges_of(pieces.trail, choices), front.flips);
         front.starts.push_back(static_cast<int>(front.flips.size()));
         front.cost.push_back(state.cost), front.weight.push_back(state.weight);
         interrupt.count(choices.size());

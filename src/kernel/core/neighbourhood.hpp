@@ -41,6 +41,7 @@ struct Neighbourhood {
     std::vector<int> matched;  // for each vertex, the position in `edges` of its edge, or kNone
     double per_cost, per_edge;
     int most_scanned;  // arcs, by one search for distances
+    int large_piece;   // exchanges, from which a piece is worth keeping from growing
     std::optional<Counts> counts;
 
     int vertices() const { return static_cast<int>(mate.size()); }

@@ -1,11 +1,9 @@
-// Exchanges that touch one another form a piece. This lists each piece's undominated choices:
-// the sets of its exchanges that share no vertex and stay within the allowance.
+// Lists each piece's undominated choices: the sets of its exchanges that share no vertex and stay
+// within the allowance.
 #pragma once
 
-#include <numeric>
-
 #include "core/choices.hpp"
-#include "core/exchanges.hpp"
+#include "core/grouping.hpp"
 
 namespace budgetmatch {
 
@@ -16,10 +14,9 @@ public:
     using Sets = Choices<Value, kCounted>;
 
     // `exchanges` are in order of rising loss. Choices that beat the target on their own raise it.
-    Pieces(const Neighbourhood& near, const std::vector<Exchange>& exchanges, Target<Value>& target, Int64 work,
-           Interrupt& interrupt)
+    Pieces(const Neighbourhood& near, const std::vector<Exchange>& exchanges, Groups groups, Target<Value>& target,
+           Int64 work, Interrupt& interrupt)
         : near_(near), exchanges_(exchanges), target_(target), interrupt_(interrupt), used_(near.vertices()) {
-        auto groups = group_exchanges();
         std::stable_sort(groups.begin(), groups.end(), [](const auto& a, const auto& b) { return a.size() < b.size(); });
         for (std::size_t i = 0; i < groups.size(); ++i) {
             // Small pieces go first, and leave what they do not need to the large ones.
@@ -35,23 +32,7 @@ public:
     bool complete = true;  // no list was cut short
 
 private:
-    std::vector<std::vector<int>> group_exchanges() const {
-        std::vector<int> parent(near_.vertices()), group_of(near_.vertices(), kNone);
-        std::iota(parent.begin(), parent.end(), 0);
-        const auto root = [&](int v) {
-            while (parent[v] != v) v = parent[v] = parent[parent[v]];
-            return v;
-        };
-        for (const Exchange& exchange : exchanges_)
-            for (int at : exchange.edges) parent[root(near_.edges[at].u)] = root(near_.edges[at].v);
-        std::vector<std::vector<int>> groups;
-        for (int i = 0; i < static_cast<int>(exchanges_.size()); ++i) {
-            int& group = group_of[root(near_.edges[exchanges_[i].edges[0]].u)];
-            if (group == kNone) group = static_cast<int>(groups.size()), groups.emplace_back();
-            groups[group].push_back(i);
-        }
-        return groups;
-    }
+    static constexpr std::size_t kBatch = 1 << 14;
 
     bool is_free(int exchange) const {
         const auto& edges = exchanges_[exchange].edges;
@@ -80,6 +61,7 @@ private:
         std::vector<Frame> stack{{Set::nothing(), 0, group.size()}};
         Sets choices;
         Int64 done = 0;
+        std::size_t kept = 0;
         while (!stack.empty()) {
             Frame& frame = stack.back();
             const bool more = frame.next < frame.end && frame.choice.loss + exchanges_[group[frame.next]].loss <= target_.allowance;
@@ -98,12 +80,13 @@ private:
             choices.push_back(extended(frame.choice, group[at]));
             mark(group[at], true);
             stack.push_back({choices.back(), 0, at});
+            if (choices.size() >= 2 * kept + kBatch) kept = keep_undominated(choices);
         }
-        keep_undominated(choices);
+        if (keep_undominated(choices)) lists.push_back(std::move(choices));
         return done;
     }
 
-    void keep_undominated(Sets& choices) {
+    std::size_t keep_undominated(Sets& choices) {
         const auto useless = [&](const auto& choice) {
             return choice.loss > target_.allowance || (choice.cost >= 0 && choice.weight <= 0 && choice.count == 0);
         };
@@ -112,7 +95,8 @@ private:
         Sets kept;
         for (const auto& choice : choices)
             if (kept.empty() || choice.survives(kept.back())) kept.push_back(choice);
-        if (!kept.empty()) lists.push_back(std::move(kept));
+        choices.swap(kept);
+        return choices.size();
     }
 
     const Neighbourhood& near_;

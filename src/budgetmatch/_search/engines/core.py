@@ -47,7 +47,7 @@ def search_thoroughly(node: OpenNode) -> Iterator[Finding]:
 def search_deeply(node: OpenNode) -> Iterator[Finding]:
     """Finish the searches that have come most of the way, which branching would begin anew."""
     for search in sorted(searches(node), key=lambda search: -search.progress) * node.is_root:
-        if search.progress > 0.5:
+        if search.progress > 0.3:
             yield from search.widen(limits.deep)
 
 
@@ -71,6 +71,7 @@ class CoreSearch:
         self.centre: Response | None = None  # of the neighbourhood
         self._near: Neighbourhood | None = None
         self._reach = 0.0  # of the next round that could prove something
+        self._proven = 0.0  # the reach of the last complete round
         self._last: _Round | None = None  # the round that ran out of work there
         self._looked_ahead = False
 
@@ -85,7 +86,8 @@ class CoreSearch:
 
     @property
     def progress(self) -> float:
-        return 0 if self.settled else self._reach / max(self.allowance(), 1e-9)
+        """The share of the allowance that is proven."""
+        return 0 if self.settled else self._proven / max(self.allowance(), 1e-9)
 
     @property
     def far_reach(self) -> float:
@@ -101,6 +103,7 @@ class CoreSearch:
             self._last = last = yield from self.round(self._reach, effort)
             self.relaxation.swamped = not last.all_exchanges
             if last.complete:
+                self._proven = self._reach
                 self._reach *= _growth(exchanges, last.exchanges)
             elif not last.improved or self.knapsack_shaped:
                 return

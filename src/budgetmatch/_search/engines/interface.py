@@ -87,6 +87,7 @@ class OpenNode:
         self.is_root = not (reduced.node.guessed or reduced.node.excluded)
         self.plain = Relaxation(reduced, bracket.latest)
         self.splits: list[tuple[Relaxation, ...]] = [(self.plain,)]
+        self.latest_solution: Array | None = None
         self.memory: dict[object, Any] = {}
 
     def relaxations(self) -> list[Relaxation]:

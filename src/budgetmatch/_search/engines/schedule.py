@@ -38,8 +38,8 @@ ENGINES: list[tuple[str, Engine]] = [
     ("halves", halves.join_many_halves),
     ("core", core.search_thoroughly),
     ("slack", slack.slacken_the_duals),
-    ("loads", try_all_loads),
     ("core", core.search_deeply),
+    ("loads", try_all_loads),
     ("probing", probing.reduce_by_probing),
 ]
 
@@ -79,9 +79,12 @@ def _solve(variant: Variant) -> None:
 def take_finding(node: OpenNode, finding: Solution | Split | Bound, engine: str) -> None:
     if isinstance(finding, Solution):
         node.reduced.offer(finding.elements)
+        node.latest_solution = finding.elements
         return
     if isinstance(finding, Split):
         node.splits.append(finding.parts)
+        for part in finding.parts if node.latest_solution is not None else ():
+            part.recentre(node.reduced.restate(part.response, node.latest_solution))
     else:
         finding.relaxation.bound = min(finding.relaxation.bound, finding.value)
     bound = min(max(part.bound for part in split) for split in node.splits)

@@ -22,7 +22,7 @@ import os
 
 _MOST_TURNS = 60
 _PATIENCE = 6
-_CUT = 8
+_CUT = int(os.environ.get("CUT", 8))
 
 
 def slacken_the_duals(node: OpenNode) -> Iterator[Finding]:
@@ -31,7 +31,7 @@ def slacken_the_duals(node: OpenNode) -> Iterator[Finding]:
         relaxation, centre = search.relaxation, search.relaxation.response
         if search.settled or not relaxation.swamped or len(centre.duals.blossoms()) < limits.many_blossoms:
             continue
-        slack = min(float(os.environ.get("F", 2)) * search.far_reach, search.allowance() / 4)
+        slack = min(float(os.environ.get("F", 2)) * search.far_reach, search.allowance() / float(os.environ.get("A", 4)))
         # Rounding errors alone are no losses worth telling apart.
         if slack > max(4 * node.memory.get((search, "slack"), 0), 16 * reduced.rounded):
             node.memory[search, "slack"] = slack
@@ -60,5 +60,5 @@ def _with_slack(
         displacing.append(np.count_nonzero(earlier := bonus[latest.elements]))
         if turn == _PATIENCE and 2 * displacing[-1] > displacing[0] > 2 * _PATIENCE:
             break
-        bonus[latest.elements] = np.where(earlier * _CUT**2 > slack, earlier // _CUT, 0)
+        bonus[latest.elements] = np.where(earlier * int(os.environ.get("FL", 64)) > slack, earlier // _CUT, 0)
     return None

@@ -10,11 +10,12 @@ import numpy as np
 
 from budgetmatch._base.arrays import Array
 from budgetmatch._problems.interface import Prices, Response
-import os
 from budgetmatch._search.engines.interface import Finding, OpenNode, Relaxation, Solution, Split
 from budgetmatch._search.lagrangian import search_multiplier, warm_oracle
 from budgetmatch._search.reduced_instance import ReducedInstance
 
+_TILT = 256
+_FEW_ELEMENTS = 8
 _NOISE_BITS = 10
 _MOST_SCALE_BITS = 26
 
@@ -39,11 +40,10 @@ def tilt_the_multiplier(node: OpenNode) -> Iterator[Finding]:
     reduced, (scale, per_cost, _) = node.reduced, node.bracket.latest.prices
     if not (node.plain.swamped and per_cost) or reduced.settled:
         return
-    tilt = int(os.environ.get("TILT", 256))
-    ends = [reduced.oracle(Prices(scale * tilt, per_cost * (tilt + side))) for side in (1, -1)]
-    near, far = sorted(ends, key=lambda end: abs(end.cost - reduced.budget))
-    if 3 * abs(near.cost - reduced.budget) < abs(far.cost - reduced.budget):
-        yield Split((Relaxation(reduced, near),))
+    ends = [reduced.oracle(Prices(scale * _TILT, per_cost * (_TILT + side))) for side in (1, -1)]
+    near, far = distances = [abs(end.cost - reduced.budget) for end in ends]
+    if min(near, far) < min(max(near, far) / 3, _FEW_ELEMENTS * reduced.problem.cost.mean()):
+        yield Split((Relaxation(reduced, ends[np.argmin(distances)]),))
 
 
 def _neighbour_of_the_budget(reduced: ReducedInstance, tied: Response) -> Array | None:

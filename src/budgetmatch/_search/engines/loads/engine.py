@@ -72,7 +72,7 @@ class _LoadSearch:
         self._sack = Sack(reduced.budget - wages.wage @ base, wages.leeway, cut.per_cost, self._admits)
         self._least_shortfall = 0.0
         self._margin = 0.0  # by which the next listing looks beyond the best loads
-        self._work = 0
+        self._work, self._hopeless = 0, False
         self._cuts: list[Cut] = []
         self._tried: dict[bytes, float] = {}  # loads, and their bounds
 
@@ -84,12 +84,13 @@ class _LoadSearch:
         if DEBUG: print("best", self._relaxation.bound, self._value, self._allowance, self._least_shortfall, len(listing.vertices), listing.missed)
         yield self._bound(self._value - self._least_shortfall)
         yield from self._settle(listing, limits.quick_loads)
+        self._hopeless = listing.missed < self._allowance / 8
 
     def try_the_rest(self, effort: LoadEffort) -> Iterator[Finding]:
         """No loads fall short by less than the best, so a state that another beats by more than
         the margin leads to none within it.
         """
-        while not self._settled:
+        while not (self._settled or self._hopeless):
             whole = self._allowance - self._least_shortfall
             margin = min(whole, self._margin or max(4, whole / 64))
             reach = self._least_shortfall + margin
