@@ -12,6 +12,8 @@ TRIALS_A_QUESTION = 16
 _LARGE_SHARE = 0.01
 _CONDITIONED_SHARE = 0.45
 _ROUNDING_SHARE = 0.2
+_WAGE_SHARE = 0.2
+_ENGINE_SHARE = 0.25
 _STARVED_POINTS = 100  # a starved frontier of a thousand points takes minutes
 
 # Each gives one edge's weight and cost. `cluster` is whether it lies within a small odd set.
@@ -24,6 +26,11 @@ VALUES = {
     "spend": lambda r, _: (c := r.randint(1, 200), c),
     "few fit": lambda r, _: ((c := r.randint(900, 1000)) + r.randint(0, 30), c),
     "common factor": lambda r, _: (6 * r.randint(1, 9), 4 * r.randint(1, 9)),
+    "noisy multiples": lambda r, _: (
+        (k := 1000 * r.randint(1, 5)) + r.randint(0, 9),
+        k + r.randint(0, 9),
+    ),
+    "three costs": lambda r, _: ((c := r.choice([3, 6, 7])) + 1, c),
     "decimals": lambda r, _: (Decimal(r.randint(1, 999)) / 100, r.randint(1, 9) / 10),
     "fractions": lambda r, _: tuple(Fraction(r.randint(0, 30), r.randint(1, 7)) for _ in "wc"),
     "sevenths": lambda r, _: (r.randint(1, 50) / 7, r.randint(1, 10)),
@@ -88,6 +95,8 @@ def _question(r, large):
     values = VALUES[r.choice(_ODD if odd else list(VALUES))]
     pairs = _odd_cycles(r, max(size, 8)) if odd else _pairs(r, size, problem)
     edges = [(u, v, *values(r, cluster)) for u, v, cluster in pairs]
+    if problem in ("matching", "assignment") and r.random() < _WAGE_SHARE:
+        edges = _with_wages(r, edges)
     if r.random() < 0.1 and not large:
         edges = [(u, v, r.choice([-1, 1]) * weight, cost) for u, v, weight, cost in edges]
     r.shuffle(edges)
@@ -102,6 +111,18 @@ def _question(r, large):
         conditioned = _with_conditions(r, question)
         if pareto_front(conditioned) or r.random() < 0.1:
             return conditioned
+
+
+def _with_wages(r, edges):
+    """Costs that belong to the vertices, or to those of one side: exactly, or nearly."""
+    top, noise, spread = r.choice([9, 90, 10**9]), r.choice([0, 0, 1, 3]), r.choice([0, 2, 30])
+    paid = r.choice([(1, 1), (1, 1), (1, 0)])
+    wage = {v: paid[v % 2] * r.randint(1, top) for edge in edges for v in edge[:2]}
+    skill = {v: wage[v] + r.randint(0, top // 3) for v in wage}
+    return [
+        (u, v, skill[u] + skill[v] + r.randint(0, spread), wage[u] + wage[v] + r.randint(0, noise))
+        for u, v, *_ in edges
+    ]
 
 
 def _with_conditions(r, question):
@@ -189,15 +210,29 @@ def _limits(r):
         "few_differences": 2,
         "many_elements": 0,
         "newcomers": r.randint(0, 4),
+        "few_halves": r.choice([0, 40, 400]),
+        "many_blossoms": 0,
+        "edges_per_vertex": 0,
+        "unexplained": 2,
+        "quick_loads": (r.randint(1, 8), r.choice([0, 10**4, 10**5])),
+        "thorough_loads": (r.randint(1, 30), r.choice([0, 10**4, 10**6])),
         "small_scope": 0,
         "queue_words": r.randint(0, 200),
     }
     limits = {name: value for name, value in choices.items() if r.random() < 0.35}
     if r.random() < 0.6:
-        limits |= {"quick": effort(), "thorough": effort(), "window": effort()}
+        limits |= {"quick": effort(), "thorough": effort(), "window": effort(), "deep": effort()}
+        limits["many_halves"] = r.choice([0, 400])
     if r.random() < 0.5:
         limits |= {"sum_bits": r.randint(8, 16), "rounded_bits": r.randint(2, 8)}
     return limits
+
+
+def _late_engines(r):
+    """The first rounds of the core fail, so that the engines after them have to do the work."""
+    limits = {"quick": (-1000, 0), "many_blossoms": 0, "few_halves": r.choice([0, 0, 200])}
+    limits |= {"many_halves": r.choice([0, 0, 200]), "scanned_arcs": r.choice([0, 20, 600])}
+    return limits | ({"edges_per_vertex": 0, "unexplained": 2} if r.random() < 0.6 else {})
 
 
 def _epsilon(r, question, budget):
@@ -238,7 +273,7 @@ def _trial(r, question):
         question,
         budget=None if r.random() < (0.5 if frontier else 0.04) else budget,
         legs=tuple(legs),
-        limits=_limits(r) if starving else {},
+        limits=(_late_engines if r.random() < _ENGINE_SHARE else _limits)(r) if starving else {},
         frontier=frontier,
         multiplier_search="megiddo" if small and r.random() < 0.01 else "newton",
         matroid=r.choice(["graphic", "linear", "oracle"]),

@@ -12,7 +12,8 @@ from typing import NamedTuple
 import budgetmatch as bm
 from budgetmatch import matroids
 from budgetmatch._base import stopping
-from budgetmatch._base.limits import Effort, starved
+from budgetmatch._base.limits import limits as usual
+from budgetmatch._base.limits import starved
 
 from .question import OF_EACH_COLOUR, Question, colour, exact, is_forest
 from .reference import MOST_EDGES_FOR_BRUTE_FORCE, Undecided, merit_above, most_edges, pareto_front
@@ -42,7 +43,10 @@ class Trial(NamedTuple):
 
 def fault_in(trial):
     """What went wrong, or None. Raises `Undecided` if the reference cannot tell."""
-    limits = {k: Effort(*x) if isinstance(x, tuple) else x for k, x in trial.limits.items()}
+    limits = {
+        k: type(getattr(usual, k))(*x) if isinstance(x, tuple) else x
+        for k, x in trial.limits.items()
+    }
     try:
         with starved(**limits), _counted_clock():
             (_check_frontier if trial.frontier else _check_legs)(trial)

@@ -10,7 +10,7 @@ class Solution:
     def edges(self) -> Array:
         """The matched edges, ascending."""
     def priced(self, scale: int, per_cost: int, per_edge: int) -> Solution:
-        """The same duals, for a graph and prices under which the caller knows them to be optimal."""
+        """The same duals, for a graph and prices under which they are known to be optimal."""
     def blocking(self) -> Array | None:
         """If no matching covers what it must: covered vertices that show why, ascending.
 

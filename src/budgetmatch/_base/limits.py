@@ -32,7 +32,7 @@ class Limits:
     thorough: Effort = Effort(3_000_000, 60_000_000)  # noqa: RUF009
     deep: Effort = Effort(30_000_000, 60_000_000)  # noqa: RUF009
     window: Effort = Effort(400_000, 3_000_000)  # noqa: RUF009
-    few_halves: int = 20_000
+    few_halves: int = 20_000  # that are sorted, and steps to list their exchanges
     many_halves: int = 500_000
     first_moves: int = 32  # that the core's first round reaches
     scanned_arcs: int = 600  # by one search for distances
@@ -45,6 +45,8 @@ class Limits:
     quick_loads: LoadEffort = LoadEffort(3000, 100_000)  # noqa: RUF009
     thorough_loads: LoadEffort = LoadEffort(50_000, 3_000_000)  # noqa: RUF009
     many_blossoms: int = 8  # from which better duals are worth their oracle calls
+    edges_per_vertex: float = 1.25  # above which costs may be taken to belong to the vertices
+    unexplained: float = 0.1  # the share of the spread of the costs that this may miss
     newcomers: int = 3000  # that a mirror takes in
     small_scope: int = 1000  # a scope is stored with its nodes, so a larger one must be worth it
     queue_words: int = 500_000  # of open nodes, beyond which the search goes depth first

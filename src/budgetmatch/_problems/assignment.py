@@ -8,9 +8,16 @@ from budgetmatch._base.arrays import Array
 from budgetmatch._base.limits import limits
 from budgetmatch._base.stopping import Poll
 from budgetmatch._matroids.partition import Partition
-from budgetmatch._problems.interface import NoSolution, Prices, Problem, Response, Sizes
+from budgetmatch._problems.interface import (
+    COMMON_ENGINES,
+    NoSolution,
+    Prices,
+    Problem,
+    Response,
+    Sizes,
+)
 from budgetmatch._problems.matching import MatchingProblem
-from budgetmatch._problems.mirror import Mirror, Side
+from budgetmatch._problems.mirror import Mirror, Side, mirror_of
 from budgetmatch._problems.walks import WalkProblem, loads_of, still_needed
 
 
@@ -57,7 +64,7 @@ class Assignments:
 
 
 class AssignmentProblem(WalkProblem):
-    engines = frozenset({"core", "halves", "divisors", "loads", "ties", "cardinality", "probing"})
+    engines = COMMON_ENGINES | {"loads"}
 
     def __init__(
         self,
@@ -80,8 +87,8 @@ class AssignmentProblem(WalkProblem):
             raise NoSolution(found[1])
         return Response.of(found[0], self, prices, found[1])
 
-    def neighbourhood(self, response: Response, loss: int, poll: Poll) -> Mirror:
-        return Mirror(self, response, loss, poll)
+    def neighbourhood(self, response: Response, loss: int, poll: Poll) -> Mirror | None:
+        return mirror_of(self, response, loss, poll)
 
     def sides(self, kept: Array, near: Array, chosen: Array, poll: Poll) -> list[Side]:
         """Limits that the assignment does not meet are left out, which spares equal exchanges."""
@@ -111,7 +118,7 @@ class AssignmentProblem(WalkProblem):
         )
 
     def vertex_duals(self, response: Response) -> Array:
-        return np.array(response.duals, float) / (2 * response.free_prices.scale)
+        return np.array([dual_2x / (2 * response.free_prices.scale) for dual_2x in response.duals])
 
     def _loads(self, edges: Array) -> Array:
         return loads_of(self.vertices, self.u[edges], self.v[edges])

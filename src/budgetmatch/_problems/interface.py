@@ -8,6 +8,9 @@ import numpy as np
 from budgetmatch._base.arrays import NO_EDGES, Array
 from budgetmatch._base.stopping import Poll
 
+# These work on any problem that is `Explorable` and `Probeable`.
+COMMON_ENGINES = frozenset({"core", "halves", "cardinality", "divisors", "ties", "probing"})
+
 
 class Prices(NamedTuple):
     """An element's Lagrangian weight is `scale * weight - per_cost * cost - per_element`."""
@@ -166,8 +169,10 @@ class Probeable(Protocol):
         """
 
 
-class Explorable(Protocol):
-    """What the engine `core` needs of a problem."""
+class Explorable(Problem, Protocol):
+    """What the engines `core` and `halves` need of a problem."""
+
+    sizes: Sizes | None
 
     def neighbourhood(self, response: Response, loss: int, poll: Poll) -> Neighbourhood | None:
         """For losses up to `loss / scale`. None if the numbers are too long."""
@@ -190,7 +195,8 @@ class Loaded(Problem, Protocol):
 
     def vertex_duals(self, response: Response) -> Array:
         """Floats in units of weight. No solution gains more Lagrangian weight against the response
-        than its change of loads times these. An unloaded vertex's cover each of its edges.
+        than its change of loads times these. For an unloaded vertex, any number that covers each of
+        its edges will do as well.
         """
 
 

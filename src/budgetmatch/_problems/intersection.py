@@ -12,10 +12,18 @@ from budgetmatch._matroids.oracle import Oracle
 from budgetmatch._matroids.partition import Partition
 from budgetmatch._matroids.probing import flippable
 from budgetmatch._problems.assignment import AssignmentProblem
-from budgetmatch._problems.interface import NOTHING, Patch, Prices, Problem, Response, Sizes
+from budgetmatch._problems.interface import (
+    COMMON_ENGINES,
+    NOTHING,
+    Patch,
+    Prices,
+    Problem,
+    Response,
+    Sizes,
+)
 from budgetmatch._problems.matching import MatchingProblem
 from budgetmatch._problems.matroid_patch import Tie, patch_intersection
-from budgetmatch._problems.mirror import Mirror, Side, side_of
+from budgetmatch._problems.mirror import Mirror, Side, mirror_of, side_of
 from budgetmatch._problems.sizes import SizedProblem
 from budgetmatch._problems.walks import WalkProblem
 
@@ -56,7 +64,7 @@ class CommonSets:
 
 
 class IntersectionProblem(SizedProblem):
-    engines = frozenset({"core", "halves", "divisors", "ties", "cardinality", "probing"})
+    engines = COMMON_ENGINES
 
     def __init__(
         self,
@@ -100,7 +108,7 @@ class IntersectionProblem(SizedProblem):
         tie = self._tie(best.free_prices)
         patch = patch_intersection(tie, light.elements, heavy.elements, budget, poll)
         base = patch.base if self._has_a_good_size(patch.base) else light.elements
-        return Patch(self._heaviest(patch.elements, base), patch.walk, base)
+        return Patch(self.heaviest(patch.elements, base), patch.walk, base)
 
     def combine(self, light: Response, heavy: Response, budget: int, poll: Poll) -> Array:
         """Fill greedily, from the light set and from what the two have in common."""
@@ -109,10 +117,10 @@ class IntersectionProblem(SizedProblem):
         others = np.setdiff1d(np.arange(len(self.cost)), light.elements, assume_unique=True)
         mixed = self._filled(common, differing, budget, poll)
         filled = self._filled(light.elements, others, budget, poll)
-        return self._heaviest(mixed, filled, light.elements)
+        return self.heaviest(mixed, filled, light.elements)
 
-    def neighbourhood(self, response: Response, loss: int, poll: Poll) -> Mirror:
-        return Mirror(self, response, loss, poll)
+    def neighbourhood(self, response: Response, loss: int, poll: Poll) -> Mirror | None:
+        return mirror_of(self, response, loss, poll)
 
     def sides(self, kept: Array, near: Array, chosen: Array, poll: Poll) -> list[Side]:
         return [side_of(each, kept, near, chosen, poll) for each in (self.first, self.second)]
@@ -128,7 +136,7 @@ class IntersectionProblem(SizedProblem):
     def _has_a_good_size(self, elements: Array) -> bool:
         return self.sizes is None or self.sizes.fewest <= len(elements) <= self.sizes.most
 
-    def _heaviest(self, *sets: Array) -> Array:
+    def heaviest(self, *sets: Array) -> Array:
         allowed = filter(self._has_a_good_size, sets)
         return self._checked(max(allowed, key=lambda chosen: self.weight[chosen].sum()))
 
@@ -155,6 +163,7 @@ class _TwoPartitions(WalkProblem):
     """Has a bipartite graph's oracle and engines, but the patch that loses one element."""
 
     general: IntersectionProblem
+    engines: frozenset[str]
 
     def respond_symbolically(self, values: Array, poll: Poll) -> Array:
         return self.general.respond_symbolically(values, poll)
@@ -166,7 +175,8 @@ class _TwoPartitions(WalkProblem):
         if self.conditioned:
             return patch
         ends = (Response.of(x, self, best.prices) for x in (patch.base, toggled(*patch[1:])))
-        return self.general.patch(next(ends), next(ends), best, budget, poll)
+        found = self.general.patch(next(ends), next(ends), best, budget, poll)
+        return found._replace(elements=self.general.heaviest(found.elements, patch.elements))
 
 
 class _Pairs(_TwoPartitions, MatchingProblem):

@@ -12,7 +12,14 @@ from budgetmatch._problems.gasoline_patch import (
     augmentation_phase,
     exchange_phase,
 )
-from budgetmatch._problems.interface import NoSolution, Patch, Prices, Response, Sizes
+from budgetmatch._problems.interface import (
+    COMMON_ENGINES,
+    NoSolution,
+    Patch,
+    Prices,
+    Response,
+    Sizes,
+)
 from budgetmatch._problems.walks import WalkProblem, loads_of, still_needed
 
 # The kernel turns priced values into floats, which must neither overflow nor vanish.
@@ -73,7 +80,7 @@ class Matchings:
 class MatchingProblem(WalkProblem):
     """`names` gives the vertices' numbers in the whole graph, if they differ."""
 
-    engines = frozenset({"core", "halves", "slack", "divisors", "loads", "cardinality", "ties", "probing", "windows"})
+    engines = COMMON_ENGINES | {"loads", "slack", "windows"}
 
     def __init__(
         self,
@@ -119,12 +126,7 @@ class MatchingProblem(WalkProblem):
     def neighbourhood(
         self, response: Response, loss: int, poll: Poll
     ) -> _kernel.Neighbourhood | None:
-        if (
-            self.weight.dtype == object
-            and (abs(self.weight).sum() + self.cost.sum()) >> limits.core_bits
-        ):
-            return None
-        if max(map(abs, response.free_prices)) >> _PRICE_BITS:
+        if too_long_for_the_core(self.weight, self.cost, response):
             return None
         loss, size = response.free_loss(loss), len(response.elements)
         near = _kernel.Neighbourhood(
@@ -140,12 +142,14 @@ class MatchingProblem(WalkProblem):
         return (0 * room if self.least is None else np.minimum(self.least, room)), room
 
     def with_loads(self, edges: Array, least: Array, room: Array) -> "MatchingProblem":
-        columns = (x[edges] for x in (self.u, self.v, self.weight, self.cost))
-        return MatchingProblem(self.vertices, *columns, least=least if least.any() else None)
+        u, v, weight, cost = (x[edges] for x in (self.u, self.v, self.weight, self.cost))
+        return MatchingProblem(
+            self.vertices, u, v, weight, cost, None, least if least.any() else None
+        )
 
     def vertex_duals(self, response: Response) -> Array:
-        """A blossom holds half as many edges as it has matched vertices, at most. Where the response
-        meets that, the blossom's dual is shared out among its vertices.
+        """A blossom holds at most half as many edges as matched vertices. Where the response meets
+        that, the blossom's dual is shared out among its vertices.
         """
         duals, blossoms = response.duals, response.duals.blossoms()
         innermost, holds_exposed = duals.innermost_blossoms(), np.zeros(len(blossoms), bool)
@@ -153,12 +157,18 @@ class MatchingProblem(WalkProblem):
         holds_exposed[innermost[loads_of(self.vertices, *ends) == 0]] = True
         for at in range(len(blossoms) - 1, 0, -1):
             holds_exposed[blossoms[at][0]] |= holds_exposed[at]
-        share = np.zeros(len(blossoms))
+        shared = np.zeros(len(blossoms), object)
         for at, (parent, dual_2x) in enumerate(blossoms):
-            share[at] = share[parent] + holds_exposed[at] * (dual_2x / 2)
-        own = np.array(duals.vertex_duals_2x(), float)
-        return np.asarray((own + share[innermost]) / (2 * response.free_prices.scale))
+            shared[at] = shared[parent] + (dual_2x if holds_exposed[at] else 0)
+        own = np.array(duals.vertex_duals_2x(), object)
+        return np.array((2 * own + shared[innermost]) / (4 * response.free_prices.scale), float)
 
     def probe(self, response: Response, loss: int, poll: Poll) -> Array | None:
         near = self.neighbourhood(response, loss, poll)
         return None if near is None else near.probe(loss / response.prices.scale, poll)
+
+
+def too_long_for_the_core(weight: Array, cost: Array, response: Response) -> bool:
+    if weight.dtype == object and (abs(weight).sum() + cost.sum()) >> limits.core_bits:
+        return True
+    return bool(max(map(abs, response.free_prices)) >> _PRICE_BITS)

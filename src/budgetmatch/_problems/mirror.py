@@ -20,7 +20,7 @@ from budgetmatch._base.limits import limits
 from budgetmatch._base.stopping import Poll
 from budgetmatch._matroids.interface import Circuits, Matroid, TooLarge, broken_axioms
 from budgetmatch._problems.interface import Probeable, Response, Sizes
-from budgetmatch._problems.matching import MatchingProblem
+from budgetmatch._problems.matching import MatchingProblem, too_long_for_the_core
 
 
 class Side(NamedTuple):
@@ -61,6 +61,11 @@ class _Image(NamedTuple):
     near: Array
     inner: _kernel.Neighbourhood
     whole: bool  # no element within reach was left out
+
+
+def mirror_of(problem: Mirrored, response: Response, loss: int, poll: Poll) -> "Mirror | None":
+    too_long = too_long_for_the_core(problem.weight, problem.cost, response)
+    return None if too_long else Mirror(problem, response, loss, poll)
 
 
 class Mirror:
@@ -111,12 +116,10 @@ class Mirror:
 
     def _image(self, reach: float) -> _Image | None:
         near = self._flippable(reach)
-        whole = near is not None
         near = np.arange(len(self._problem.cost)) if near is None else near
         if not (self._latest and np.array_equal(self._latest[0], near)):
             self._latest = near, self._largest_image(near)
-        image = self._latest[1]
-        return image and image._replace(whole=image.whole and whole)
+        return self._latest[1]
 
     def _largest_image(self, near: Array) -> _Image | None:
         """Where ties make the takeovers too many, a sample of newcomers still finds solutions."""
@@ -132,7 +135,7 @@ class Mirror:
             except TooLarge:
                 count //= 4
             else:
-                return inner and _Image(some, inner, some is near)
+                return _Image(some, inner, some is near) if inner else None
 
     def _mirrored(self, near: Array) -> _kernel.Neighbourhood | None:
         problem, response, count = self._problem, self._response, len(near)
@@ -145,7 +148,9 @@ class Mirror:
             own = every[chosen | side.enters_freely]
             element = np.concatenate([own, side.takeovers.outside])
             slot = np.concatenate([own, side.takeovers.inside])
-            parts.append((element, slot + row * count, element + (row + 2) * count, chosen[element]))
+            parts.append(
+                (element, slot + row * count, element + (row + 2) * count, chosen[element])
+            )
             covered[row] = chosen & np.logical_not(side.leaves_freely)
         element, u, v, matched = map(np.concatenate, zip(*parts, strict=True))
         # The outer edge on the first side carries the numbers.

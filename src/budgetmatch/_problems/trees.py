@@ -9,8 +9,15 @@ from budgetmatch._base.stopping import Poll, never_stop
 from budgetmatch._matroids.graphic import Graphic
 from budgetmatch._matroids.heaviest import best_first
 from budgetmatch._matroids.probing import flippable_in_base
-from budgetmatch._problems.interface import NoSolution, Patch, Prices, Response, Sizes
-from budgetmatch._problems.mirror import OPEN_SIDE, Mirror, Side, side_of
+from budgetmatch._problems.interface import (
+    COMMON_ENGINES,
+    NoSolution,
+    Patch,
+    Prices,
+    Response,
+    Sizes,
+)
+from budgetmatch._problems.mirror import OPEN_SIDE, Mirror, Side, mirror_of, side_of
 
 
 @dataclass(eq=False)
@@ -47,8 +54,8 @@ class TreeProblem:
     missing: int
     weight: Array
     cost: Array
-    engines = frozenset({"core", "halves", "divisors", "probing"})
-    sizes = None
+    engines = COMMON_ENGINES
+    sizes: Sizes | None = None
     conditioned = False
 
     def __post_init__(self) -> None:
@@ -74,11 +81,14 @@ class TreeProblem:
     def combine(self, light: Response, heavy: Response, budget: int, poll: Poll) -> Array:
         return light.elements
 
-    def neighbourhood(self, response: Response, loss: int, poll: Poll) -> Mirror:
-        return Mirror(self, response, loss, poll)
+    def neighbourhood(self, response: Response, loss: int, poll: Poll) -> Mirror | None:
+        return mirror_of(self, response, loss, poll)
 
     def sides(self, kept: Array, near: Array, chosen: Array, poll: Poll) -> list[Side]:
-        return [side_of(self.graph, kept, near, chosen, poll)._replace(leaves_freely=False), OPEN_SIDE]
+        return [
+            side_of(self.graph, kept, near, chosen, poll)._replace(leaves_freely=False),
+            OPEN_SIDE,
+        ]
 
     def is_solution(self, elements: Array) -> bool:
         return self.graph.is_independent(elements)

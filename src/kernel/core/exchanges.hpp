@@ -62,6 +62,7 @@ public:
 private:
     enum class Shape { path, cycle };
     static constexpr Int64 kSampleWork = 1000;
+    static constexpr std::size_t kMostFound = 400'000;
 
     // A walk that enters and leaves a blossom by unmatched edges takes an edge out of it for good,
     // and so loses its dual. No stretch inside a blossom adds an edge, except by closing a cycle.
@@ -174,7 +175,7 @@ private:
         const bool useless = exchange.cost >= 0 && exchange.weight <= 0 && (!near_.counts || exchange.count == 0);
         if (exchange.loss > reach_ || useless) return;
         found_.push_back(std::move(exchange));
-        if (one_each_) work_ = 0;
+        if (one_each_ || found_.size() == kMostFound) work_ = 0;
     }
 
     const Neighbourhood& near_;

@@ -10,7 +10,7 @@ import numpy as np
 
 from budgetmatch._base.arrays import Array
 from budgetmatch._search.engines.interface import Bound, Finding, OpenNode
-from budgetmatch._search.variant import Variant
+from budgetmatch._search.engines.variant import Variant
 
 _MOST_STEPS = 64  # in the least cost, unless the step divides every cost
 _SAMPLE = 512
@@ -35,16 +35,20 @@ def count_in_larger_steps(node: OpenNode) -> Iterator[Finding]:
 
 def _best_step(cost: Array, mixed: Array, shares: Array, budget: int) -> int:
     """The one by which the Lagrangian mixture exceeds the budget most, or 1 if it never does."""
-    least = int(mixed[mixed > 0].min())
-    sample = mixed[:: len(mixed) // _SAMPLE + 1].astype(float)
-    rough = least / np.arange(1, min(least, _MOST_STEPS) + 1)
-    multiples = np.maximum(np.round(sample / rough[:, None]), 1)
-    steps = np.where(sample > 0, sample / multiples, np.inf).min(axis=1)
+    sample = mixed[mixed > 0]
+    least, sample = int(sample.min()), sample[:: len(sample) // _SAMPLE + 1]
+    steps = _refined(least / np.arange(1, min(least, _MOST_STEPS) + 1)[:, None], sample)
     dropped = (sample % steps[:, None]).mean(axis=1) * shares.sum()
-    if (excess := budget % steps - dropped).max() <= 0:
+    if (excess := min(budget, 1 << 62) % steps - dropped).max() <= 0:
         return 1
-    # The step must not exceed any cost's share of it, or that cost loses nearly a whole one.
-    multiples = np.round(cost / steps[np.argmax(excess)])
-    fits = (multiples > 0) & (abs(cost / steps[np.argmax(excess)] - multiples) < 0.1)
-    step = max(1, int((cost[fits] / multiples[fits]).min()))
+    rough = steps[np.argmax(excess)]
+    step = int(
+        _refined(rough, cost[(cost > rough / 2) & (abs((cost / rough + 0.5) % 1 - 0.5) < 0.1)])
+    )
     return step if (mixed // step) @ shares > budget // step + 1e-6 else 1
+
+
+def _refined(rough: Array, cost: Array) -> Array:
+    """A step must not exceed any cost's share of it, or that cost would lose nearly a whole one."""
+    multiples = np.maximum(np.round(cost / rough), 1).astype(np.int64)
+    return np.asarray(np.maximum((cost // multiples).min(axis=-1, initial=1 << 62), 1))

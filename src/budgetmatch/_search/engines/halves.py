@@ -6,13 +6,13 @@ partner, so n halves do the work of n² combinations. This only finds solutions.
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from budgetmatch._base.arrays import Array, toggled
 from budgetmatch._base.limits import limits
-from budgetmatch._problems.interface import Exchanges, Response
+from budgetmatch._problems.interface import Exchanges, Explorable, Response
 from budgetmatch._search.engines.core import CoreSearch, searches
 from budgetmatch._search.engines.interface import Finding, OpenNode, Solution
 from budgetmatch._search.reduced_instance import ReducedInstance
@@ -58,7 +58,11 @@ def _join_around(reduced: ReducedInstance, search: CoreSearch, work: int) -> Ite
                 yield Solution(better)
                 if search.allowance() < allowance / 2:
                     search.relaxation.recentre(reduced.restate(centre, better))
-        if reach >= search.allowance() or 16 * listed > work or search.relaxation.response is not centre:
+        if (
+            reach >= search.allowance()
+            or 16 * listed > work
+            or search.relaxation.response is not centre
+        ):
             return
         reach = max(reach * (2 if grown and listed > 64 else 8), allowance / 512)
 
@@ -93,7 +97,7 @@ def _halves(
     reduced: ReducedInstance, centre: Response, exchanges: Exchanges, count: int
 ) -> _Halves:
     """Nothing, each exchange, and about `count` pairs of those that lose least."""
-    problem, (flips, starts) = reduced.problem, exchanges
+    problem, (flips, starts) = cast(Explorable, reduced.problem), exchanges
     bits = np.zeros(len(problem.cost), np.int64)
     bits[centre.elements] = 1 << np.arange(len(centre.elements)) % 63
     sign = np.where(bits[flips], -1, 1)
@@ -111,4 +115,8 @@ def _halves(
     a, b = (best[side] for side in np.triu_indices(len(best), 1))
     apart = (marks[a] & marks[b]) == 0
     a, b = np.append(every, a[apart]), np.append(np.full(len(every), every[-1]), b[apart])
+    if sizes := problem.sizes:
+        total = len(centre.elements) + size[a] + size[b]
+        allowed = (sizes.fewest <= total) & (total <= sizes.most)
+        a, b = a[allowed], b[allowed]
     return _Halves(cost[a] + cost[b], weight[a] + weight[b], marks[a] | marks[b], a, b)

@@ -4,15 +4,16 @@ Each finding takes effect before the engine goes on. Numbers are those of the re
 """
 
 import math
+import sys
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from budgetmatch._base.arrays import Array
 from budgetmatch._problems.interface import Response, Sizes
+from budgetmatch._search.engines.variant import Variant
 from budgetmatch._search.lagrangian import Bracket
 from budgetmatch._search.reduced_instance import ReducedInstance
-from budgetmatch._search.variant import Variant
 
 
 class Relaxation:
@@ -30,10 +31,12 @@ class Relaxation:
         self.bound = self._scaled // prices.scale  # a `Bound` lowers it
         self.swamped = False  # too many solutions tie with the response to list the exchanges
 
-    def sizes(self, problem: Any) -> Sizes:
-        fewest, most = problem.sizes or (0, len(problem.cost))
+    def sizes(self, allowed: Sizes | None) -> Sizes:
+        """Those of the solutions that it holds for."""
+        fewest, most = allowed or (0, sys.maxsize)
         price = self.response.prices.per_element
-        return Sizes(max(fewest, self._count) if price < 0 else fewest, min(most, self._count) if price > 0 else most)
+        fewest = max(fewest, self._count) if price < 0 else fewest
+        return Sizes(fewest, min(most, self._count) if price > 0 else most)
 
     def allowance(self, weight: int) -> float:
         """The most that a solution heavier than `weight` can lose."""
@@ -93,7 +96,9 @@ class OpenNode:
     def relaxations(self) -> list[Relaxation]:
         """Those of a split in two replace the plain one, if they leave far less to search."""
         splits, goal = sorted(self.splits, key=len), self.reduced.goal
-        if len(splits[-1]) > 1 and 2 * max(x.most_loss(goal) / x.response.prices.scale for x in splits[-1]) < self.plain.allowance(goal):
+        if len(splits[-1]) > 1 and 2 * max(
+            x.allowance(goal) for x in splits[-1]
+        ) < self.plain.allowance(goal):
             splits = splits[1:]
         return [part for split in splits for part in split]
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from budgetmatch._base.arrays import NO_EDGES
 from budgetmatch._base.limits import limits
+from budgetmatch._problems.interface import NoSolution
 from budgetmatch._search.engines import cardinality, core, divisors, halves, probing, slack, ties
 from budgetmatch._search.engines.interface import (
     Bound,
@@ -13,9 +14,8 @@ from budgetmatch._search.engines.interface import (
     Solution,
     Split,
 )
-from budgetmatch._search.engines.loads.engine import try_all_loads, try_the_best_loads
-from budgetmatch._search.variant import Variant
-from budgetmatch._problems.interface import NoSolution
+from budgetmatch._search.engines.loads.search import try_all_loads, try_the_best_loads
+from budgetmatch._search.engines.variant import Variant
 from budgetmatch._search.lagrangian import Bracket
 from budgetmatch._search.nodes import Node, Scope
 from budgetmatch._search.reduced_instance import ReducedInstance
@@ -42,6 +42,8 @@ ENGINES: list[tuple[str, Engine]] = [
     ("loads", try_all_loads),
     ("probing", probing.reduce_by_probing),
 ]
+# The others would build on the node's own rules, or pose variants of a variant.
+_FOR_VARIANTS = {"core", "cardinality", "halves", "slack"}
 
 
 def run_engines(reduced: ReducedInstance, bracket: Bracket) -> Node:
@@ -50,7 +52,7 @@ def run_engines(reduced: ReducedInstance, bracket: Bracket) -> Node:
     for name, engine in ENGINES:
         if name not in reduced.problem.engines or reduced.closed:
             continue
-        if isinstance(reduced, Variant) and name in ("loads", "probing", "divisors"):
+        if isinstance(reduced, Variant) and name not in _FOR_VARIANTS:
             continue
         for finding in engine(open_node):
             if isinstance(finding, Reduction):
@@ -83,8 +85,10 @@ def take_finding(node: OpenNode, finding: Solution | Split | Bound, engine: str)
         return
     if isinstance(finding, Split):
         node.splits.append(finding.parts)
-        for part in finding.parts if node.latest_solution is not None else ():
-            part.recentre(node.reduced.restate(part.response, node.latest_solution))
+        if node.latest_solution is not None:
+            # Among ties, it is nearer to the budget than a response.
+            for part in finding.parts:
+                part.recentre(node.reduced.restate(part.response, node.latest_solution))
     else:
         finding.relaxation.bound = min(finding.relaxation.bound, finding.value)
     bound = min(max(part.bound for part in split) for split in node.splits)

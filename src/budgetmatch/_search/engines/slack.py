@@ -2,8 +2,8 @@
 
 The oracle's duals leave far more edges tight than they have to, and the search follows countless
 walks along them that never close. Give every edge outside the response a bonus. If the response is
-still the best, the new duals are optimal without the bonus too, and leave each edge that much slack.
-If it is not, cut the bonus of the edges that displaced it, and ask again.
+still the best, the new duals are optimal without the bonus too, and leave each edge that much
+slack. If it is not, cut the bonus of the edges that displaced it, and ask again.
 """
 
 from collections.abc import Iterator
@@ -18,20 +18,24 @@ from budgetmatch._problems.matching import MatchingProblem
 from budgetmatch._search.engines.core import searches
 from budgetmatch._search.engines.interface import Finding, OpenNode
 from budgetmatch._search.ledger import Ledger
-import os
 
-_MOST_TURNS = 60
-_PATIENCE = 6
-_CUT = int(os.environ.get("CUT", 8))
+_MOST_TURNS = 120
+_PATIENCE = 8
+_CUT = 3
+_FINEST = 30  # a bonus below this part of the first is given up
 
 
 def slacken_the_duals(node: OpenNode) -> Iterator[Finding]:
     reduced = node.reduced
     for search in searches(node) if node.is_root else ():
         relaxation, centre = search.relaxation, search.relaxation.response
-        if search.settled or not relaxation.swamped or len(centre.duals.blossoms()) < limits.many_blossoms:
+        if (
+            search.settled
+            or not relaxation.swamped
+            or len(centre.duals.blossoms()) < limits.many_blossoms
+        ):
             continue
-        slack = min(float(os.environ.get("F", 2)) * search.far_reach, search.allowance() / float(os.environ.get("A", 4)))
+        slack = min(2 * search.far_reach, search.allowance() / 4)
         # Rounding errors alone are no losses worth telling apart.
         if slack > max(4 * node.memory.get((search, "slack"), 0), 16 * reduced.rounded):
             node.memory[search, "slack"] = slack
@@ -53,12 +57,14 @@ def _with_slack(
     for turn in range(_MOST_TURNS):
         ledger.poll()
         ledger.work.oracle_calls += 1
-        raised = MatchingProblem(problem.vertices, *ends, values + bonus, 0 * values, None, problem.least)
+        raised = MatchingProblem(
+            problem.vertices, *ends, values + bonus, 0 * values, None, problem.least
+        )
         latest = raised.respond_freely(Prices(1, 0), latest, ledger.poll)
         if latest.weight == centre.value(prices):
             return centre._replace(duals=latest.duals.priced(*prices))
         displacing.append(np.count_nonzero(earlier := bonus[latest.elements]))
         if turn == _PATIENCE and 2 * displacing[-1] > displacing[0] > 2 * _PATIENCE:
             break
-        bonus[latest.elements] = np.where(earlier * int(os.environ.get("FL", 64)) > slack, earlier // _CUT, 0)
+        bonus[latest.elements] = np.where(earlier * _FINEST > slack, earlier // _CUT, 0)
     return None

@@ -9,13 +9,14 @@ import numpy as np
 
 from budgetmatch._base import _kernel
 from budgetmatch._base.arrays import Array
+from budgetmatch._base.limits import limits
 from budgetmatch._base.stopping import Poll
 from budgetmatch._problems.interface import Loaded, Response
+from budgetmatch._problems.walks import loads_of
 
 MARGIN = 1e-11
 _MOST_STEPS = 400
 _TRIAL_STEPS = 6
-_MOST_UNEXPLAINED = 0.1
 
 
 class Wages(NamedTuple):
@@ -23,29 +24,32 @@ class Wages(NamedTuple):
 
     wage: Array
     leeway: float
-    side: Array  # 0 or 1 if the graph has two sides, and otherwise 0
-    paid: Array  # whether a vertex's load matters to the cost
+    paid: Array  # the vertices whose loads matter: all that have edges, or those of one side
+    ends: int  # how many of each edge's are paid
+    second: Array  # marks one side, if there are two and both are paid
 
 
-def fit_wages(problem: Loaded, most_edges: int, poll: Poll) -> Wages | None:
+def fit_wages(problem: Loaded, poll: Poll) -> Wages | None:
     """None unless the vertices explain nearly all of how the costs differ."""
     u, v, count, cost = problem.u, problem.v, problem.vertices, problem.cost.astype(float)
-    paid = np.bincount(np.r_[u, v], minlength=count) > 0
+    paid, ends = loads_of(count, u, v) > 0, 2
     # With hardly more edges than vertices, any costs fit.
-    if 4 * len(u) < 5 * paid.sum() or (wage := _least_squares(count, u, v, cost, poll)) is None:
+    if len(u) <= limits.edges_per_vertex * paid.sum():
+        return None
+    if (wage := _least_squares(count, u, v, cost, poll)) is None:
         return None
     parts = _kernel.components(2 * count, np.r_[u, v], np.r_[v, u] + count)
-    side = (parts[:count] > parts[count:]) & (side_exists := (parts[u] != parts[v]).all())
-    for unpaid in (paid & side, paid & ~side) if side_exists else ():
-        if np.ptp(wage[unpaid]) <= 1e-3 * np.ptp(wage[paid & ~unpaid]):
-            wage, paid = np.where(unpaid, 0, wage + wage[unpaid].mean()), paid & ~unpaid
-            side = np.zeros(count, bool)
+    second = (parts[:count] > parts[count:]) & (parts[u] != parts[v]).all()
+    for unpaid in (second, paid & ~second) if second.any() else ():
+        if np.ptp(wage[unpaid]) <= 1e-2 * np.ptp(wage[paid & ~unpaid]):
+            paid, ends, second = paid & ~unpaid, 1, np.zeros(count, bool)
             break
+    wage = np.where(paid, wage, 0)
     rest = cost - wage[u] - wage[v]
     error = MARGIN * (cost.max() + abs(wage).max())
-    share = (rest.min() - error) / (1 + (paid[u[0]] & paid[v[0]]))
-    leeway = most_edges * (np.ptp(rest) + 2 * error)
-    return Wages(np.where(paid, wage + share, 0), leeway, side.astype(np.int64), paid)
+    most_edges = min(len(u), int(problem.load_limits[1][paid].sum()) // ends)
+    wage[paid] += (rest.min() - error) / ends
+    return Wages(wage, most_edges * (np.ptp(rest) + 2 * error), paid, ends, second)
 
 
 def _least_squares(count: int, u: Array, v: Array, cost: Array, poll: Poll) -> Array | None:
@@ -54,21 +58,22 @@ def _least_squares(count: int, u: Array, v: Array, cost: Array, poll: Poll) -> A
     def at_vertices(values: Array) -> Array:
         return np.bincount(u, values, count) + np.bincount(v, values, count)
 
-    degree = np.maximum(at_vertices(np.ones(len(u))), 1)
+    degree = np.maximum(loads_of(count, u, v), 1)
     wage, rest = np.full(count, cost.mean() / 2), cost - cost.mean()
-    direction, earlier, spread = np.zeros(count), 1.0, rest.std()
+    direction, earlier, spread = np.zeros(count), 1.0, float(rest.std())
     for step in range(_MOST_STEPS):
         poll()
-        if step == _TRIAL_STEPS and rest.std() > _MOST_UNEXPLAINED * spread:
-            break
         gradient = at_vertices(rest)
-        if (size := gradient @ (gradient / degree)) <= (1e-9 * spread) ** 2:
+        size = float(gradient @ (gradient / degree))
+        hopeless = step == _TRIAL_STEPS and rest.std() > limits.unexplained * spread
+        if hopeless or size <= (1e-9 * spread) ** 2:
             break
         direction, earlier = gradient / degree + size / earlier * direction, size
         change = direction[u] + direction[v]
-        stride = size / (change @ change)
-        wage, rest = wage + stride * direction, rest - stride * change
-    return wage if rest.std() <= _MOST_UNEXPLAINED * spread else None
+        if not (length := change @ change):
+            break
+        wage, rest = wage + size / length * direction, rest - size / length * change
+    return wage if rest.std() <= limits.unexplained * spread else None
 
 
 class Cut(NamedTuple):
@@ -81,31 +86,34 @@ class Cut(NamedTuple):
 
 
 def cut_from(problem: Loaded, part: Loaded, response: Response, paid: Array) -> Cut:
-    """From the duals of a `part` of the problem, which may lack the edges of unloaded vertices.
-
-    Those vertices get about the least worth that covers all their edges.
-    """
-    prices, u, v = response.free_prices, problem.u, problem.v
+    """From the duals of a `part` of the problem, which may lack the edges of unloaded vertices."""
+    prices, taken = response.free_prices, response.elements
     per_cost, per_element = prices.per_cost / prices.scale, prices.per_element / prices.scale
-    value = problem.weight - per_cost * problem.cost - per_element
-    loads = np.bincount(np.r_[part.u[response.elements], part.v[response.elements]], None, len(paid))
+    loads = loads_of(part.vertices, part.u[taken], part.v[taken])
     worth = part.vertex_duals(response)
-    sizes = abs(problem.weight).max() + per_cost * problem.cost.max() + abs(per_element)
+    largest_dual = abs(worth).max()
     constant = response.value(prices) / prices.scale - worth @ loads
-    idle = (loads == 0) & paid
-    worth[idle] = -np.inf
+    size = abs(problem.weight).max() + per_cost * problem.cost.max() + abs(per_element) + 1
+    value = problem.weight - per_cost * problem.cost - per_element
+    _cover_edges(problem, value, worth, paid & (loads == 0), size)
+    least, room = problem.load_limits
+    constant += np.maximum(worth * least, worth * room)[~paid].sum()
+    constant += MARGIN * room.sum() * (size + largest_dual + abs(worth).max())
+    return Cut(constant, np.where(paid, worth, 0), per_cost, per_element)
+
+
+def _cover_edges(problem: Loaded, value: Array, worth: Array, idle: Array, size: float) -> None:
+    """Give the idle vertices about the least worth that covers each of their edges' value."""
+    u, v = problem.u, problem.v
+    worth[idle] = -2 * size
     for own, other in ((u, v), (v, u)):
         edges = idle[own] & ~idle[other]
         np.maximum.at(worth, own[edges], value[edges] - worth[other[edges]])
-    worth[np.isinf(worth)] = -2 * sizes
     edges = idle[u] & idle[v]
     a, b = u[edges], v[edges]
-    lacking, stake = value[edges] - worth[a] - worth[b], abs(worth) + sizes * 1e-6 + 1e-9
+    # The end that is further from being wanted makes up more of what an edge lacks.
+    lacking, stake = value[edges] - worth[a] - worth[b], abs(worth) + 1e-6 * size
     raised = np.zeros(len(worth))
     for own in (a, b):
         np.maximum.at(raised, own, lacking * stake[own] / (stake[a] + stake[b]))
     worth += raised
-    least, room = problem.load_limits
-    constant += np.maximum(worth * least, worth * room)[~paid].sum()
-    constant += MARGIN * room.sum() * (sizes + abs(worth).max())
-    return Cut(constant, np.where(paid, worth, 0), per_cost, per_element)

@@ -13,7 +13,9 @@ class Variant(ReducedInstance):
     Its bound is its own. Those of its solutions that fit the node's budget go to the node.
     """
 
-    def __init__(self, whole: ReducedInstance, problem: Problem, kept: Array, budget: int, hint: Fraction) -> None:
+    def __init__(
+        self, whole: ReducedInstance, problem: Problem, kept: Array, budget: int, hint: Fraction
+    ) -> None:
         vars(self).update(vars(whole))
         self.node = whole.node._replace(multiplier=hint * whole.weight_step / whole.cost_step)
         self._whole, self._kept, self._is_root = whole, kept, False

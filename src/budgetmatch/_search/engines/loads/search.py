@@ -1,0 +1,184 @@
+"""Where costs belong to the vertices, a solution's cost follows from its loads.
+
+Countless exchanges then have the same effect, which swamps the core search. But the duals bound a
+solution's weight by its loads too, so a knapsack lists the few sets of loads that could do better.
+Each is settled by the oracle, whose new duals rule out most of the others.
+"""
+
+import math
+from collections.abc import Generator, Iterator
+from typing import cast
+
+import numpy as np
+
+from budgetmatch._base.arrays import Array
+from budgetmatch._base.limits import LoadEffort, limits
+from budgetmatch._problems.interface import Loaded, NoSolution
+from budgetmatch._problems.walks import loads_of
+from budgetmatch._search.engines.interface import Bound, Finding, OpenNode, Relaxation, Solution
+from budgetmatch._search.engines.loads.knapsack import Items, Listing, Sack, list_loads
+from budgetmatch._search.engines.loads.potentials import MARGIN, Cut, Wages, cut_from, fit_wages
+from budgetmatch._search.engines.variant import Variant
+from budgetmatch._search.reduced_instance import ReducedInstance
+
+_SIDE_BITS = 32  # a key holds the total load of each side
+_CALL_EDGES = 2000  # an oracle call's fixed cost is that of so many edges
+
+
+def try_the_best_loads(node: OpenNode) -> Iterator[Finding]:
+    for search in _searches(node):
+        yield from search.try_the_best()
+    for search in _searches(node):
+        yield from search.widen(limits.quick_loads)
+
+
+def try_all_loads(node: OpenNode) -> Iterator[Finding]:
+    for search in _searches(node):
+        yield from search.widen(limits.thorough_loads)
+
+
+def _searches(node: OpenNode) -> list["_LoadSearch"]:
+    reduced, problem = node.reduced, cast(Loaded, node.reduced.problem)
+    if not node.is_root or reduced.settled or problem.weight.dtype == object:
+        return []
+    if _LoadSearch not in node.memory:
+        # Totals must be exact as floats.
+        largest = max(int(abs(problem.weight).max()), int(problem.cost.max()))
+        fits = largest * int(problem.load_limits[1].sum()) + reduced.budget < 2**53
+        wages = fit_wages(problem, reduced.ledger.poll) if fits else None
+        finest = max(node.splits, key=len)
+        parts = sorted(finest, key=lambda part: -part.bound)
+        node.memory[_LoadSearch] = [_LoadSearch(reduced, part, wages) for part in parts if wages]
+    return cast(list[_LoadSearch], node.memory[_LoadSearch])
+
+
+class _LoadSearch:
+    """The loads of the solutions under one relaxation."""
+
+    def __init__(self, reduced: ReducedInstance, relaxation: Relaxation, wages: Wages) -> None:
+        self._reduced, self._relaxation, self._wages = reduced, relaxation, wages
+        self._problem = problem = cast(Loaded, reduced.problem)
+        self._centre = centre = relaxation.response
+        self._sizes = sizes = relaxation.sizes(problem.sizes)
+        cut, (least, room) = cut_from(problem, problem, centre, wages.paid), problem.load_limits
+        loads = loads_of(problem.vertices, problem.u[centre.elements], problem.v[centre.elements])
+        self._base = base = wages.paid * np.select(
+            [cut.worth > 0, cut.worth < 0], [room, least], loads
+        )
+        keys = 1 << _SIDE_BITS * wages.second.astype(np.int64)
+        down, up = (wages.paid * (limit - base) for limit in (least, room))
+        self._items, self._base_key = Items(abs(cut.worth), wages.wage, keys, down, up), keys @ base
+        error = MARGIN * (abs(wages.wage) @ base)
+        left = reduced.budget - wages.wage @ base + error
+        self._sack = Sack(left, wages.leeway + 2 * error, cut.per_cost, self._admits)
+        self._value = cut.constant + cut.worth @ base + cut.per_cost * reduced.budget * (1 + MARGIN)
+        self._value += max(cut.per_element * size for size in sizes)
+        self._least_shortfall = 0.0
+        self._margin: float | None = 0.0  # beyond that, of the next listing; None if it is hopeless
+        self._cuts: list[Cut] = []
+        self._tried: dict[bytes, float] = {}  # loads, and their bounds
+        self._work = 0
+
+    def try_the_best(self) -> Iterator[Finding]:
+        if self._settled:
+            return
+        listing = self._list(self._allowance, 0, limits.quick_loads)
+        self._least_shortfall = min(listing.shortfall.min(initial=self._allowance), listing.missed)
+        yield self._bound(self._value - self._least_shortfall)
+        yield from self._settle(listing, limits.quick_loads)
+        if listing.missed < self._allowance / 8:
+            self._margin = None
+
+    def widen(self, effort: LoadEffort) -> Iterator[Finding]:
+        """Nothing falls short by less than the best loads. So a state that another beats by more
+        than the margin leads to none within the margin of them.
+        """
+        while self._margin is not None and not self._settled:
+            whole = max(0, self._allowance - self._least_shortfall)
+            margin = min(whole, self._margin or max(4, whole / 64))
+            reach = self._least_shortfall + margin
+            listing = self._list(reach, margin + 1e-3 + MARGIN * abs(self._value), effort)
+            unsettled = yield from self._settle(listing, effort)
+            unlisted = min(listing.missed, math.inf if margin == whole else reach)
+            yield self._bound(max(unsettled, self._value - unlisted))
+            if listing.missed < math.inf or unsettled >= self._reduced.goal + 1 or margin == whole:
+                return
+            self._margin = margin * (3 if len(listing.shortfall) < 100 else 1.5)
+
+    @property
+    def _settled(self) -> bool:
+        return self._relaxation.bound <= self._reduced.goal or self._reduced.settled
+
+    @property
+    def _allowance(self) -> float:
+        return max(0, self._value - self._reduced.goal - 1)
+
+    def _bound(self, value: float) -> Bound:
+        """What cannot beat the goal was passed over."""
+        return Bound(self._relaxation, math.floor(max(value, self._reduced.goal)))
+
+    def _list(self, reach: float, margin: float, effort: LoadEffort) -> Listing:
+        poll = self._reduced.ledger.poll
+        return list_loads(self._items, self._sack, reach, margin, effort.states, poll)
+
+    def _admits(self, keys: Array) -> Array:
+        """Each edge loads both sides alike, or two vertices where there are no sides."""
+        second, first = np.divmod(keys + self._base_key, 1 << _SIDE_BITS)
+        size, odd = np.divmod(first + second, self._wages.ends)
+        whole = first == second if self._wages.second.any() else odd == 0
+        return np.asarray(whole & (self._sizes.fewest <= size) & (size <= self._sizes.most))
+
+    def _settle(self, listing: Listing, effort: LoadEffort) -> Generator[Finding, None, float]:
+        """Returns a bound on the listed loads that may still beat the goal."""
+        vertices, changes, shortfall, _ = listing
+        bounds, left_open, applied = self._value - shortfall, -math.inf, 0
+        while not self._settled:
+            self._reduced.ledger.poll()
+            if not (live := bounds >= self._reduced.goal + 1).all():
+                bounds, changes = bounds[live], changes[live]
+            if not len(bounds):
+                break
+            if applied < len(self._cuts):
+                bounds = np.minimum(bounds, self._bounds_by(self._cuts[applied], vertices, changes))
+                applied += 1
+                continue
+            loads, best = self._base.copy(), np.argmax(bounds)
+            loads[vertices] += changes[best].astype(np.int64)
+            if (key := loads.tobytes()) not in self._tried:
+                if self._work >= effort.edges:
+                    break
+                self._tried[key] = yield from self._match(loads)
+            left_open, bounds[best] = max(left_open, min(self._tried[key], bounds[best])), -math.inf
+        return float(bounds.max(initial=left_open))
+
+    def _bounds_by(self, cut: Cut, vertices: Array, changes: Array) -> Array:
+        wages = self._wages
+        rows = np.array([cut.worth, wages.wage, wages.paid / wages.ends])
+        worth, cost, size = (rows @ self._base + changes @ rows[:, vertices].T).T
+        cost = np.minimum(cost + self._sack.leeway, self._reduced.budget)
+        return np.asarray(cut.constant + worth + cut.per_cost * cost + cut.per_element * size)
+
+    def _match(self, loads: Array) -> Generator[Finding, None, float]:
+        """Returns a bound on the solutions with these loads."""
+        reduced, problem, wages = self._reduced, self._problem, self._wages
+        least, room = (np.where(wages.paid, loads, limit) for limit in problem.load_limits)
+        kept = np.flatnonzero((room[problem.u] > 0) & (room[problem.v] > 0))
+        self._work += (work := _CALL_EDGES + len(problem.cost))
+        reduced.ledger.work.oracle_calls += 1
+        prices, part = self._centre.free_prices, problem.with_loads(kept, least, room)
+        try:
+            response = part.respond(prices, self._centre, reduced.ledger.poll)
+        except NoSolution:
+            return -math.inf
+        if response.cost <= reduced.budget:
+            yield Solution(kept[response.elements])
+        self._cuts.append(cut_from(problem, part, response, wages.paid))
+        most_cost = min(reduced.budget, math.floor(wages.wage @ loads + self._sack.leeway))
+        bound = response.weight + prices.per_cost * (most_cost - response.cost) // prices.scale
+        if bound > reduced.goal and len(kept):
+            self._work += 4 * work
+            yield (variant := Variant(reduced, part, kept, reduced.budget, prices.multiplier))
+            bound = min(bound, variant.local_bound)
+            if variant.latest:
+                self._cuts.append(cut_from(problem, part, variant.latest, wages.paid))
+        return bound
