@@ -178,7 +178,7 @@ class Explorable(Problem, Protocol):
         """For losses up to `loss / scale`. None if the numbers are too long."""
 
 
-class Loaded(Problem, Protocol):
+class Loaded(Problem, Probeable, Protocol):
     """What the engine `loads` needs of a problem whose elements are edges."""
 
     vertices: int

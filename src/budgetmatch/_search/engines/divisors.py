@@ -9,6 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from budgetmatch._base.arrays import Array
+from budgetmatch._problems.interface import Prices
 from budgetmatch._search.engines.interface import Bound, Finding, OpenNode
 from budgetmatch._search.engines.variant import Variant
 
@@ -25,11 +26,17 @@ def count_in_larger_steps(node: OpenNode) -> Iterator[Finding]:
     mixed = cost[np.concatenate([light.elements, heavy.elements])]
     shares = np.repeat([1 - share, share], [len(light.elements), len(heavy.elements)])
     step = _best_step(cost, mixed, shares, reduced.budget) if node.is_root else 1
-    if (step := max(step, int(np.gcd.reduce(cost)))) > 1 and reduced.budget % step:
+    budget, common = reduced.budget, int(np.gcd.reduce(cost - cost[0]))
+    if common > step:
+        # Like 4.99 and 9.99, all may lack the same of a multiple.
+        lack = -int(cost[0]) % common
+        most = len(reduced.oracle(Prices(0, 0, -1)).elements) if lack else 0
+        cost, budget, step = cost + lack, budget + lack * most, common
+    if step > 1 and budget % step:
         rules, weight = reduced.ledger.task.rules, reduced.problem.weight
         problem = rules.restrict(reduced.chosen, reduced.free, weight, cost // step)
         every, hint = np.arange(len(cost)), node.bracket.latest.prices.multiplier * step
-        yield (variant := Variant(reduced, problem, every, reduced.budget // step, hint))
+        yield (variant := Variant(reduced, problem, every, budget // step, hint))
         yield Bound(node.plain, variant.local_bound)
 
 

@@ -69,12 +69,14 @@ def run_engines(reduced: ReducedInstance, bracket: Bracket) -> Node:
 
 
 def _solve(variant: Variant) -> None:
+    """The engines only get one whose Lagrangian bound is better than the node's."""
+    before = variant.bound
     try:
         bracket, _ = variant.solve(stop_early=True)
     except NoSolution:
         variant.lower_bound(variant.known, "its lack of solutions")
         return
-    if not variant.settled:
+    if variant.bound < before and not variant.settled:
         run_engines(variant, bracket)
 
 

@@ -3,6 +3,7 @@
 They are floats, so each bound carries a margin for the size of all that went into it.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -29,14 +30,21 @@ class Wages(NamedTuple):
     second: Array  # marks one side, if there are two and both are paid
 
 
-def fit_wages(problem: Loaded, poll: Poll) -> Wages | None:
-    """None unless the vertices explain nearly all of how the costs differ."""
+def fit_wages(problem: Loaded, useful: Callable[[], Array], poll: Poll) -> Wages | None:
+    """For the solutions of `useful` edges. None unless the vertices explain nearly all their costs.
+
+    Finding those edges takes time, so it is only done where the fit to all of them is promising.
+    """
     u, v, count, cost = problem.u, problem.v, problem.vertices, problem.cost.astype(float)
-    paid, ends = loads_of(count, u, v) > 0, 2
+    paid, ends, edges = loads_of(count, u, v) > 0, 2, np.arange(len(u))
     # With hardly more edges than vertices, any costs fit.
     if len(u) <= limits.edges_per_vertex * paid.sum():
         return None
-    if (wage := _least_squares(count, u, v, cost, poll)) is None:
+    tolerance = limits.unexplained * cost.std()
+    wage, error = _least_squares(count, u, v, cost, 5 * tolerance, poll)
+    if 1e-6 * tolerance < error <= 5 * tolerance and len(edges := useful()):
+        wage, error = _least_squares(count, u[edges], v[edges], cost[edges], tolerance, poll)
+    if error > tolerance or not len(edges):
         return None
     parts = _kernel.components(2 * count, np.r_[u, v], np.r_[v, u] + count)
     second = (parts[:count] > parts[count:]) & (parts[u] != parts[v]).all()
@@ -45,15 +53,17 @@ def fit_wages(problem: Loaded, poll: Poll) -> Wages | None:
             paid, ends, second = paid & ~unpaid, 1, np.zeros(count, bool)
             break
     wage = np.where(paid, wage, 0)
-    rest = cost - wage[u] - wage[v]
+    rest = (cost - wage[u] - wage[v])[edges]
     error = MARGIN * (cost.max() + abs(wage).max())
     most_edges = min(len(u), int(problem.load_limits[1][paid].sum()) // ends)
     wage[paid] += (rest.min() - error) / ends
     return Wages(wage, most_edges * (np.ptp(rest) + 2 * error), paid, ends, second)
 
 
-def _least_squares(count: int, u: Array, v: Array, cost: Array, poll: Poll) -> Array | None:
-    """By conjugate gradients. The fit need not be exact, since what it misses is measured."""
+def _least_squares(
+    count: int, u: Array, v: Array, cost: Array, tolerance: float, poll: Poll
+) -> tuple[Array, float]:
+    """Wages and their standard error, by conjugate gradients. They need not be the best."""
 
     def at_vertices(values: Array) -> Array:
         return np.bincount(u, values, count) + np.bincount(v, values, count)
@@ -65,7 +75,7 @@ def _least_squares(count: int, u: Array, v: Array, cost: Array, poll: Poll) -> A
         poll()
         gradient = at_vertices(rest)
         size = float(gradient @ (gradient / degree))
-        hopeless = step == _TRIAL_STEPS and rest.std() > limits.unexplained * spread
+        hopeless = step == _TRIAL_STEPS and rest.std() > tolerance
         if hopeless or size <= (1e-9 * spread) ** 2:
             break
         direction, earlier = gradient / degree + size / earlier * direction, size
@@ -73,7 +83,7 @@ def _least_squares(count: int, u: Array, v: Array, cost: Array, poll: Poll) -> A
         if not (length := change @ change):
             break
         wage, rest = wage + size / length * direction, rest - size / length * change
-    return wage if rest.std() <= limits.unexplained * spread else None
+    return wage, float(rest.std())
 
 
 class Cut(NamedTuple):
@@ -93,8 +103,11 @@ def cut_from(problem: Loaded, part: Loaded, response: Response, paid: Array) -> 
     worth = part.vertex_duals(response)
     largest_dual = abs(worth).max()
     constant = response.value(prices) / prices.scale - worth @ loads
-    size = abs(problem.weight).max() + per_cost * problem.cost.max() + abs(per_element) + 1
-    value = problem.weight - per_cost * problem.cost - per_element
+    weight, price = problem.weight.astype(float), per_cost * problem.cost.astype(float)
+    value, size = (
+        weight - price - per_element,
+        abs(weight).max() + price.max() + abs(per_element) + 1,
+    )
     _cover_edges(problem, value, worth, paid & (loads == 0), size)
     least, room = problem.load_limits
     constant += np.maximum(worth * least, worth * room)[~paid].sum()

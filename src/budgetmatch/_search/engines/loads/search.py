@@ -14,6 +14,7 @@ import numpy as np
 from budgetmatch._base.arrays import Array
 from budgetmatch._base.limits import LoadEffort, limits
 from budgetmatch._problems.interface import Loaded, NoSolution
+from budgetmatch._problems.matching import too_long_for_the_core
 from budgetmatch._problems.walks import loads_of
 from budgetmatch._search.engines.interface import Bound, Finding, OpenNode, Relaxation, Solution
 from budgetmatch._search.engines.loads.knapsack import Items, Listing, Sack, list_loads
@@ -39,13 +40,19 @@ def try_all_loads(node: OpenNode) -> Iterator[Finding]:
 
 def _searches(node: OpenNode) -> list["_LoadSearch"]:
     reduced, problem = node.reduced, cast(Loaded, node.reduced.problem)
-    if not node.is_root or reduced.settled or problem.weight.dtype == object:
+    if not node.is_root or reduced.settled:
         return []
     if _LoadSearch not in node.memory:
-        # Totals must be exact as floats.
-        largest = max(int(abs(problem.weight).max()), int(problem.cost.max()))
-        fits = largest * int(problem.load_limits[1].sum()) + reduced.budget < 2**53
-        wages = fit_wages(problem, reduced.ledger.poll) if fits else None
+        centre, poll = node.plain.response, reduced.ledger.poll
+
+        def useful() -> Array:
+            near = problem.probe(centre, node.plain.most_loss(reduced.goal), poll)
+            return (
+                np.arange(len(problem.cost)) if near is None else np.union1d(near, centre.elements)
+            )
+
+        too_long = too_long_for_the_core(problem.weight, problem.cost, centre)
+        wages = None if too_long else fit_wages(problem, useful, poll)
         finest = max(node.splits, key=len)
         parts = sorted(finest, key=lambda part: -part.bound)
         node.memory[_LoadSearch] = [_LoadSearch(reduced, part, wages) for part in parts if wages]
@@ -69,7 +76,7 @@ class _LoadSearch:
         down, up = (wages.paid * (limit - base) for limit in (least, room))
         self._items, self._base_key = Items(abs(cut.worth), wages.wage, keys, down, up), keys @ base
         error = MARGIN * (abs(wages.wage) @ base)
-        left = reduced.budget - wages.wage @ base + error
+        left = float(reduced.budget) - wages.wage @ base + error
         self._sack = Sack(left, wages.leeway + 2 * error, cut.per_cost, self._admits)
         self._value = cut.constant + cut.worth @ base + cut.per_cost * reduced.budget * (1 + MARGIN)
         self._value += max(cut.per_element * size for size in sizes)
@@ -84,7 +91,7 @@ class _LoadSearch:
             return
         listing = self._list(self._allowance, 0, limits.quick_loads)
         self._least_shortfall = min(listing.shortfall.min(initial=self._allowance), listing.missed)
-        yield self._bound(self._value - self._least_shortfall)
+        yield self._bound(float(self._value - self._least_shortfall))
         yield from self._settle(listing, limits.quick_loads)
         if listing.missed < self._allowance / 8:
             self._margin = None
@@ -100,7 +107,7 @@ class _LoadSearch:
             listing = self._list(reach, margin + 1e-3 + MARGIN * abs(self._value), effort)
             unsettled = yield from self._settle(listing, effort)
             unlisted = min(listing.missed, math.inf if margin == whole else reach)
-            yield self._bound(max(unsettled, self._value - unlisted))
+            yield self._bound(max(unsettled, float(self._value - unlisted)))
             if listing.missed < math.inf or unsettled >= self._reduced.goal + 1 or margin == whole:
                 return
             self._margin = margin * (3 if len(listing.shortfall) < 100 else 1.5)
@@ -111,7 +118,7 @@ class _LoadSearch:
 
     @property
     def _allowance(self) -> float:
-        return max(0, self._value - self._reduced.goal - 1)
+        return max(0, self._value - float(self._reduced.goal + 1))
 
     def _bound(self, value: float) -> Bound:
         """What cannot beat the goal was passed over."""
@@ -134,7 +141,7 @@ class _LoadSearch:
         bounds, left_open, applied = self._value - shortfall, -math.inf, 0
         while not self._settled:
             self._reduced.ledger.poll()
-            if not (live := bounds >= self._reduced.goal + 1).all():
+            if not (live := bounds >= float(self._reduced.goal + 1)).all():
                 bounds, changes = bounds[live], changes[live]
             if not len(bounds):
                 break
@@ -148,14 +155,18 @@ class _LoadSearch:
                 if self._work >= effort.edges:
                     break
                 self._tried[key] = yield from self._match(loads)
-            left_open, bounds[best] = max(left_open, min(self._tried[key], bounds[best])), -math.inf
-        return float(bounds.max(initial=left_open))
+            left_open, bounds[best] = (
+                max(left_open, min(self._tried[key], float(bounds[best]))),
+                -math.inf,
+            )
+        # It may be an integer that no float equals.
+        return max(left_open, float(bounds.max(initial=-math.inf)))
 
     def _bounds_by(self, cut: Cut, vertices: Array, changes: Array) -> Array:
         wages = self._wages
         rows = np.array([cut.worth, wages.wage, wages.paid / wages.ends])
         worth, cost, size = (rows @ self._base + changes @ rows[:, vertices].T).T
-        cost = np.minimum(cost + self._sack.leeway, self._reduced.budget)
+        cost = np.minimum(cost + self._sack.leeway, float(self._reduced.budget))
         return np.asarray(cut.constant + worth + cut.per_cost * cost + cut.per_element * size)
 
     def _match(self, loads: Array) -> Generator[Finding, None, float]:
