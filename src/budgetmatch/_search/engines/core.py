@@ -19,19 +19,13 @@ from budgetmatch._search.reduced_instance import ReducedInstance
 
 # Losses are floats; this is far more than their error.
 SAFELY = 1 - 1e-7
-_MOST_LOOKS_AHEAD = 4
+_PROMISING = 0.3  # the share of its allowance that a search has proven
 
 
 def search_quickly(node: OpenNode) -> Iterator[Finding]:
     for search in searches(node):
         if search.centre is not search.relaxation.response:
             yield from search.widen(limits.quick)
-
-
-def look_ahead(node: OpenNode) -> Iterator[Finding]:
-    """Reach beyond what quick rounds can prove, for a better solution alone."""
-    for search in searches(node):
-        yield from search.look_ahead()
 
 
 def search_thoroughly(node: OpenNode) -> Iterator[Finding]:
@@ -44,15 +38,24 @@ def search_thoroughly(node: OpenNode) -> Iterator[Finding]:
             yield from search.widen(limits.thorough)
 
 
-def search_deeply(node: OpenNode) -> Iterator[Finding]:
-    """Finish the searches that have come most of the way, which branching would begin anew."""
-    for search in sorted(searches(node), key=lambda search: -search.progress) * node.is_root:
-        if search.progress > 0.3:
-            yield from search.widen(limits.deep)
+def finish_thoroughly(node: OpenNode) -> Iterator[Finding]:
+    return _finish(node, limits.thorough)
 
 
-def searches(node: OpenNode) -> list["CoreSearch"]:
-    return [node.memory.setdefault(x, CoreSearch(node.reduced, x)) for x in node.relaxations()]
+def finish_deeply(node: OpenNode) -> Iterator[Finding]:
+    return _finish(node, limits.deep)
+
+
+def _finish(node: OpenNode, effort: Effort) -> Iterator[Finding]:
+    """Go on with the searches that have come far, which branching would begin anew."""
+    for search in sorted(searches(node), key=lambda search: -search.progress):
+        if node.is_root and search.progress > _PROMISING:
+            yield from search.widen(effort)
+
+
+def searches(node: OpenNode, every: bool = False) -> list["CoreSearch"]:
+    relaxations = node.relaxations(every)
+    return [node.memory.setdefault(x, CoreSearch(node.reduced, x)) for x in relaxations]
 
 
 class _Round(NamedTuple):
@@ -72,8 +75,8 @@ class CoreSearch:
         self._near: Neighbourhood | None = None
         self._reach = 0.0  # of the next round that could prove something
         self._proven = 0.0  # the reach of the last complete round
+        self._failure: object = None  # what the last round that ran out of work was given
         self._last: _Round | None = None  # the round that ran out of work there
-        self._looked_ahead = False
 
     @property
     def settled(self) -> bool:
@@ -98,6 +101,8 @@ class CoreSearch:
         """Go on until the relaxation or the node is settled, or a round runs out of work."""
         if self.settled or (near := self.neighbourhood()) is None:
             return
+        if self._failure == (effort, self._near, self.allowance()):
+            return
         self._reach, exchanges = self._reach or near.first_reach(limits.first_moves), 0
         while not self.settled:
             self._last = last = yield from self.round(self._reach, effort)
@@ -106,21 +111,9 @@ class CoreSearch:
                 self._proven = self._reach
                 self._reach *= _growth(exchanges, last.exchanges)
             elif not last.improved or self.knapsack_shaped:
+                self._failure = effort, self._near, self.allowance()
                 return
             exchanges = last.exchanges
-
-    def look_ahead(self) -> Iterator[Finding]:
-        reach, last = self._reach, self._last
-        if not last or self._looked_ahead:
-            return
-        self._looked_ahead = True
-        for _ in range(_MOST_LOOKS_AHEAD):
-            if self.settled or not last.all_exchanges:
-                return
-            if reach >= self.allowance() and not last.improved:
-                return
-            reach *= 8 if last.all_choices else 2
-            last = yield from self.round(reach, limits.quick)
 
     def round(self, reach: float, effort: Effort) -> Generator[Finding, None, _Round]:
         reduced, relaxation = self._reduced, self.relaxation

@@ -40,7 +40,9 @@ def join_many_halves(node: OpenNode) -> Iterator[Finding]:
 
 
 def _join(node: OpenNode, work: int) -> Iterator[Finding]:
-    for search in searches(node) if work and node.reduced.problem.weight.dtype != object else ():
+    if not work or node.reduced.problem.weight.dtype == object:
+        return
+    for search in reversed(searches(node, every=True)):
         while node.memory.get((search, work)) is not (centre := search.relaxation.response):
             node.memory[search, work] = centre
             yield from _join_around(node.reduced, search, work)
@@ -76,7 +78,9 @@ def _best_combination(
     halves = halves.at(np.argsort(halves.cost))
     record = np.maximum.accumulate(halves.weight)
     undominated = halves.at(np.flatnonzero(np.diff(record, prepend=record[0] - 1)))
-    left = max(-(1 << 62), min(reduced.budget - centre.cost, 1 << 62)) - halves.cost
+    # Sums come so close to the budget that rounding would often hide an excess.
+    room = reduced.budget - centre.cost - reduced.rounded * 2 * len(centre.elements)
+    left = min(room, 1 << 62) - halves.cost
     fitting = np.searchsorted(undominated.cost, left, "right") - 1
     gain = halves.weight + undominated.weight[fitting]
     apart = (halves.marks & undominated.marks[fitting]) == 0

@@ -93,12 +93,11 @@ class OpenNode:
         self.latest_solution: Array | None = None
         self.memory: dict[object, Any] = {}
 
-    def relaxations(self) -> list[Relaxation]:
+    def relaxations(self, every: bool = False) -> list[Relaxation]:
         """Those of a split in two replace the plain one, if they leave far less to search."""
         splits, goal = sorted(self.splits, key=len), self.reduced.goal
-        if len(splits[-1]) > 1 and 2 * max(
-            x.allowance(goal) for x in splits[-1]
-        ) < self.plain.allowance(goal):
+        allowance = max(part.allowance(goal) for part in splits[-1])
+        if len(splits[-1]) > 1 and 2 * allowance < self.plain.allowance(goal) and not every:
             splits = splits[1:]
         return [part for split in splits for part in split]
 

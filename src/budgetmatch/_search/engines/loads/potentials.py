@@ -17,7 +17,7 @@ from budgetmatch._problems.walks import loads_of
 
 MARGIN = 1e-11
 _MOST_STEPS = 400
-_TRIAL_STEPS = 6
+_TRIAL_STEPS = 2
 
 
 class Wages(NamedTuple):
@@ -43,7 +43,7 @@ def fit_wages(problem: Loaded, useful: Callable[[], Array], poll: Poll) -> Wages
     tolerance = limits.unexplained * cost.std()
     wage, error = _least_squares(count, u, v, cost, 5 * tolerance, poll)
     if 1e-6 * tolerance < error <= 5 * tolerance and len(edges := useful()):
-        wage, error = _least_squares(count, u[edges], v[edges], cost[edges], tolerance, poll)
+        wage, error = _least_squares(count, u[edges], v[edges], cost[edges], 5 * tolerance, poll)
     if error > tolerance or not len(edges):
         return None
     parts = _kernel.components(2 * count, np.r_[u, v], np.r_[v, u] + count)
