@@ -21,12 +21,16 @@ def in_whole_numbers(case: Case) -> Case:
 
 
 @contextmanager
-def compiled_lemon() -> Iterator[Callable[[Case], tuple[float, int]]]:
-    """Yield a function that gives LEMON's seconds and matching weight on a case."""
+def compiled_lemon(perfect: bool = False) -> Iterator[Callable[[Case], tuple[float, int]]]:
+    """Yield a function that gives LEMON's seconds and matching weight on a case.
+
+    It finds the heaviest matching, or the lightest `perfect` one.
+    """
     with tempfile.TemporaryDirectory() as folder:
         program = Path(folder, "lemon_matching")
         source = Path(__file__).with_name("lemon_matching.cpp")
-        subprocess.run(["g++", "-O3", "-DNDEBUG", "-w", source, "-o", program], check=True)
+        flags = ["-O3", "-DNDEBUG", "-w", *["-DPERFECT"] * perfect]
+        subprocess.run(["g++", *flags, source, "-o", program], check=True)
 
         def run(case: Case) -> tuple[float, int]:
             rows = zip(case.u.tolist(), case.v.tolist(), case.weight.tolist(), strict=True)

@@ -1,14 +1,22 @@
-// Times one cold maximum-weight matching in LEMON.
-// Reads "n m" and m lines of "u v weight"; prints the seconds and the matching's weight.
+// Times one cold maximum-weight matching in LEMON, or with -DPERFECT the lightest perfect one.
+// Reads "n m" and m lines of "u v weight"; prints the CPU seconds and the matching's weight.
 #include <lemon/matching.h>
 #include <lemon/smart_graph.h>
 
-#include <chrono>
 #include <cstdio>
+#include <ctime>
+
+using Graph = lemon::SmartGraph;
+using Weights = Graph::EdgeMap<long long>;
+#ifdef PERFECT
+using Matching = lemon::MaxWeightedPerfectMatching<Graph, Weights>;
+constexpr int kSign = -1;
+#else
+using Matching = lemon::MaxWeightedMatching<Graph, Weights>;
+constexpr int kSign = 1;
+#endif
 
 int main() {
-    using Graph = lemon::SmartGraph;
-    using Weights = Graph::EdgeMap<long long>;
     int n, m;
     if (std::scanf("%d %d", &n, &m) != 2) return 2;
     Graph graph;
@@ -18,11 +26,10 @@ int main() {
         int u, v;
         long long weight;
         if (std::scanf("%d %d %lld", &u, &v, &weight) != 3) return 2;
-        weights[graph.addEdge(graph.nodeFromId(u), graph.nodeFromId(v))] = weight;
+        weights[graph.addEdge(graph.nodeFromId(u), graph.nodeFromId(v))] = kSign * weight;
     }
-    const auto start = std::chrono::steady_clock::now();
-    lemon::MaxWeightedMatching<Graph, Weights> matching(graph, weights);
+    const std::clock_t start = std::clock();
+    Matching matching(graph, weights);
     matching.run();
-    const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start;
-    std::printf("%.6f %lld\n", seconds.count(), matching.matchingWeight());
+    std::printf("%.6f %lld\n", double(std::clock() - start) / CLOCKS_PER_SEC, kSign * matching.matchingWeight());
 }

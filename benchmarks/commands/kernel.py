@@ -1,17 +1,19 @@
 """Time one cold matching in the kernel and in LEMON, alternately."""
 
+import time
 from argparse import Namespace
 from statistics import median
 
 from ..cases import Case, expand, make
 from ..internals import Graph
 from ..lemon import compiled_lemon, in_whole_numbers, vertex_count
-from ..measuring import Add, add_cases, table, timed
+from ..measuring import Add, add_cases, table
 
 
 def time_kernel(case: Case) -> tuple[float, int]:
-    seconds, solution = timed(Graph(vertex_count(case), *case[:4]).heaviest_matching)
-    return seconds, int(case.weight[solution.edges()].sum())
+    graph, start = Graph(vertex_count(case), *case[:4]), time.process_time()
+    solution = graph.heaviest_matching()
+    return time.process_time() - start, int(case.weight[solution.edges()].sum())
 
 
 def add_arguments(add: Add) -> None:

@@ -9,7 +9,7 @@
 #include "core/core.hpp"
 #include "text/decimals.hpp"
 #include "text/edge_text.hpp"
-#include "matroids/forests.hpp"
+#include "matroids/greedy.hpp"
 #include "matching/trails.hpp"
 
 namespace budgetmatch {
@@ -63,10 +63,26 @@ std::vector<BigInt> to_values(const nb::list& list) {
     return values;
 }
 
-template <class Value>
-BigInt largest_magnitude(const std::vector<Value>& values) {
-    Value low = 0, high = 1;
-    for (const Value& value : values) low = std::min(low, value), high = std::max(high, value);
+std::vector<int> to_ends(const Input<Int64>& array, int vertices) {
+    constexpr std::size_t kBlock = 2048;
+    auto ends = with_room<int>(array.size());
+    std::uint64_t signs = 0;  // an end out of range sets the highest bit
+    for (std::size_t at = 0; at < array.size(); at += kBlock) {
+        const Int64 *first = array.data() + at, *last = first + std::min(kBlock, array.size() - at);
+        ends.insert(ends.end(), first, last);
+        std::for_each(first, last, [&](std::uint64_t end) { signs |= end | (vertices - 1 - end); });
+    }
+    require(signs >> 63 == 0, "index out of range");
+    return ends;
+}
+
+HeldIntegers to_column(const Input<Int64>& array) { return HeldIntegers::in_place(array); }
+std::vector<BigInt> to_column(const nb::list& list) { return to_values(list); }
+
+template <class Column>
+BigInt largest_magnitude(const Column& values) {
+    typename Column::value_type low = 0, high = 1;
+    for (const auto& value : values) low = std::min(low, value), high = std::max(high, value);
     return std::max(BigInt(high), -BigInt(low));
 }
 
@@ -79,9 +95,9 @@ void make_graph(Graph* graph, int vertices, Input<Int64> u, Input<Int64> v, Colu
     require(!covered || covered->size() == static_cast<std::size_t>(vertices), "lengths differ");
     Cover cover(vertices);
     if (covered) std::copy_n(covered->data(), vertices, cover.begin());
-    Values<typename decltype(to_values(weight))::value_type> values{to_values(weight), to_values(cost)};
+    Values<typename decltype(to_column(weight))::value_type> values{to_column(weight), to_column(cost)};
     const BigInt largest_weight = largest_magnitude(values.weight), largest_cost = largest_magnitude(values.cost);
-    new (graph) Graph{vertices, to_indices(u, vertices), to_indices(v, vertices), std::move(values),
+    new (graph) Graph{vertices, to_ends(u, vertices), to_ends(v, vertices), std::move(values),
                       largest_weight, largest_cost, std::move(cover)};
 }
 
@@ -273,6 +289,13 @@ void bind_forests(nb::module_& module) {
         const auto [u, v] = ends(vertices, first, second);
         require(joins.size() == u.size(), "lengths differ");
         return to_array(edges_apart(vertices, u, v, joins.data()));
+    });
+    module.def("take_greedily", [=](Input<Int64> first, Input<Int64> second, Input<double> cost, double budget,
+                                    Input<Int64> room, bool directed, bool acyclic) {
+        require(room.size() < (1u << 30) && first.size() < (1u << 30), "the graph is too large");
+        const auto [u, v] = ends(static_cast<int>(room.size()), first, second);
+        require(cost.size() == u.size(), "lengths differ");
+        return to_array(take_greedily(u, v, cost.data(), budget, to_values(room), directed, acyclic));
     });
     module.def("fundamental_cycles",
                [=](int vertices, Input<Int64> first, Input<Int64> second, int forest, std::size_t most) -> nb::object {

@@ -34,7 +34,7 @@ class Graph:
         cost: Array | list[int],
         covered: Array | None = None,
     ) -> None:
-        """Arrays are int64; wider values come as two lists.
+        """Arrays are int64; wider values come as two lists. Arrays of values must not change later.
 
         `covered` is a bool for each vertex: whether matchings must match it. Assignments ignore it.
         """
@@ -143,6 +143,14 @@ def components(vertices: int, u: Array, v: Array) -> Array:
 
 def edges_apart(vertices: int, u: Array, v: Array, joins: Array) -> Array:
     """The edges whose ends are not yet connected by those before them that `joins` marks."""
+
+def take_greedily(
+    u: Array, v: Array, cost: Array, budget: float, room: Array, directed: bool, acyclic: bool
+) -> Array:
+    """The edges that fit when their turn comes. Costs are floats, and loops never fit.
+
+    An edge uses a unit of each end's `room`, or only of `v`'s if `directed`.
+    """
 
 def fundamental_cycles(
     vertices: int, u: Array, v: Array, forest: int, most: int

@@ -1,9 +1,10 @@
 """A column of exact numbers, held as whole multiples of one unit."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -44,13 +45,23 @@ class Column:
             return values
         return [top * (self.denominator // bottom) for top, bottom in map(as_ratio, values)]
 
-    def total(self, rows: Array) -> int:
+    def total(self, rows: Array | slice) -> int:
         if not self.holds_floats:
             return exact_sum(self.values[rows])
         return sum(
             multiple * self.denominator * 10 ** max(power, 0) // 10 ** max(-power, 0)
             for power, multiple in _kernel.decimal_sum(self.values[rows]).items()
         )
+
+    @cached_property
+    def grand_total(self) -> int:
+        return sum(self.total(block) for block in blocks(len(self)) if self.values[block].any())
+
+    def adds_up_within(self, limit: int) -> bool:
+        """Of non-negative numbers. Floats add up slowly, so a rough sum comes first."""
+        if self.holds_floats and Fraction(self.values.sum()) * self.denominator > 2 * limit:
+            return False
+        return self.grand_total <= limit
 
     def negated(self) -> "Column":
         wraps = self.values.dtype == np.int64 and self.values.min(initial=0) == -(2**63)
@@ -64,6 +75,11 @@ class Column:
         nearest = float(exact)
         fits = Fraction(*as_ratio(nearest)) <= exact
         return self.values <= nearest if fits else self.values < nearest
+
+
+def blocks(rows: int) -> Iterator[slice]:
+    """Few enough rows at a time for a calculation's temporary arrays to stay in the cache."""
+    return (slice(start, start + _ROWS_AT_ONCE) for start in range(0, rows, _ROWS_AT_ONCE))
 
 
 def zeros(rows: int) -> Column:
@@ -131,8 +147,7 @@ def decimal_column(high: Array, low: Array, power: Array, describe: Callable[[in
     require_compact(float(sizes.sum()), len(low), describe)
     factors = np.array([10**each for each in range(int(shift.max()) + 1)], object)
     values = np.empty(len(low), object)
-    for start in range(0, len(low), _ROWS_AT_ONCE):
-        part = slice(start, start + _ROWS_AT_ONCE)
+    for part in blocks(len(low)):
         values[part] = (high[part].astype(object) * 10**18 + low[part]) * factors[shift[part]]
     return Column(values, 10**places)
 
@@ -161,13 +176,19 @@ def _from_objects(numbers: Sequence[Any], describe: Callable[[int], str]) -> Col
 
 
 def _from_floats(floats: Array, describe: Callable[[int], str]) -> Column:
-    sizes = np.abs(floats[floats != 0])
-    if len(sizes) and not (_FLOAT_RANGE[0] < sizes.min() and sizes.max() < _FLOAT_RANGE[1]):
-        return _from_objects(floats.tolist(), describe)
+    smallest = math.inf
+    for block in blocks(len(floats)):
+        sizes = np.abs(floats[block])
+        least = sizes.min() or sizes[sizes != 0].min(initial=math.inf)
+        if not (least > _FLOAT_RANGE[0] and sizes.max() < _FLOAT_RANGE[1]):
+            return _from_objects(floats.tolist(), describe)
+        smallest = min(smallest, least)
     for places in range(16):
-        if _has_places(floats[:256], places) and _has_places(floats, places):
+        if _has_places(floats[:256], places) and all(
+            _has_places(floats[block], places) for block in blocks(len(floats))
+        ):
             return Column(np.rint(floats * 10.0**places).astype(np.int64), 10**places)
-    return Column(floats, 10 ** max(0, _FLOAT_DIGITS - math.floor(math.log10(sizes.min()))))
+    return Column(floats, 10 ** max(0, _FLOAT_DIGITS - math.floor(math.log10(smallest))))
 
 
 def _has_places(floats: Array, places: int) -> bool:

@@ -80,7 +80,7 @@ class Instance:
             <Instance: 4 vertices, 3 edges>
         """
         labels, u, v, numbers, height = matrix_cells(weight, cost, rows, columns)
-        instance = cls._from_numbered(u, v + height, labels, *numbers)
+        instance = cls._from_numbered(u, v, labels, *numbers)
         return replace(instance, _listed=True, _is_second=np.arange(len(labels)) >= height)
 
     @classmethod

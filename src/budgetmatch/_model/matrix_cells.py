@@ -16,8 +16,8 @@ Labels = Iterable[Hashable] | None
 
 class Cells(NamedTuple):
     labels: list[Any]  # of the rows, and then of the columns
-    i: Array
-    j: Array
+    u: Array  # the positions of each cell's row and column among the labels
+    v: Array
     numbers: tuple[Array, Array | None]
     height: int
 
@@ -45,11 +45,18 @@ def matrix_cells(weight: Any, cost: Any, rows: Labels, columns: Labels) -> Cells
     allowed = _is_finite(weights) if cost is None else _is_finite(weights) & _is_finite(costs)
     if is_sparse(cost):
         has_cost = has_weight
+    if allowed.all() and has_weight.all() and has_cost.all():
+        width = weights.shape[1]
+        u, v = np.arange(height).repeat(width), np.tile(np.arange(height, height + width), height)
+        return Cells(
+            labels, u, v, (weights.ravel(), None if cost is None else costs.ravel()), height
+        )
     for i, j in np.argwhere((has_weight != has_cost) & allowed)[:1]:
         missing = "cost" if has_weight[i, j] else "weight"
         raise InputError(f"cell ({labels[i]!r}, {labels[height + j]!r}) has no {missing}")
     i, j = np.nonzero(has_weight & allowed)
-    return Cells(labels, i, j, (weights[i, j], None if cost is None else costs[i, j]), height)
+    numbers = weights[i, j], None if cost is None else costs[i, j]
+    return Cells(labels, np.ascontiguousarray(i), j + height, numbers, height)
 
 
 def _stored_cells(weight: Any, cost: Any, rows: Labels, columns: Labels) -> Cells:
@@ -67,7 +74,7 @@ def _stored_cells(weight: Any, cost: Any, rows: Labels, columns: Labels) -> Cell
         kept &= _is_finite(costs)
     numbers = stored.data[kept], None if costs is None else costs[kept]
     labels = _labels(None, weight.shape, rows, columns)
-    return Cells(labels, i[kept], j[kept], numbers, weight.shape[0])
+    return Cells(labels, i[kept], j[kept] + weight.shape[0], numbers, weight.shape[0])
 
 
 def _require_same_shape(weights: Any, costs: Any) -> None:

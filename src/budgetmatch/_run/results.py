@@ -14,7 +14,9 @@ from budgetmatch._search.task import Candidate, Task, gap_between
 
 def result_of(question: Question, reducer: Reducer, reason: StopReason, journal: Journal) -> Result:
     task, best, budget = reducer.task, reducer.incumbent, question.statement.budget
-    multiplier = reducer.trace.best_multiplier(task.budget) if len(task.usable) else 0
+    multiplier = reducer.trace.best_multiplier(task.budget)
+    if multiplier is None and not task.is_one_call and not len(task.usable):
+        multiplier = Fraction(0)
     return Result(
         edges=question.instance._pairs(best.elements),
         indices=best.elements.tolist(),

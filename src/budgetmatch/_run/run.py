@@ -2,10 +2,12 @@
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from budgetmatch._base.arrays import NO_EDGES, Array
 from budgetmatch._base.errors import SolverError
@@ -21,12 +23,14 @@ from budgetmatch._runtime.pool import Failure, Pool
 from budgetmatch._runtime.reducer import Reducer
 from budgetmatch._runtime.worker import ShardOutcome
 from budgetmatch._search.first_solution import first_solution
-from budgetmatch._search.task import Formulation, task_from
+from budgetmatch._search.nodes import NodeQueue
+from budgetmatch._search.task import Candidate, Formulation, task_from
 
 if TYPE_CHECKING:
     from budgetmatch._checkpoint.checkpoint import Checkpoint
 
 _TASK_BYTES_PER_ELEMENT = 64
+_STOPGAP_SECONDS = 0.6
 
 
 class Run:
@@ -58,6 +62,7 @@ class Run:
             state.restore(self.reducer)
         self.observers: list[Callable[[], None]] = []
         self._shared_since: float | None = None
+        self._gap_is_filled = False
 
     def search(self, resources: Resources, stopper: Stopper) -> StopReason:
         if self.finished:
@@ -68,7 +73,9 @@ class Run:
             if self.checkpoint:
                 self.checkpoint.save(self.reducer, self.journal)
             stack.callback(self.save)
-            return coordinate(self, resources, stopper)
+            reason = coordinate(self, resources, stopper)
+            self._fill_the_gap()
+            return reason
 
     def save(self) -> None:
         self.journal.record(self.reducer)
@@ -78,7 +85,30 @@ class Run:
     def result(self, reason: StopReason) -> Result:
         """`reason` is why it stopped, unless it has finished."""
         reason = "finished" if self.finished else reason
+        self._fill_the_gap()
         return result_of(self.question, self.reducer, reason, self.journal)
+
+    def _fill_the_gap(self) -> None:
+        """A run that stops at its root may know next to nothing, so it gets a little more time."""
+        reducer = self.reducer
+        if self.finished or reducer.work.guesses_solved or self._gap_is_filled:
+            return
+        # Loaded on first use, to keep the command quick to start.
+        from budgetmatch._search.stopgap.greedy import solutions_and_bounds
+        from budgetmatch._search.stopgap.outline import Outline
+
+        self._gap_is_filled, deadline = True, time.monotonic() + _STOPGAP_SECONDS
+
+        def poll() -> None:
+            if time.monotonic() > deadline:
+                raise Interrupted
+
+        with suppress(Interrupted), np.errstate(all="ignore"):
+            for found in solutions_and_bounds(Outline(self.question, reducer.task, poll)):
+                if isinstance(found, Candidate):
+                    reducer.consider(found)
+                else:
+                    reducer.queue = _capped(reducer.queue, found)
 
     @property
     def data_bytes(self) -> int:
@@ -116,6 +146,14 @@ class Run:
             self.checkpoint.save_if_due(self.reducer, self.journal)
         for observer in self.observers:
             observer()
+
+
+def _capped(queue: NodeQueue, bound: int) -> NodeQueue:
+    queued, stacked = (
+        [node._replace(bound=min(node.bound, bound)) for node in nodes]
+        for nodes in queue.contents()
+    )
+    return NodeQueue(queued, stacked)
 
 
 def resumed(checkpoint: "Checkpoint", epsilon: Fraction | None = None) -> Run:

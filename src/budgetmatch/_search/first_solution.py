@@ -18,6 +18,9 @@ from budgetmatch._search.grid import make_grid
 from budgetmatch._search.lagrangian import Respond, search_multiplier, warm_oracle
 from budgetmatch._search.task import Candidate, Formulation
 
+# So many edges for each vertex, drawn by chance from a dense graph, nearly always hold a solution.
+_DRAWN_PER_VERTEX = 8
+
 
 def first_solution(
     question: Question,
@@ -35,6 +38,8 @@ def first_solution(
     require_no_clash(question, rules)
     best = formulation.evaluate(rules.fixed)
     if question.wants_most_edges or not rules.is_solution(rules.fixed):
+        if not cheapest_of_all and (found := _among_a_few(question, formulation, budget, poll)):
+            return found
         free = rules.usable(np.ones(len(cost), bool))
         room, grid = budget - best.cost, make_grid(cost, free, round_up=False)
         if not (grid.rounded and cheapest_of_all):
@@ -63,6 +68,27 @@ def first_solution(
         reason = f"no {solution}{meeting} fits the budget"
         raise InfeasibleError(user_number(best.cost, cost.denominator), reason=reason)
     return best
+
+
+def _among_a_few(
+    question: Question, formulation: Formulation, budget: int, poll: Poll
+) -> Candidate | None:
+    """Where the budget pays for everything, any solution will do."""
+    rules, elements = formulation.rules, len(formulation.cost)
+    count = _DRAWN_PER_VERTEX * len(question.instance._labels)
+    if not 0 < 8 * count < elements or question.wants_most_edges:
+        return None
+    if not formulation.cost.adds_up_within(budget):
+        return None
+    drawn = np.sort(np.random.default_rng(0).integers(elements, size=count))
+    drawn = drawn[rules.allowed[drawn] & (np.diff(drawn, prepend=-1) > 0)]
+    free = drawn[rules.extends(rules.fixed, drawn)]
+    ones = np.ones(len(free), np.int64)
+    try:
+        found = cheapest(rules.restrict(rules.fixed, free, ones, 0 * ones), poll)
+    except NoSolution:
+        return None
+    return formulation.evaluate(np.concatenate([rules.fixed, free[found.elements]]))
 
 
 def _cheapest(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from budgetmatch._base.arrays import Array
-from budgetmatch._base.column import Column
+from budgetmatch._base.column import Column, blocks
 from budgetmatch._base.limits import limits
 
 
@@ -18,15 +18,22 @@ class Grid(NamedTuple):
     rounded: bool
 
 
-def make_grid(column: Column, rows: Array, round_up: bool) -> Grid:
-    """Count `rows` exactly if they fit, and otherwise round them all in one direction."""
+def make_grid(column: Column, rows: Array | None, round_up: bool) -> Grid:
+    """Count `rows`, or all, exactly if they fit, and otherwise round them all in one direction."""
+    if rows is None or len(rows) == len(column):
+        return _whole_grid(column, round_up)
+    grid = _whole_grid(Column(column.values[rows], column.denominator), round_up)
     counts = np.zeros(len(column), np.int64)
-    every_row = len(rows) == len(column)
-    values = column.values if every_row else column.values[rows]
+    counts[rows] = grid.counts
+    return grid._replace(counts=counts)
+
+
+def _whole_grid(column: Column, round_up: bool) -> Grid:
+    values, counts = column.values, np.zeros(len(column), np.int64)
     if not values.any():
         return Grid(counts, 1, False)
-    bits = max(1, limits.sum_bits - len(rows).bit_length())
-    largest = max(abs(column.total(rows[[at]])) for at in (values.argmin(), values.argmax()))
+    largest = max(map(abs, column.units(np.array([values.argmin(), values.argmax()]))))
+    bits = max(1, limits.sum_bits - len(values).bit_length())
     if values.dtype == np.int64 and largest >> 63:
         values = values.astype(object)  # the least int64 cannot be negated
     if not column.holds_floats:
@@ -34,16 +41,15 @@ def make_grid(column: Column, rows: Array, round_up: bool) -> Grid:
         if step != 1:
             step = abs(int(np.gcd.reduce(values)))
         if (largest // step).bit_length() <= bits:
-            if every_row and step == 1 and values.dtype == np.int64:
-                return Grid(values, 1, False)
-            counts[rows] = values if step == 1 else values // step
-            return Grid(counts, step, False)
+            exact = values if step == 1 else values // step
+            return Grid(exact.astype(np.int64, copy=False), step, False)
     step = 1 << max(0, largest.bit_length() - min(bits, limits.rounded_bits))
-    if column.holds_floats:
+    if not column.holds_floats:
+        counts[:] = -(-values // step) if round_up else values // step
+        return Grid(counts, step, True)
+    for block in blocks(len(values)):
         # The margin covers a float's distance from its spelling, and this arithmetic's error.
-        scaled = values * (column.denominator / step)
+        scaled = values[block] * (column.denominator / step)
         margin = np.abs(scaled) * 2**-48
-        counts[rows] = np.ceil(scaled + margin) if round_up else np.floor(scaled - margin)
-    else:
-        counts[rows] = -(-values // step) if round_up else values // step
+        counts[block] = np.ceil(scaled + margin) if round_up else np.floor(scaled - margin)
     return Grid(counts, step, True)

@@ -4,19 +4,20 @@ import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, cast
 
 import numpy as np
 
 from budgetmatch._base.arrays import NO_EDGES, Array, exact_sum
 from budgetmatch._base.column import Column
+from budgetmatch._base.limits import limits
 from budgetmatch._base.numbers import user_number
 from budgetmatch._model.question import Question
 from budgetmatch._model.settings import Method
 from budgetmatch._problems.conditioned import Conditioned
 from budgetmatch._problems.interface import Structure
 from budgetmatch._problems.matching import Matchings
-from budgetmatch._search.grid import make_grid
+from budgetmatch._search.grid import Grid, make_grid
 from budgetmatch._search.nodes import Node
 
 
@@ -82,7 +83,7 @@ class Formulation:
     def units_within(self, budget: Fraction | None) -> int:
         """No budget is as good as one that pays for everything."""
         if budget is None:
-            return self.cost.total(np.arange(len(self.cost)))
+            return self.cost.grand_total
         return math.floor(budget * self.cost.denominator)
 
     def evaluate(self, elements: Array) -> Candidate:
@@ -103,13 +104,39 @@ class Task:
         self.rules, self.objective = formulation.rules, formulation.objective
         if size is not None:
             self.rules = replace(self.rules, fewest=size, most=size)
-        self.weight, self.cost = weight, cost = formulation.weight, formulation.cost
+        self.weight, self.cost = formulation.weight, formulation.cost
         self.evaluate = formulation.evaluate
-        wanted = self.rules.forces_elements or weight.values > 0
-        self.usable = self.rules.usable(wanted & cost.at_most(budget))
-        self.weight_grid = make_grid(weight, self.usable, round_up=True)
-        self.cost_grid = make_grid(cost, self.usable, round_up=False)
-        self.rounded = self.weight_grid.rounded or self.cost_grid.rounded
+
+    @cached_property
+    def usable(self) -> Array:
+        wanted = self.rules.forces_elements or self.weight.values > 0
+        return self.rules.usable(wanted & self.cost.at_most(self.budget))
+
+    @cached_property
+    def weight_grid(self) -> Grid:
+        return make_grid(self.weight, self.usable, round_up=True)
+
+    @cached_property
+    def cost_grid(self) -> Grid:
+        return make_grid(self.cost, self.usable, round_up=False)
+
+    @cached_property
+    def rounded(self) -> bool:
+        return self.weight_grid.rounded or self.cost_grid.rounded
+
+    @cached_property
+    def is_one_call(self) -> bool:
+        """A large matching with no condition but a cover, and a budget that pays for everything."""
+        rules = self.rules
+        return (
+            isinstance(rules.structure, Matchings)
+            and self.method.strategy == "adaptive"
+            and len(self.weight) > limits.many_elements
+            and self.weight.values.dtype != object
+            and not (rules.fewest or rules.most is not None or rules.groups or len(rules.fixed))
+            and bool(rules.allowed.all())
+            and self.cost.adds_up_within(self.budget)
+        )
 
     @cached_property
     def heaviest_first(self) -> Array:
@@ -123,6 +150,9 @@ class Task:
         return math.ceil(self.rules.structure.patch_loss / epsilon) if epsilon else len(self.usable)
 
     def first_bound(self) -> int:
+        if self.is_one_call:
+            heaviest = self.weight.total(np.array([self.weight.values.argmax()]))
+            return max(0, heaviest) * (cast(Matchings, self.rules.structure).vertices // 2)
         counts = self.weight_grid.counts
         gains = np.maximum(counts, 0) if self.rules.forces_elements else counts
         return self.weight.total(self.rules.fixed) + exact_sum(gains) * self.weight_grid.step

@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <vector>
 
+#include "base/memory.hpp"
+
 namespace budgetmatch {
 
 constexpr int kNone = -1;
@@ -30,13 +32,19 @@ public:
         int size() const { return static_cast<int>(last - first); }
     };
 
-    Adjacency(int vertices, const std::vector<Edge<Number>>& edges)
-        : start_(vertices + 2), arcs_(2 * edges.size()) {
+    Adjacency(int vertices, const std::vector<Edge<Number>>& edges) : Adjacency(vertices, edges, [] {}) {}
+
+    // Calls `step` for each edge, since millions of them take longer than a stop may wait.
+    template <class Step>
+    Adjacency(int vertices, const std::vector<Edge<Number>>& edges, Step step)
+        : start_(vertices + 2), arcs_(with_room<Arc<Number>>(2 * edges.size())) {
+        arcs_.resize(2 * edges.size());
         for (const auto& edge : edges) ++start_[edge.u + 2], ++start_[edge.v + 2];
         for (int v = 0; v < vertices; ++v) start_[v + 2] += start_[v + 1];
         for (const auto& edge : edges) {
             arcs_[start_[edge.u + 1]++] = {edge.weight, edge.v, edge.id};
             arcs_[start_[edge.v + 1]++] = {edge.weight, edge.u, edge.id};
+            step();
         }
     }
 

@@ -22,12 +22,16 @@ public:
     }
 
     // Replaces `items` by all the earliest ones, in order of arrival. False if there are none.
-    bool take(std::vector<int>& items) {
+    // Calls `foresee` on items that are among the next few, so that their data can be fetched early.
+    template <class Foresee>
+    bool take(std::vector<int>& items, Foresee foresee) {
         if (due_.empty()) {
             const auto nearest = std::find_if(later_.begin(), later_.end(), [](const auto& bucket) { return !bucket.empty(); });
             if (nearest == later_.end()) return false;
             now_ = nearest->front().time;
             for (const Entry& entry : *nearest) now_ = std::min(now_, entry.time);
+            if (nearest->size() > 8 && nearest->size() <= 64)
+                for (const Entry& entry : *nearest) foresee(entry.item);
             // They share the bucket's bit with the new time, so each moves to an earlier bucket.
             for (const Entry& entry : *nearest) add(entry.time, entry.item);
             nearest->clear();

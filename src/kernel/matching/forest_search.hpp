@@ -34,7 +34,12 @@ public:
             members_.emplace_back();
             make_even(v, growing_++);
         }
-        for (std::vector<int> due; growing_ > 0 && calendar_.take(due);) {
+        const auto foresee = [&](int v) {
+            const int mate = state_.vertex(v).mate;
+            prefetch(v), graph_.prefetch(v);
+            if (mate != kNone) prefetch(mate), graph_.prefetch(mate);
+        };
+        for (std::vector<int> due; growing_ > 0 && calendar_.take(due, foresee);) {
             clock_ = calendar_.now();
             if (clock_ > limit_) return false;
             for (std::size_t i = 0; i < due.size(); ++i) {

@@ -1,7 +1,12 @@
 #include "matching/graph.hpp"
 
+#include "matching/shortlist.hpp"
+
 namespace budgetmatch {
 namespace {
+
+// About twice what the hardest matrices take. After these rounds, the whole graph is solved.
+constexpr int kMostRounds = 30;
 
 // Of the largest priced weight.
 int bits_of(const Graph& graph, const Prices<BigInt>& prices) {
@@ -48,8 +53,7 @@ template <class Number, class Needs>
 std::vector<Edge<Number>> useful_edges(const Graph& graph, const Prices<BigInt>& prices, const std::vector<Needs>& needs,
                                        Interrupt& interrupt) {
     const bool any = std::any_of(needs.begin(), needs.end(), [](Needs need) { return need > 0; });
-    std::vector<Edge<Number>> useful;
-    useful.reserve(graph.edges());
+    auto useful = with_room<Edge<Number>>(graph.edges());
     for_each_priced_edge<Number>(graph, prices, interrupt, [&](int e, const Number& weight) {
         const int u = graph.u[e], v = graph.v[e];
         if (weight > 0 || (any && (needs[u] || needs[v]))) useful.push_back({u, v, e, weight});
@@ -68,13 +72,23 @@ std::optional<Solution> solve_as(const Graph& graph, const Prices<BigInt>& price
         const auto rescale = [&](const auto& old) { return rescaled(old, unit_of(start->prices), unit_of(prices), graph.covered, limit); };
         earlier = std::visit(rescale, start->optimum);
     }
-    std::vector<Edge<Number>> useful = useful_edges<Number>(graph, prices, graph.covered, interrupt);
-    std::optional<Optimum<Number>> optimum;
-    {
+    const auto solve = [&](std::vector<Edge<Number>> edges) {
         WithoutGil<Number> unlocked;
-        const Adjacency<Number> adjacency(graph.vertices, std::exchange(useful, {}));
-        optimum = max_weight_matching(adjacency, graph.covered, std::move(earlier), limit, interrupt);
+        const Adjacency<Number> adjacency(graph.vertices, std::exchange(edges, {}), [&] { interrupt.count(1); });
+        return max_weight_matching(adjacency, graph.covered, std::exchange(earlier, std::nullopt), limit, interrupt);
+    };
+    if constexpr (!is_big<Number>) {
+        Shortlist<Number> shortlist(graph, prices, interrupt);
+        if (shortlist.pays()) shortlist.add_promising(earlier, limit);
+        for (int round = 0; shortlist.pays() && round < kMostRounds; ++round) {
+            auto optimum = solve(shortlist.edges());
+            // Only the whole graph can show that a cover is impossible.
+            if (!optimum || !optimum->blocking.empty()) break;
+            if (!shortlist.add_violated(*optimum)) return Solution{prices, std::move(*optimum)};
+            earlier = rescaled(*optimum, 1, 1, graph.covered, limit);
+        }
     }
+    auto optimum = solve(useful_edges<Number>(graph, prices, graph.covered, interrupt));
     if (!optimum) return std::nullopt;
     return Solution{prices, std::move(*optimum)};
 }

@@ -3,6 +3,7 @@
 
 #include <variant>
 
+#include "base/held.hpp"
 #include "matching/optimum.hpp"
 #include "matroids/assignment.hpp"
 
@@ -28,6 +29,12 @@ struct Values {
     std::vector<Value> weight, cost;
 };
 
+// On a dense graph, copying the values would take as long as finding the matching.
+template <>
+struct Values<Int64> {
+    HeldIntegers weight, cost;
+};
+
 struct Graph {
     int vertices;
     std::vector<int> u, v;
@@ -45,25 +52,37 @@ struct Solution {
     std::variant<Optimum<Int64>, Optimum<Int128>, Optimum<BigInt>> optimum;
 };
 
-// Calls visit(edge, twice its Lagrangian weight) for each edge but the loops, mostly without the GIL.
-template <class Number, class Visit>
-void for_each_priced_edge(const Graph& graph, const Prices<BigInt>& prices, Interrupt& interrupt, Visit visit) {
+// Calls visit(edge, twice its Lagrangian weight) for the edges id_at(0..count-1) but the loops,
+// mostly without the GIL.
+template <class Number, class IdAt, class Visit>
+void for_some_priced_edges(const Graph& graph, const Prices<BigInt>& prices, Interrupt& interrupt, int count, IdAt id_at,
+                           Visit visit) {
     std::visit(
         [&](const auto& values) {
             using Value = typename std::decay_t<decltype(values.weight)>::value_type;
             using Wide = std::conditional_t<is_big<Value>, BigInt, Number>;
             const auto wide_prices = prices.as<Wide>();
+            // A column without a price need not be fetched from memory.
+            const Value* weight = (prices.scale == 0 ? values.cost : values.weight).data();
+            const Value* cost = prices.per_cost == 0 ? weight : values.cost.data();
+            const int *u = graph.u.data(), *v = graph.v.data();
+            Visit own_visit = visit;  // a local copy can stay in registers
             WithoutGil<Wide> unlocked;
             constexpr int kBlock = 4096;
-            for (int begin = 0, m = graph.edges(); begin < m; begin += kBlock) {
-                const int end = std::min(m, begin + kBlock);
-                for (int e = begin; e < end; ++e)
-                    if (graph.u[e] != graph.v[e])
-                        visit(e, convert<Number>(wide_prices.weight_2x(values.weight[e], values.cost[e])));
+            for (int begin = 0; begin < count; begin += kBlock) {
+                const int end = std::min(count, begin + kBlock);
+                for (int i = begin; i < end; ++i)
+                    if (const int e = id_at(i); u[e] != v[e])
+                        own_visit(e, convert<Number>(wide_prices.weight_2x(weight[e], cost[e])));
                 interrupt.count((end - begin) / 4);
             }
         },
         graph.values);
+}
+
+template <class Number, class Visit>
+void for_each_priced_edge(const Graph& graph, const Prices<BigInt>& prices, Interrupt& interrupt, Visit visit) {
+    for_some_priced_edges<Number>(graph, prices, interrupt, graph.edges(), [](int e) { return e; }, visit);
 }
 
 // Among those that match every covered vertex. `start` may come from other prices, other edges or

@@ -91,7 +91,8 @@ template <class Number>
 std::optional<Optimum<Number>> max_weight_matching(const Adjacency<Number>& graph, const Cover& covered,
                                                    std::optional<Start<Number>> earlier, const Number& limit,
                                                    Interrupt& interrupt) {
-    Start<Number> start = earlier ? warm_start(graph, covered, std::move(*earlier)) : cold_start(graph, covered);
+    Start<Number> start =
+        earlier ? warm_start(graph, covered, std::move(*earlier), interrupt) : cold_start(graph, covered, interrupt);
     outbid(graph, covered, start, limit, interrupt);
     Blossoms<Number> state(start);
     ForestSearch<Number> search(graph, covered, state, limit, interrupt);

@@ -20,10 +20,11 @@ struct Start {
 
 // Lowers each exposed vertex's dual as far as it goes, and matches it if a tight edge is free.
 template <class Number>
-void match_greedily(const Adjacency<Number>& graph, const Cover& covered, Start<Number>& start) {
+void match_greedily(const Adjacency<Number>& graph, const Cover& covered, Start<Number>& start, Interrupt& interrupt) {
     auto& [dual, mate] = start;
     for (int v = 0; v < graph.vertices(); ++v) {
         if (mate[v] != kNone) continue;
+        interrupt.count(graph[v].size());
         Number needed = 0;
         if (covered[v] && graph[v].size() > 0) needed = graph[v].begin()->weight - dual[graph[v].begin()->to];
         int partner = kNone;
@@ -39,7 +40,7 @@ void match_greedily(const Adjacency<Number>& graph, const Cover& covered, Start<
 }
 
 template <class Number>
-Start<Number> cold_start(const Adjacency<Number>& graph, const Cover& covered) {
+Start<Number> cold_start(const Adjacency<Number>& graph, const Cover& covered, Interrupt& interrupt) {
     const int n = graph.vertices();
     Start<Number> start{std::vector<Number>(n), std::vector<int>(n, kNone)};
     for (int v = 0; v < n; ++v) {
@@ -47,13 +48,13 @@ Start<Number> cold_start(const Adjacency<Number>& graph, const Cover& covered) {
         for (const auto& arc : graph[v]) heaviest = std::max(heaviest, arc.weight);
         start.dual[v] = heaviest >> 1;
     }
-    match_greedily(graph, covered, start);
+    match_greedily(graph, covered, start, interrupt);
     return start;
 }
 
 // Turns any duals of the right signs and any pairing into a valid start, keeping what it can.
 template <class Number>
-Start<Number> warm_start(const Adjacency<Number>& graph, const Cover& covered, Start<Number> start) {
+Start<Number> warm_start(const Adjacency<Number>& graph, const Cover& covered, Start<Number> start, Interrupt& interrupt) {
     auto& dual = start.dual;
     auto& mate = start.mate;
     const auto unmatch = [&](int v) {
@@ -71,6 +72,7 @@ Start<Number> warm_start(const Adjacency<Number>& graph, const Cover& covered, S
         dual[partner] = weight - dual[v];
     }
     for (int v = 0; v < graph.vertices(); ++v) {
+        interrupt.count(graph[v].size());
         for (const auto& arc : graph[v]) {
             const Number shortfall = arc.weight - dual[v] - dual[arc.to];
             if (shortfall <= 0) continue;
@@ -79,7 +81,7 @@ Start<Number> warm_start(const Adjacency<Number>& graph, const Cover& covered, S
             unmatch(raised);
         }
     }
-    match_greedily(graph, covered, start);
+    match_greedily(graph, covered, start, interrupt);
     return start;
 }
 
@@ -90,13 +92,13 @@ Start<Number> warm_start(const Adjacency<Number>& graph, const Cover& covered, S
 template <class Number>
 void outbid(const Adjacency<Number>& graph, const Cover& covered, Start<Number>& start, const Number& limit,
             Interrupt& interrupt) {
-    constexpr Int64 kRounds = 100, kStepsPerArc = 6;
+    constexpr Int64 kRounds = 100, kIdleRounds = 4, kStepsPerArc = 6;
     const Int64 patience = interrupt.steps() + kStepsPerArc * graph.arcs();
     auto& [dual, mate] = start;
     std::vector<int> bidders, evicted;
     for (int v = 0; v < graph.vertices(); ++v)
         if (mate[v] == kNone && graph[v].size() > 0) bidders.push_back(v);
-    for (int round = 0; round < kRounds && interrupt.steps() < patience; ++round) {
+    for (int round = 0, idle = 0; round < kRounds && idle < kIdleRounds && interrupt.steps() < patience; ++round) {
         for (std::size_t i = 0; i < bidders.size(); ++i) {
             if (i + 4 < bidders.size()) graph.prefetch(bidders[i + 4]);
             const int v = bidders[i];
@@ -121,9 +123,11 @@ void outbid(const Adjacency<Number>& graph, const Cover& covered, Start<Number>&
             }
             mate[v] = taken, mate[taken] = v;
         }
+        // Bids around an odd cycle go on without matching anyone more.
+        idle = evicted.size() * 50 > bidders.size() * 49 ? idle + 1 : 0;
         bidders.swap(evicted), evicted.clear();
     }
-    match_greedily(graph, covered, start);
+    match_greedily(graph, covered, start, interrupt);
 }
 
 }  // namespace budgetmatch

@@ -1,0 +1,1 @@
+"""A solution and a bound without the oracle, for a run that is stopped at its root."""

@@ -1,0 +1,123 @@
+"""Greedy solutions, by weight and by weight per cost. Floats guide, and exact checks accept."""
+
+import time
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from budgetmatch._base import _kernel
+from budgetmatch._base.arrays import Array
+from budgetmatch._problems.walks import loads_of
+from budgetmatch._search.stopgap.bound import bounds_at
+from budgetmatch._search.stopgap.outline import Loads, Outline
+from budgetmatch._search.task import Candidate
+
+Merit = Callable[[Array | slice], Array]
+
+# How many elements are sorted at once: so many for each vertex, within these limits.
+_SORTED_PER_VERTEX, _FEWEST_SORTED, _MOST_SORTED = 8, 2**18, 2**20
+_SECONDS_ONE_BY_ONE = 0.2
+
+
+def solutions_and_bounds(outline: Outline) -> Iterator[Candidate | int]:
+    """The most useful come first, since the outline's poll may cut them short."""
+    weight, cost = outline.weight, outline.cost
+    if not len(weight):
+        return
+    for turn, taken in enumerate(_greedy(outline, weight.__getitem__)):
+        yield from _checked(outline, taken)
+        if not turn:
+            yield from bounds_at(outline, 0)
+    if not 0 < outline.budget / 2 < cost[taken].sum(dtype=float):
+        return
+    negligible = outline.budget * 1e-12
+
+    def ratio(rows: Array | slice) -> Array:
+        return np.asarray(weight[rows] / (cost[rows] + negligible))
+
+    for taken in _greedy(outline, ratio):
+        yield from _checked(outline, taken)
+    # The ratio at which the budget runs out is the multiplier of a knapsack.
+    late = taken[np.cumsum(cost[taken], dtype=float) > 0.9 * outline.budget]
+    if len(late) and 0 < (multiplier := float(ratio(late[:1])[0])) < np.inf:
+        yield from bounds_at(outline, multiplier)
+
+
+def _checked(outline: Outline, taken: Array) -> Iterator[Candidate]:
+    """The last elements may be of no use, or one too many for the exact budget."""
+    task = outline.task
+    gaining = np.flatnonzero(outline.weight[taken] > 0).max(initial=-1) + 1
+    required = len(task.rules.fixed) + len(task.rules.groups)
+    size = max(int(gaining), task.rules.fewest, required)
+    for part in (taken[:size], taken, taken[: size - 1]):
+        candidate = task.evaluate(part[: task.rules.most])
+        if candidate.cost <= task.budget and task.rules.is_solution(candidate.elements):
+            yield candidate
+            return
+
+
+def _greedy(outline: Outline, merit: Merit) -> Iterator[Array]:
+    """Elements in the order in which they were taken, the required ones first.
+
+    If there are too many to sort, a second turn adds those that the first has left room for.
+    """
+    rules, loads = outline.task.rules, outline.loads
+    picks = [group[np.argmax(merit(group))] for group in rules.groups]
+    taken = np.concatenate([rules.fixed, np.array(picks, np.int64)])
+    waiting = rules.allowed & (rules.forces_elements or outline.weight > 0)
+    waiting[taken] = False
+    if loads is None:
+        yield _one_by_one(outline, taken, _in_order(outline, waiting, merit, _FEWEST_SORTED))
+        return
+    count = min(max(_SORTED_PER_VERTEX * len(loads.room), _FEWEST_SORTED), _MOST_SORTED)
+    for is_last in (False, True):
+        order = np.concatenate([taken, _in_order(outline, waiting, merit, count)])
+        u, v, cost = loads.u[order], loads.v[order], outline.cost[order].astype(float)
+        rest = outline.budget, loads.room, loads.directed, loads.acyclic
+        outline.poll()
+        taken = order[_kernel.take_greedily(u, v, cost, *rest)]
+        yield taken
+        waiting[order] = False
+        if is_last or loads.acyclic or not waiting.any():
+            break
+        _keep_those_with_room(outline, loads, taken, waiting)
+
+
+def _in_order(outline: Outline, waiting: Array, merit: Merit, count: int) -> Array:
+    """About `count` of the marked elements at most, best first.
+
+    Half are the best. Half are drawn by chance, since the best may all share a few vertices.
+    """
+    if (total := int(np.count_nonzero(waiting))) > count:
+        share = count / 2 / total
+        drawn = np.random.default_rng(0).integers(
+            len(waiting), size=min(count, int(share * len(waiting)))
+        )
+        drawn = drawn[waiting[drawn]]
+        threshold = np.quantile(merit(drawn[:8192]), 1 - share) if len(drawn) else np.inf
+        picked = np.empty_like(waiting)
+        for block in outline.blocks(len(waiting)):
+            picked[block] = waiting[block] & (merit(block) > threshold)
+        picked[drawn] = True
+        waiting = picked
+    rows = np.flatnonzero(waiting)
+    outline.poll()
+    return np.asarray(rows[np.argsort(merit(rows))[::-1]])
+
+
+def _keep_those_with_room(outline: Outline, loads: Loads, taken: Array, waiting: Array) -> None:
+    has_room = loads_of(len(loads.room), loads.u[taken], loads.v[taken]) < loads.room
+    for block in outline.blocks(len(waiting)):
+        waiting[block] &= has_room.take(loads.u[block]) & has_room.take(loads.v[block])
+
+
+def _one_by_one(outline: Outline, taken: Array, order: Array) -> Array:
+    deadline = time.monotonic() + _SECONDS_ONE_BY_ONE
+    left = outline.budget - outline.cost[taken].sum(dtype=float)
+    for element in order.tolist():
+        if time.monotonic() > deadline:
+            break
+        larger, cost = np.append(taken, element), outline.cost[element]
+        if cost <= left and outline.task.rules.structure.is_independent(larger):
+            taken, left = larger, left - cost
+    return taken
