@@ -11,7 +11,8 @@ set(CMAKE_OSX_DEPLOYMENT_TARGET 13.3)
 find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module ${SKBUILD_SABI_COMPONENT})
 find_package(nanobind CONFIG REQUIRED)
 
-nanobind_add_module(_kernel NOMINSIZE STABLE_ABI src/kernel/bindings.cpp src/kernel/matching/graph.cpp src/kernel/core/core.cpp)
+nanobind_add_module(_kernel NOMINSIZE STABLE_ABI src/kernel/bindings.cpp src/kernel/matching/graph.cpp src/kernel/core/core.cpp
+                    src/kernel/guess/bindings.cpp)
 target_include_directories(_kernel PRIVATE src/kernel)
 target_compile_options(_kernel PRIVATE -Wall -Wextra)
 

@@ -22,4 +22,5 @@ while sys.stdin.buffer.peek(1):
     result = bm.solve(bm.Instance.from_arrays(*columns), budget, workers=1, **options)
     seconds = time.perf_counter() - start
     bounds = Fraction(result.weight), Fraction(result.upper_bound)
-    reply((seconds, result.stop_reason == "finished", *bounds))
+    nodes = result.stats.guesses_solved + result.stats.guesses_pruned
+    reply((seconds, result.stop_reason == "finished", *bounds, nodes))

@@ -24,6 +24,7 @@ class Run(NamedTuple):
     finished: bool
     weight: Fraction
     bound: Fraction
+    nodes: int
 
 
 class Build(subprocess.Popen):
@@ -41,7 +42,7 @@ class Build(subprocess.Popen):
             raise SystemExit(f"the worker with PYTHONPATH={self._env['PYTHONPATH']} has failed")
         return pickle.load(self.stdout)
 
-    def solve(self, case: Case, **options: float) -> Run:
+    def solve(self, case: Case, **options: float | str) -> Run:
         pickle.dump((tuple(case), options), self.stdin)
         self.stdin.flush()
         return Run(*self._reply())
@@ -52,7 +53,7 @@ class Build(subprocess.Popen):
         return timed(subprocess.check_output, command, env=self._env)[0]
 
 
-def best_runs(builds: list[Build], case: Case, repeats: int, **options: float) -> list[Run]:
+def best_runs(builds: list[Build], case: Case, repeats: int, **options: float | str) -> list[Run]:
     runs: dict[Build, list[Run]] = {build: [] for build in builds}
     for repeat in range(repeats):
         for build in builds[:: -1 if repeat % 2 else 1]:

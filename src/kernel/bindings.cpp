@@ -4,8 +4,7 @@
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/string_view.h>
 
-#include <memory>
-
+#include "conversions.hpp"
 #include "core/core.hpp"
 #include "text/decimals.hpp"
 #include "text/edge_text.hpp"
@@ -14,67 +13,6 @@
 
 namespace budgetmatch {
 namespace {
-
-template <class T>
-using Input = nb::ndarray<const T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
-
-void require(bool condition, const char* message) {
-    if (!condition) throw std::invalid_argument(message);
-}
-
-template <class Number>
-nb::object to_python(const Number& value) {
-    return convert<BigInt>(value).object();
-}
-
-template <class Number>
-nb::list to_list(const std::vector<Number>& values) {
-    nb::list list;
-    for (const Number& value : values) list.append(to_python(value));
-    return list;
-}
-
-template <class Item>
-nb::object as_array(std::vector<Item> items) {
-    auto held = std::make_unique<std::vector<Item>>(std::move(items));
-    nb::capsule owner(held.get(), [](void* p) noexcept { delete static_cast<std::vector<Item>*>(p); });
-    auto& owned = *held.release();
-    return nb::ndarray<nb::numpy, Item, nb::ndim<1>>(owned.data(), {owned.size()}, owner).cast();
-}
-
-nb::object to_array(const std::vector<int>& items) { return as_array(std::vector<Int64>(items.begin(), items.end())); }
-
-std::vector<int> to_indices(const Input<Int64>& array, int limit) {
-    std::vector<int> indices(array.size());
-    bool in_range = true;
-    for (std::size_t i = 0; i < indices.size(); ++i) {
-        in_range &= array.data()[i] >= 0 && array.data()[i] < limit;
-        indices[i] = static_cast<int>(array.data()[i]);
-    }
-    require(in_range, "index out of range");
-    return indices;
-}
-
-std::vector<Int64> to_values(const Input<Int64>& array) { return {array.data(), array.data() + array.size()}; }
-
-std::vector<BigInt> to_values(const nb::list& list) {
-    std::vector<BigInt> values;
-    for (nb::handle item : list) values.emplace_back(nb::cast<nb::int_>(item));
-    return values;
-}
-
-std::vector<int> to_ends(const Input<Int64>& array, int vertices) {
-    constexpr std::size_t kBlock = 2048;
-    auto ends = with_room<int>(array.size());
-    std::uint64_t signs = 0;  // an end out of range sets the highest bit
-    for (std::size_t at = 0; at < array.size(); at += kBlock) {
-        const Int64 *first = array.data() + at, *last = first + std::min(kBlock, array.size() - at);
-        ends.insert(ends.end(), first, last);
-        std::for_each(first, last, [&](std::uint64_t end) { signs |= end | (vertices - 1 - end); });
-    }
-    require(signs >> 63 == 0, "index out of range");
-    return ends;
-}
 
 HeldIntegers to_column(const Input<Int64>& array) { return HeldIntegers::in_place(array); }
 std::vector<BigInt> to_column(const nb::list& list) { return to_values(list); }
@@ -97,7 +35,7 @@ void make_graph(Graph* graph, int vertices, Input<Int64> u, Input<Int64> v, Colu
     if (covered) std::copy_n(covered->data(), vertices, cover.begin());
     Values<typename decltype(to_column(weight))::value_type> values{to_column(weight), to_column(cost)};
     const BigInt largest_weight = largest_magnitude(values.weight), largest_cost = largest_magnitude(values.cost);
-    new (graph) Graph{vertices, to_ends(u, vertices), to_ends(v, vertices), std::move(values),
+    new (graph) Graph{vertices, to_indices(u, vertices), to_indices(v, vertices), std::move(values),
                       largest_weight, largest_cost, std::move(cover)};
 }
 
@@ -358,6 +296,9 @@ void bind_text(nb::module_& module) {
 }
 
 }  // namespace
+
+void bind_guesses(nb::module_& module);  // in guess/bindings.cpp
+
 }  // namespace budgetmatch
 
 NB_MODULE(_kernel, module) {
@@ -368,6 +309,7 @@ NB_MODULE(_kernel, module) {
     bind_graph(module);
     bind_neighbourhood(module);
     bind_trails(module);
+    bind_guesses(module);
     bind_forests(module);
     bind_text(module);
     module.def("decimal_sum", [](Input<double> values) {

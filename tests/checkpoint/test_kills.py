@@ -60,9 +60,9 @@ def kill_at_a_random_moment(process, folder, r, during_write):
 @pytest.mark.parametrize(
     ("name", "strategy", "epsilon", "workers"),
     [
-        ("sparse-uniform-16", "exhaustive", 0.7, 1),
-        ("sparse-uniform-16", "exhaustive", 0.7, 2),
-        ("sparse-strong-30", "heaviest", 0.001, 1),
+        ("sparse-uniform-24", "exhaustive", 0.7, 1),
+        ("sparse-uniform-24", "exhaustive", 0.7, 2),
+        ("sparse-uniform-600", "heaviest", 0, 1),
         ("dense-strong-28", "adaptive", 0, 1),
         *[("dense-strong-28", "adaptive", 0, 2)] * (KILLS > 2),
     ],

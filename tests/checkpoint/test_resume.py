@@ -22,7 +22,7 @@ from budgetmatch._checkpoint.folder import Folder
 from budgetmatch._cli.main import main
 from budgetmatch._model.settings import STRATEGIES
 
-CASE = family_case("sparse-uniform-12")
+CASE = family_case("sparse-uniform-20")
 EXHAUSTIVE = {"strategy": "exhaustive", "epsilon": 0.7, "workers": 1}
 
 

@@ -24,7 +24,7 @@ def call(environment, *command):
 
 @pytest.mark.cluster
 def test_a_stopped_job_saves_and_the_next_one_finishes(ray_head, tmp_path):
-    search = Search.of_size(18, tmp_path)
+    search = Search.of_size(28, tmp_path)
     first = call(ray_head, SCRIPT, "--no-wait", "--submission-id=first", "--", *search.command)
     assert first.returncode == 0, first.stderr
     wait_until(lambda: time.sleep(0.3) or search.guesses() > 100)

@@ -22,7 +22,7 @@ def assert_nothing_left(job, folders):
 
 
 def test_the_warning_signal_saves_and_requeues_to_the_right_answer(slurm, tmp_path):
-    search = Search.of_size(18, tmp_path)
+    search = Search.of_size(28, tmp_path)
     job = Job(slurm, tmp_path, search.command)
     job.wait_for(lambda: search.guesses() > 100)
     folders = folders_of(job.raylets())
@@ -41,7 +41,7 @@ def test_the_warning_signal_saves_and_requeues_to_the_right_answer(slurm, tmp_pa
 
 
 def test_two_jobs_share_nodes_and_scancel_ends_only_one(slurm, tmp_path):
-    searches = [Search.of_size(40, tmp_path / name) for name in "ab"]
+    searches = [Search.of_size(70, tmp_path / name) for name in "ab"]
     first, second = (Job(slurm, each.checkpoint.parent, each.command) for each in searches)
     for job, search in zip((first, second), searches, strict=True):
         job.wait_for(lambda s=search: s.status().get("stats", {}).get("workers") == 2)
@@ -84,7 +84,7 @@ def test_two_jobs_share_nodes_and_scancel_ends_only_one(slurm, tmp_path):
 
 
 def test_resume_with_the_users_own_time_limit_is_not_requeued(slurm, tmp_path):
-    search = Search.of_size(40, tmp_path)
+    search = Search.of_size(70, tmp_path)
     begun = subprocess.run([*COMMAND, *search.command, "--workers", "1", "--time-limit", "0.1"])
     assert begun.returncode == 3
     command = ["resume", search.checkpoint.name, "--time-limit", "1", "--json"]

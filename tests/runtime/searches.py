@@ -9,7 +9,7 @@ from budgetmatch._checkpoint.folder import Folder
 
 
 def finite(folder):
-    case = family_case("sparse-uniform-18")
+    case = family_case("sparse-uniform-28")
     return _solve(case, folder, "--strategy=exhaustive", "--epsilon=0.7")
 
 

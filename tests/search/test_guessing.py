@@ -22,9 +22,9 @@ def test_exhaustive_visits_every_guess_exactly_once(monkeypatch, kind, epsilon):
     visited = []
     solve_guess = exhaustive._solve_guess
 
-    def recording(ledger, node):
+    def recording(ledger, node, *kernel):
         visited.append(tuple(sorted(node.guessed)))
-        return solve_guess(ledger, node)
+        return solve_guess(ledger, node, *kernel)
 
     monkeypatch.setattr(exhaustive, "_solve_guess", recording)
     p = math.ceil(2 / epsilon) if epsilon else math.inf

@@ -72,8 +72,8 @@ def test_a_long_cell_goes_on_from_its_checkpoint_after_a_kill_and_each_signal(tm
 
 @pytest.mark.usefixtures("counted_clock")
 def test_stops_inside_a_cell_do_not_change_its_row(tmp_path):
-    text = LONG_CELL.replace("exhaustive", "heaviest").replace("0.7", "0.001")
-    text = text.replace("sparse-uniform-12", "sparse-strong-30")
+    text = LONG_CELL.replace("exhaustive", "heaviest").replace("0.7", "0")
+    text = text.replace("sparse-uniform-12", "sparse-uniform-400")
     stopped, whole = (Sweep(tmp_path, text, out) for out in ("stopped", "whole"))
     assert whole.run() == 0
     slice_seconds = float(whole.rows()[0]["seconds"]) / 8 + 0.02

@@ -138,6 +138,70 @@ def alternating_walks(
     matchings they are the paths and then the cycles; in a bipartite graph none repeats a vertex.
     """
 
+def gasoline_start(gains: list[int]) -> int: ...
+
+# These three take the fields of `_problems.gasoline_patch.Walks`, and return ascending edges.
+_Column = Array | list[int]
+
+def exchange_phase(
+    light: Array, edges: Array, starts: Array, weight: _Column, cost: _Column, room: int, /
+) -> tuple[Array, int, int, int]:
+    """Also where the walk that does not fit starts and stops, and the room that is left."""
+
+def augmentation_phase(
+    light: Array, edges: Array, starts: Array, weight: _Column, cost: _Column, room: int, /
+) -> Array: ...
+def best_exchanges(
+    light: Array, edges: Array, starts: Array, weight: _Column, cost: _Column, room: int, /
+) -> Array: ...
+
+class RankedInstance:
+    """The edges of `heaviest_first`. Their weights are positive, and totals are below 2^62."""
+
+    def __init__(
+        self,
+        vertices: int,
+        u: Array,
+        v: Array,
+        weight: Array,
+        cost: Array,
+        heaviest_first: Array,
+        budget: int,
+        /,
+    ) -> None: ...
+    def free_edges(
+        self, guessed: tuple[int, ...], rank: int, most: int, /
+    ) -> list[tuple[int, int]]:
+        """(rank, edge) of the first `most` edges from `rank` on that the guess can take."""
+
+class ReducedInstance:
+    """Totals include the guess. A multiplier is (per_cost, scale), and `known` is (weight, cost).
+
+    Both methods end their results with the best matching seen, unless `known` is better, and the
+    number of oracle calls. A search ends early once its bound is at most `cutoff`.
+    """
+
+    def __init__(
+        self, instance: RankedInstance, guessed: tuple[int, ...], rank: int, /
+    ) -> None: ...
+    def solve(
+        self,
+        hint: tuple[int, int],
+        known: tuple[int, int],
+        cutoff: int,
+        poll: Callable[[], None],
+        /,
+    ) -> tuple[int, tuple[int, int], int, Array | None, int]:
+        """Search and patch. Returns the bound, the multiplier and the number of free edges."""
+    def follow_agreement(
+        self, most: int, known: tuple[int, int], cutoff: int, poll: Callable[[], None], /
+    ) -> tuple[list[tuple[int, int, bool, int, tuple[int, int], bool]], Array | None, int]:
+        """The heaviest free edges, for as long as the search's two matchings agree on them.
+
+        Each is (rank, edge, whether both hold it), followed by the bound and multiplier of the
+        child that agrees on those before but not on this one, and whether that took a search.
+        """
+
 def components(vertices: int, u: Array, v: Array) -> Array:
     """For each vertex, the least one that it is connected to."""
 

@@ -80,7 +80,7 @@ class Matchings:
 class MatchingProblem(WalkProblem):
     """`names` gives the vertices' numbers in the whole graph, if they differ."""
 
-    engines = COMMON_ENGINES | {"loads", "slack", "windows"}
+    engines = COMMON_ENGINES | {"loads", "slack", "tree", "windows"}
 
     def __init__(
         self,
@@ -121,7 +121,7 @@ class MatchingProblem(WalkProblem):
             return super().patch(light, heavy, best, budget, poll)
         walks = self.walks(light, heavy)
         matching, walk, room = exchange_phase(light.elements, walks, budget - light.cost)
-        return Patch(augmentation_phase(matching, walk, best.prices, room), walk.edges, matching)
+        return Patch(augmentation_phase(matching, walk, room), walk.edges, matching)
 
     def neighbourhood(
         self, response: Response, loss: int, poll: Poll

@@ -3,6 +3,7 @@
 One search and a sweep of many, in this process or on Ray, all share its one loop.
 """
 
+import math
 import time
 from typing import Any, Protocol
 
@@ -13,7 +14,7 @@ from budgetmatch._runtime.pool import Failure, InProcess, Pool
 from budgetmatch._runtime.pool_choice import PoolChoice
 from budgetmatch._runtime.reducer import Reducer
 from budgetmatch._runtime.worker import Shard
-from budgetmatch._search.guessing.tree import prunes
+from budgetmatch._search.guessing.tree import nodes_per_batch, prunes
 
 _TICK_SECONDS = 0.05
 _SLICE_SECONDS = 0.25
@@ -87,10 +88,12 @@ def coordinate(workload: Workload, resources: Resources, stopper: Stopper) -> St
 
 def cut_shard(reducer: Reducer, pool: Pool, idle: int, age: float = 0) -> Shard:
     """A share of the open nodes for one of `idle` workers, in a pool busy for `age` seconds."""
-    if isinstance(pool, InProcess):
-        # One node at a time, so that the order of the search never depends on the clock.
-        return reducer.lend(1, 0)
     queue, workers = reducer.queue, pool.workers
+    if isinstance(pool, InProcess):
+        # Nodes are counted, so that the order of the search never depends on the clock.
+        steps = nodes_per_batch(reducer.task) if reducer.shards else 1
+        shard = reducer.lend(min(len(queue), steps // 2 + 1), math.inf)._replace(steps=steps)
+        return _in_order(shard, reducer)
     seconds = slice_seconds(workers)
     if len(queue) < idle:
         # Workers are waiting, so these subtrees should come back soon to be split.
@@ -99,6 +102,11 @@ def cut_shard(reducer: Reducer, pool: Pool, idle: int, age: float = 0) -> Shard:
         seconds = max(seconds, min(_LONGEST_SLICE_SECONDS, age * _SLICE_SHARE_OF_RUN))
     # Small shares spread the best nodes over the workers.
     shard = reducer.lend(min(max(1, len(queue) // (4 * workers)), _MOST_NODES_PER_SHARD), seconds)
+    return _in_order(shard, reducer)
+
+
+def _in_order(shard: Shard, reducer: Reducer) -> Shard:
+    queue = reducer.queue
     # Where nothing is pruned, or memory is short, depth first leaves least undone.
     if queue.is_depth_first or not prunes(reducer.task):
         return shard._replace(depth_first=True)

@@ -20,6 +20,7 @@ class Shard(NamedTuple):
     seconds: float  # no new node is begun after this long
     depth_first: bool = False
     rival_bound: int | None = None  # of the best node left waiting: below it, the shard soon ends
+    steps: int | None = None  # if given, it ends after this many nodes, or as soon as it is outdone
 
     def run(self, data: Task, poll: Poll) -> "ShardOutcome":
         return search_shard(data, self, poll)
@@ -40,6 +41,7 @@ def search_shard(task: Task, shard: Shard, poll: Poll = never_stop) -> ShardOutc
     ledger = Ledger(task, shard.incumbent, poll)
     queue = NodeQueue(capacity=0 if shard.depth_first else None)
     queue.extend(shard.nodes)
+    steps = 0
     while queue:
         node = queue.pop()
         try:
@@ -47,6 +49,8 @@ def search_shard(task: Task, shard: Shard, poll: Poll = never_stop) -> ShardOutc
             queue.extend((expand_unbudgeted if is_one_call else expand)(ledger, node))
         except Interrupted:
             queue.extend([node._replace(bound=ledger.node_bound)])
+            break
+        if shard.steps and ((steps := steps + 1) == shard.steps or _is_outdone(queue, shard)):
             break
         spent = time.monotonic() - started
         if spent >= shard.seconds or (spent >= shard.seconds / 4 and _is_outdone(queue, shard)):

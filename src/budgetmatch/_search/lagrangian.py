@@ -58,7 +58,7 @@ def search_multiplier(
     nothing fits the budget.
     """
     light, heavy = NOTHING if problem.allows_nothing else None, None
-    guesser, stride = None, Fraction(1, 256)
+    guesser, parts = None, 256  # the first step moves the multiplier by 4 in this many parts
     if hint is not None or problem.cost.sum() <= budget:
         multiplier = hint or Fraction(0)
     elif light:
@@ -66,14 +66,14 @@ def search_multiplier(
         guesser = _Guesser(problem, budget)
         multiplier = guesser.multiplier()
     else:
-        multiplier, stride = _ratio_of_spreads(problem), Fraction(1, 8)
+        multiplier, parts = _ratio_of_spreads(problem), 8
     guesses = 0
     while True:
         prices = Prices(multiplier.denominator, multiplier.numerator)
         latest = oracle(prices)
         value = latest.value(prices)
         bound = (value + prices.per_cost * budget) // prices.scale
-        if latest.cost == budget or (latest.cost < budget and multiplier == 0):
+        if latest.cost == budget or (latest.cost < budget and not prices.per_cost):
             yield Bracket(latest, None, latest, bound, True)
             return
         if light and heavy and light.value(prices) == heavy.value(prices) == value:
@@ -83,12 +83,12 @@ def search_multiplier(
         yield Bracket(light, heavy, latest, bound, False)
         guesses += 1
         enclosed = heavy and ((light and light is not NOTHING) or not heavy.prices.per_cost)
-        if not enclosed and guesses < _MOST_GUESSES and stride * 4**guesses <= 32:
+        if not enclosed and guesses < _MOST_GUESSES and 4**guesses <= 32 * parts:
             if guesser:
                 guesser.learn(latest.cost)
                 multiplier = guesser.multiplier()
             else:
-                step = 1 + stride * 4**guesses
+                step = Fraction(parts + 4**guesses, parts)
                 multiplier = multiplier * step if heavy else multiplier / step
         elif heavy:
             light = light or cheapest(problem, poll)
@@ -110,15 +110,15 @@ class _Guesser:
         stride = len(problem.cost) // _SAMPLE + 1
         weight, cost = problem.weight[::stride], problem.cost[::stride]
         priced = (cost > 0) & (weight > 0)
-        weight, cost = weight[priced], cost[priced]
+        if not priced.all():
+            weight, cost = weight[priced], cost[priced]
         ratios = log_ratios(weight, cost)
-        order = np.argsort(-ratios)
+        order = (-ratios).argsort()
         self._ratios = ratios[order]
         # Supplies and costs are logarithms, relative to the budget.
         self._budget = budget + 1
-        self._supplies = log_ratios(np.cumsum(cost[order]), np.array([self._budget])) + math.log(
-            stride
-        )
+        supplies = log_ratios(cost[order].cumsum(), np.array([self._budget]))
+        self._supplies = supplies + math.log(stride)
         self._points = [(-1.0, math.nan)]
         self._supply = 0.0
 
@@ -152,4 +152,5 @@ def _ratio_of_spreads(problem: Problem) -> Fraction:
 def _short_fraction(logarithm: float) -> Fraction:
     """About e to this power, in few enough bits to keep the oracle on narrow integers."""
     shift = math.floor(logarithm / math.log(2)) - 15
-    return round(math.exp(logarithm - shift * math.log(2))) * Fraction(2) ** shift
+    digits = round(math.exp(logarithm - shift * math.log(2)))
+    return Fraction(digits << max(shift, 0), 1 << max(-shift, 0))

@@ -29,7 +29,8 @@ class Tangent(NamedTuple):
     cost: int | Fraction
 
     def at(self, multiplier: Fraction, budget: int | Fraction) -> Fraction:
-        return self.weight + multiplier * (budget - self.cost)
+        top, bottom = multiplier.as_integer_ratio()
+        return Fraction(self.weight * bottom + top * (budget - self.cost), bottom)
 
 
 class Moment(NamedTuple):
@@ -46,11 +47,13 @@ class Trace:
     moments: list[Moment] = field(default_factory=list)  # on the clock of `time.monotonic`
 
     def note(self, weight: int, bound: int) -> None:
-        self.moments.append(Moment(time.monotonic(), weight, max(weight, bound)))
+        moment = Moment(time.monotonic(), weight, max(weight, bound))
+        if not self.moments or moment[1:] != self.moments[-1][1:]:
+            self.moments.append(moment)
 
     def shifted(self, seconds: float) -> "Trace":
         """Machines do not share a clock, so a report counts its moments back from its end."""
-        moments = [moment._replace(seconds=moment.seconds + seconds) for moment in self.moments]
+        moments = [Moment(when + seconds, weight, bound) for when, weight, bound in self.moments]
         return Trace(self.tangents, moments)
 
     def best_multiplier(self, budget: int) -> Fraction | None:
@@ -64,9 +67,8 @@ class Ledger:
         self.task, self.best, self.poll = task, incumbent, poll
         self.cutoff = task.cutoff(incumbent.weight)
         self.closed_bound = incumbent.weight  # over all that was closed or discarded
-        self.node_bound = (
-            incumbent.weight
-        )  # of the node in work, kept current in case it is interrupted
+        # Of the node in work, kept current in case it is interrupted.
+        self.node_bound = incumbent.weight
         self.work = Work()
         self.trace = Trace()
 

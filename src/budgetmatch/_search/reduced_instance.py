@@ -81,9 +81,10 @@ class ReducedInstance:
     @property
     def goal(self) -> int:
         """A bound that settles the node. It only rises, and on rounded values it is no cutoff."""
-        slack = max(0, self.local(self.ledger.task.cutoff(self._claimed)) - self.known)
+        known = self.local(claimed := self._claimed)
+        slack = max(0, self.local(self.ledger.task.cutoff(claimed)) - known)
         # A rounded weight overstates the true one, which must close the node too.
-        return self.known + (slack - slack // 8 if self.rounded else slack)
+        return known + (slack - slack // 8 if self.rounded else slack)
 
     @property
     def _claimed(self) -> int:
@@ -133,9 +134,9 @@ class ReducedInstance:
     def oracle(self, prices: Prices) -> Response:
         self.ledger.poll()
         self.ledger.work.oracle_calls += 1
-        self._latest = self.problem.respond(prices, self._latest, self.ledger.poll)
-        self.responses.append(self._latest._replace(duals=None))
-        return self._latest
+        self._latest = latest = self.problem.respond(prices, self._latest, self.ledger.poll)
+        self.responses.append(Response(*latest[:4], None, latest.size_prices))
+        return latest
 
     def offer(self, elements: Array) -> None:
         weight = int(self.problem.weight[elements].sum())

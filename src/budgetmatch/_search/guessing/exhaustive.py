@@ -2,7 +2,7 @@
 
 A guess is an affordable solution of at most p elements, taken as the heaviest of the optimum.
 A node stands for the guesses that extend its own by elements from `rank` on, so they are
-generated one at a time, each exactly once. Where a condition stands in the way of the patch, a
+generated a few at a time, each exactly once. Where a condition stands in the way of the patch, a
 guess of p elements may leave too wide a gap, and is then extended like a shorter one.
 """
 
@@ -10,7 +10,9 @@ import math
 
 import numpy as np
 
+from budgetmatch._base.stopping import Interrupted
 from budgetmatch._problems.interface import NoSolution
+from budgetmatch._search.guessing.in_kernel import KernelGuesses, kernel_guesses
 from budgetmatch._search.ledger import Ledger
 from budgetmatch._search.nodes import Node
 from budgetmatch._search.reduced_instance import ReducedInstance
@@ -24,31 +26,57 @@ def expand_exhaustive(ledger: Ledger, node: Node) -> list[Node]:
     task = ledger.task
     if node.multiplier is None:
         return _solve_guess(ledger, node)
-    rank = _next_rank(task, node)
-    if rank is None:
-        return []
-    siblings = node._replace(rank=rank + 1)
-    guess = siblings._replace(guessed=(*node.guessed, int(task.heaviest_first[rank])))
+    kernel = kernel_guesses(task)
+    if kernel:
+        extensions = kernel.free_edges(node.guessed, node.rank, kernel.batch)
+    else:
+        extensions = _next_extension(task, node)
+    ledger.poll()
+    children, rank = [], node.rank
     try:
-        return [siblings, *_solve_guess(ledger, guess)]
+        for at, element in extensions:
+            guess = Node(node.bound, (*node.guessed, element), (), at + 1, None, node.multiplier)
+            children += _solve_guess(ledger, guess, kernel)
+            rank = at + 1
+    except Interrupted:
+        # The guesses so far are solved and counted. The next poll stops the search again.
+        if rank == node.rank:
+            raise
+        return [node._replace(rank=rank), *children]
     finally:
         # One guess's bound says nothing about its siblings.
         ledger.node_bound = node.bound
+    if len(extensions) < (kernel.batch if kernel else 1):
+        return children
+    return [node._replace(rank=rank), *children]
 
 
-def _next_rank(task: Task, node: Node) -> int | None:
-    """The first element from the node's rank on that the guess can take."""
+def _next_extension(task: Task, node: Node) -> list[tuple[int, int]]:
+    """The first element from the node's rank on that the guess can take, after its rank."""
     chosen = task.chosen_at(node)
     room = task.budget - task.cost.total(chosen)
     lighter = task.heaviest_first[node.rank :]
     fits = task.cost_grid.counts[lighter] <= room // task.cost_grid.step
     for offset in np.flatnonzero(fits & task.rules.extends(chosen, lighter)):
         if task.cost.total(lighter[offset : offset + 1]) <= room:
-            return node.rank + int(offset)
-    return None
+            return [(node.rank + int(offset), int(lighter[offset]))]
+    return []
 
 
-def _solve_guess(ledger: Ledger, node: Node) -> list[Node]:
+def _solve_in_kernel(ledger: Ledger, node: Node, kernel: KernelGuesses) -> list[Node]:
+    _, bound, ratio, free = kernel.solve(ledger, node, stop_early=False)
+    ledger.work.guesses_solved += 1
+    if len(node.guessed) >= ledger.task.guess_size and bound <= ledger.cutoff:
+        ledger.discard(bound)
+        return []
+    return (
+        [Node(bound, node.guessed, (), node.rank, None, kernel.multiplier(ratio))] if free else []
+    )
+
+
+def _solve_guess(ledger: Ledger, node: Node, kernel: KernelGuesses | None = None) -> list[Node]:
+    if kernel:
+        return _solve_in_kernel(ledger, node, kernel)
     task = ledger.task
     complete, lighter = len(node.guessed) >= task.guess_size, task.heaviest_first[node.rank :]
     for exact in (False, True):

@@ -5,12 +5,15 @@ After p guesses no free element weighs more than 1/p of them, so the patch close
 
 import numpy as np
 
+from budgetmatch._search.guessing.in_kernel import KernelGuesses, kernel_guesses
 from budgetmatch._search.ledger import Ledger
 from budgetmatch._search.nodes import Node
 from budgetmatch._search.reduced_instance import ReducedInstance
 
 
 def expand_heaviest(ledger: Ledger, node: Node) -> list[Node]:
+    if node.multiplier is not None and (kernel := kernel_guesses(ledger.task)):
+        return expand_in_kernel(ledger, node, kernel)
     undecided = ledger.task.heaviest_first[node.rank :]
     reduced = ReducedInstance(ledger, node, undecided)
     bracket, _ = reduced.solve(stop_early=True)
@@ -24,3 +27,36 @@ def expand_heaviest(ledger: Ledger, node: Node) -> list[Node]:
     element = int(reduced.free[0])
     left = node._replace(rank=node.rank + int(np.argmax(undecided == element)) + 1)
     return [left, left._replace(guessed=(*node.guessed, element))]
+
+
+def expand_in_kernel(ledger: Ledger, node: Node, kernel: KernelGuesses) -> list[Node]:
+    """Where the search's two matchings agree on an edge, the child that agrees keeps them both.
+
+    So the same search and patch solve it, and it branches at once. The child that disagrees starts
+    from the same duals, which often close it.
+    """
+    work = ledger.work
+    ledger.poll()
+    reduced, bound, ratio, _ = kernel.solve(ledger, node, stop_early=True)
+    if bound <= ledger.cutoff:
+        work.guesses_solved += 1
+        ledger.discard(bound)
+        return []
+    ledger.node_bound = bound
+    children, guessed, rank = [], node.guessed, node.rank
+    for at, edge, held, own, own_ratio, searched in kernel.follow_agreement(ledger, reduced, bound):
+        rank, with_edge = at + 1, (*guessed, edge)
+        guessed, other = (with_edge, guessed) if held else (guessed, with_edge)
+        if own > ledger.cutoff:
+            children.append(Node(own, other, (), rank, None, kernel.multiplier(own_ratio)))
+        else:
+            ledger.discard(own)
+            work.guesses_solved += searched
+            work.guesses_pruned += not searched
+        work.guesses_solved += 1
+    multiplier = kernel.multiplier(ratio)
+    for at, edge in kernel.free_edges(guessed, rank, 1):
+        work.guesses_solved += 1
+        children.append(Node(bound, guessed, (), at + 1, None, multiplier))
+        guessed, rank = (*guessed, edge), at + 1
+    return [*children, Node(bound, guessed, (), rank, None, multiplier)]

@@ -4,6 +4,7 @@ from budgetmatch._problems.interface import NoSolution
 from budgetmatch._search.guessing.adaptive import expand_adaptive
 from budgetmatch._search.guessing.exhaustive import expand_exhaustive
 from budgetmatch._search.guessing.heaviest import expand_heaviest
+from budgetmatch._search.guessing.in_kernel import kernel_guesses
 from budgetmatch._search.ledger import Ledger
 from budgetmatch._search.nodes import Node
 from budgetmatch._search.task import Task
@@ -17,6 +18,12 @@ _STRATEGIES = {
 
 def prunes(task: Task) -> bool:
     return task.method.strategy != "exhaustive"
+
+
+def nodes_per_batch(task: Task) -> int:
+    """More than one where a node costs no more than handing it to a worker."""
+    kernel = task.method.strategy != "adaptive" and kernel_guesses(task)
+    return -(-kernel.batch // 4) if kernel else 1
 
 
 def expand(ledger: Ledger, node: Node) -> list[Node]:
@@ -33,4 +40,6 @@ def expand(ledger: Ledger, node: Node) -> list[Node]:
         ledger.work.guesses_pruned += 1
         return []
     # Rounding or a reduction can choose more than the budget allows.
-    return [child for child in children if task.cost.total(task.chosen_at(child)) <= task.budget]
+    if task.rounded or (children and children[0].scope):
+        return [x for x in children if task.cost.total(task.chosen_at(x)) <= task.budget]
+    return children

@@ -1,0 +1,56 @@
+"""Nodes and guesses a second beside another build, with the time that each takes to finish.
+
+A node is one that was solved or pruned. A search is given as CASE:STRATEGY:EPSILON.
+"""
+
+import os
+from argparse import Namespace
+from pathlib import Path
+
+from ..cases import make
+from ..measuring import Add, table
+from .versions import Build, Run, best_runs
+
+SEARCHES = [
+    "sparse-uniform-15:exhaustive:0.5",
+    "sparse-strong-15:exhaustive:0.7",
+    "sparse-uniform-16:exhaustive:0",
+    "sparse-strong-30:heaviest:0",
+    "sparse-weak-60:heaviest:0",
+    "sparse-people-30-55:heaviest:0",
+    "sparse-fare-100-30:heaviest:0",
+    "assign-strong-60-97:heaviest:0",
+    "dense-lumpy-60:heaviest:0",
+]
+
+
+def add_arguments(add: Add) -> None:
+    add("other", type=Path, help="the folder that holds the other build's `budgetmatch`")
+    add("--searches", nargs="+", default=SEARCHES)
+    add("--limit", type=float, default=10, help="seconds for each solve")
+    add("--repeats", type=int, default=3, help="the least time of these counts")
+
+
+def cells(run: Run) -> tuple[str, int, float]:
+    return f"{run.seconds:.3f}{'' if run.finished else '*'}", run.nodes, run.nodes / run.seconds
+
+
+def run(options: Namespace) -> None:
+    folder = options.other.resolve()
+    with Build(os.environ.get("PYTHONPATH", "")) as present, Build(str(folder)) as other:
+        if other.package.parent != folder:
+            raise SystemExit(f"budgetmatch comes from {other.package}, not from {folder}")
+        ours = {"Seconds": "", "Nodes": ",", "A second": ",.0f"}
+        theirs = {f"Other: {name.lower()}": form for name, form in ours.items()}
+        row = table({"Search": "", "Edges": ",", **ours, **theirs, "Ratio of rates": ".1f"})
+        for search in options.searches:
+            name, strategy, epsilon = search.split(":")
+            goal = {"strategy": strategy, "epsilon": float(epsilon), "time_limit": options.limit}
+            case = make(name)
+            a, b = best_runs([present, other], case, options.repeats, **goal)
+            if a.weight > b.bound or b.weight > a.bound:
+                raise SystemExit(f"{search}: a weight exceeds the other's bound")
+            if strategy == "exhaustive" and a.finished and b.finished and a.nodes != b.nodes:
+                raise SystemExit(f"{search}: the numbers of guesses differ")
+            row(search, len(case.u), *cells(a), *cells(b), cells(a)[2] / cells(b)[2])
+    print("\n* Stopped at the limit.")
