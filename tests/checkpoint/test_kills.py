@@ -1,6 +1,5 @@
 """kill -9 at seeded moments. Set BUDGETMATCH_KILLS for more kills in each scenario."""
 
-import json
 import os
 import random
 import signal
@@ -15,14 +14,19 @@ from cases import family_case, write_csv
 
 import budgetmatch as bm
 from budgetmatch._checkpoint.folder import Folder
+from budgetmatch._search.engines import schedule
 
 pytestmark = pytest.mark.xdist_group("ray-3")
 
 KILLS = int(os.environ.get("BUDGETMATCH_KILLS", "2"))
+# With probing as its only engine, `adaptive` branches for long enough to be killed.
 # The command pauses in the middle of each write, so it cannot finish while the test looks away.
 PAUSING = """
 import os, signal, stat, sys
 from budgetmatch._cli.main import main
+from budgetmatch._search.engines.schedule import ENGINES
+
+del ENGINES[:-1]
 
 def pause_and_sync(descriptor, sync=os.fsync):
     if stat.S_ISREG(os.fstat(descriptor).st_mode):
@@ -63,15 +67,19 @@ def kill_at_a_random_moment(process, folder, r, during_write):
         ("sparse-uniform-24", "exhaustive", 0.7, 1),
         ("sparse-uniform-24", "exhaustive", 0.7, 2),
         ("sparse-uniform-600", "heaviest", 0, 1),
-        ("dense-strong-28", "adaptive", 0, 1),
-        *[("dense-strong-28", "adaptive", 0, 2)] * (KILLS > 2),
+        ("sparse-weak-1000", "adaptive", 0, 1),
+        *[("sparse-weak-1000", "adaptive", 0, 2)] * (KILLS > 2),
     ],
 )
-def test_killed_runs_end_like_the_undisturbed_one(tmp_path, name, strategy, epsilon, workers):
+def test_killed_runs_end_like_the_undisturbed_one(
+    monkeypatch, tmp_path, name, strategy, epsilon, workers
+):
     case, r = family_case(name), random.Random(f"{strategy} {workers}")
     optimum = bm.solve(case.instance, case.budget, epsilon=0, workers=1).weight
-    whole = bm.solve(case.instance, case.budget, epsilon=epsilon, strategy=strategy, workers=1)
-    command = ["solve", write_csv(case, tmp_path / "edges.csv"), "--budget", case.budget]
+    monkeypatch.setattr(schedule, "ENGINES", schedule.ENGINES[-1:])
+    file = write_csv(case, tmp_path / "edges.csv")
+    whole = bm.solve(file, case.budget, epsilon=epsilon, strategy=strategy, workers=1)
+    command = ["solve", file, "--budget", case.budget]
     command += ["--strategy", strategy, "--epsilon", epsilon, "--workers", workers, "--json"]
     kills = torn_writes = 0
     while kills < KILLS:
@@ -89,11 +97,11 @@ def test_killed_runs_end_like_the_undisturbed_one(tmp_path, name, strategy, epsi
             state = Folder(folder).read_state()
             assert state.weight <= optimum <= state.bound
         # The last leg uses one worker, whatever the others did.
-        result = json.loads(commands.run("resume", folder, "--workers", 1, "--json").stdout)
-        assert (result["weight"], result["upper_bound"]) == (whole.weight, whole.upper_bound)
+        result = bm.resume(folder, workers=1)
+        assert (result.weight, result.upper_bound) == (whole.weight, whole.upper_bound)
         if workers == 1 or strategy == "exhaustive":
-            assert result["indices"] == whole.indices
-            assert result["stats"]["guesses_solved"] == whole.stats.guesses_solved
+            assert result.indices == whole.indices
+            assert result.stats.guesses_solved == whole.stats.guesses_solved
         assert folder.name != f"run-{kills}", "the run is too short to be killed"
     assert torn_writes >= kills // 2
     print(f"{kills} kills, {torn_writes} of them during a write")

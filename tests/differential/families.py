@@ -223,9 +223,6 @@ def _limits(r):
     if r.random() < 0.6:
         limits |= {"quick": effort(), "thorough": effort(), "window": effort(), "deep": effort()}
         limits["many_halves"] = r.choice([0, 400])
-    # A tree that ends would hide the engines after it, and the branching.
-    limits["little_tree"] = r.choice([0, 0, 100, 400])
-    limits["larger_tree"] = r.choice([0, 0, 400, 10**5])
     if r.random() < 0.5:
         limits |= {"sum_bits": r.randint(8, 16), "rounded_bits": r.randint(2, 8)}
     return limits

@@ -78,7 +78,7 @@ def test_an_oracle_resumes_only_by_the_same_call(tmp_path):
     def at_most(count):
         return lambda chosen: len(chosen) <= count
 
-    assert solve_with(at_most(2), checkpoint=tmp_path, time_limit=0).status == "feasible"
+    assert solve_with(at_most(2), checkpoint=tmp_path, time_limit=0).stop_reason == "time_limit"
     with pytest.raises(bm.InputError, match="same solve_intersection call"):
         bm.resume(tmp_path)
     with pytest.raises(bm.InputError, match="different problem"):

@@ -106,7 +106,8 @@ def test_when_no_tree_fits_the_least_budget_is_given(tmp_path, capsys):
 def test_a_stop_before_the_search_still_returns_a_spanning_tree():
     case = family_case("dense-uniform-12")
     result = bm.solve(case.instance, 25_000, problem="tree", minimize=True, time_limit=0)
-    assert (len(result.edges), result.status, result.lower_bound) == (11, "feasible", 0)
+    assert (len(result.edges), result.status) == (11, "feasible")
+    assert 0 < result.lower_bound < result.weight
 
 
 def test_a_large_branching_without_a_binding_budget_agrees_with_networkx():

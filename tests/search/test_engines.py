@@ -108,7 +108,6 @@ def test_the_core_proves_true_bounds_at_any_reach_and_effort(kind, epsilon, effo
 def test_the_tree_finishes_what_a_starved_core_leaves(monkeypatch, kind):
     monkeypatch.setattr(limits, "quick", Effort(-(10**6), 0))
     monkeypatch.setattr(limits, "thorough", Effort(-(10**6), 0))
-    monkeypatch.setattr(limits, "tree_elements", 0)
     branched = 0
     for seed in range(100):
         case = case_of(kind, seed)

@@ -48,9 +48,6 @@ class Limits:
     edges_per_vertex: float = 1.25  # above which costs may be taken to belong to the vertices
     unexplained: float = 0.1  # the share of the spread of the costs that this may miss
     newcomers: int = 3000  # that a mirror takes in
-    tree_elements: int = 150  # up to which the root tries a small tree
-    little_tree: int = 500_000  # edges that its oracle calls may handle, in its first turn
-    larger_tree: int = 6_000_000  # and in its second
     small_scope: int = 1000  # a scope is stored with its nodes, so a larger one must be worth it
     queue_words: int = 500_000  # of open nodes, beyond which the search goes depth first
 

@@ -80,7 +80,7 @@ class Matchings:
 class MatchingProblem(WalkProblem):
     """`names` gives the vertices' numbers in the whole graph, if they differ."""
 
-    engines = COMMON_ENGINES | {"loads", "slack", "tree", "windows"}
+    engines = COMMON_ENGINES | {"loads", "slack", "windows"}
 
     def __init__(
         self,

@@ -2,12 +2,10 @@
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING
-
-import numpy as np
 
 from budgetmatch._base.arrays import NO_EDGES, Array
 from budgetmatch._base.errors import SolverError
@@ -23,14 +21,13 @@ from budgetmatch._runtime.pool import Failure, Pool
 from budgetmatch._runtime.reducer import Reducer
 from budgetmatch._runtime.worker import ShardOutcome
 from budgetmatch._search.first_solution import first_solution
-from budgetmatch._search.nodes import NodeQueue
-from budgetmatch._search.task import Candidate, Formulation, task_from
+from budgetmatch._search.guessing.tree import prunes
+from budgetmatch._search.task import Formulation, task_from
 
 if TYPE_CHECKING:
     from budgetmatch._checkpoint.checkpoint import Checkpoint
 
 _TASK_BYTES_PER_ELEMENT = 64
-_STOPGAP_SECONDS = 0.6
 
 
 class Run:
@@ -74,7 +71,9 @@ class Run:
                 self.checkpoint.save(self.reducer, self.journal)
             stack.callback(self.save)
             reason = coordinate(self, resources, stopper)
-            self._fill_the_gap()
+            # What `exhaustive` ends with must not depend on where it was stopped.
+            if prunes(self.reducer.task):
+                self._fill_the_gap()
             return reason
 
     def save(self) -> None:
@@ -94,21 +93,14 @@ class Run:
         if self.finished or reducer.work.guesses_solved or self._gap_is_filled:
             return
         # Loaded on first use, to keep the command quick to start.
-        from budgetmatch._search.stopgap.greedy import solutions_and_bounds
-        from budgetmatch._search.stopgap.outline import Outline
+        from budgetmatch._search.stopgap.greedy import quick_findings
 
-        self._gap_is_filled, deadline = True, time.monotonic() + _STOPGAP_SECONDS
-
-        def poll() -> None:
-            if time.monotonic() > deadline:
-                raise Interrupted
-
-        with suppress(Interrupted), np.errstate(all="ignore"):
-            for found in solutions_and_bounds(Outline(self.question, reducer.task, poll)):
-                if isinstance(found, Candidate):
-                    reducer.consider(found)
-                else:
-                    reducer.queue = _capped(reducer.queue, found)
+        self._gap_is_filled = True
+        solutions, bound = quick_findings(self.question, reducer.task)
+        for solution in solutions:
+            reducer.consider(solution)
+        if bound is not None:
+            reducer.queue = reducer.queue.capped(bound)
 
     @property
     def data_bytes(self) -> int:
@@ -146,14 +138,6 @@ class Run:
             self.checkpoint.save_if_due(self.reducer, self.journal)
         for observer in self.observers:
             observer()
-
-
-def _capped(queue: NodeQueue, bound: int) -> NodeQueue:
-    queued, stacked = (
-        [node._replace(bound=min(node.bound, bound)) for node in nodes]
-        for nodes in queue.contents()
-    )
-    return NodeQueue(queued, stacked)
 
 
 def resumed(checkpoint: "Checkpoint", epsilon: Fraction | None = None) -> Run:

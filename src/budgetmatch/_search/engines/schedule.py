@@ -5,16 +5,7 @@ import numpy as np
 from budgetmatch._base.arrays import NO_EDGES
 from budgetmatch._base.limits import limits
 from budgetmatch._problems.interface import NoSolution
-from budgetmatch._search.engines import (
-    cardinality,
-    core,
-    divisors,
-    halves,
-    probing,
-    slack,
-    small_tree,
-    ties,
-)
+from budgetmatch._search.engines import cardinality, core, divisors, halves, probing, slack, ties
 from budgetmatch._search.engines.interface import (
     Bound,
     Engine,
@@ -43,11 +34,9 @@ ENGINES: list[tuple[str, Engine]] = [
     ("core", core.search_quickly),
     ("halves", halves.join_few_halves),
     ("core", core.finish_thoroughly),
-    ("tree", small_tree.grow_a_little),
     ("halves", halves.join_many_halves),
     ("core", core.search_thoroughly),
     ("slack", slack.slacken_the_duals),
-    ("tree", small_tree.grow_further),
     ("core", core.finish_deeply),
     ("loads", try_all_loads),
     ("probing", probing.reduce_by_probing),

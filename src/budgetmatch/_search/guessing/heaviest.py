@@ -13,7 +13,7 @@ from budgetmatch._search.reduced_instance import ReducedInstance
 
 def expand_heaviest(ledger: Ledger, node: Node) -> list[Node]:
     if node.multiplier is not None and (kernel := kernel_guesses(ledger.task)):
-        return expand_in_kernel(ledger, node, kernel)
+        return _expand_in_kernel(ledger, node, kernel)
     undecided = ledger.task.heaviest_first[node.rank :]
     reduced = ReducedInstance(ledger, node, undecided)
     bracket, _ = reduced.solve(stop_early=True)
@@ -29,7 +29,7 @@ def expand_heaviest(ledger: Ledger, node: Node) -> list[Node]:
     return [left, left._replace(guessed=(*node.guessed, element))]
 
 
-def expand_in_kernel(ledger: Ledger, node: Node, kernel: KernelGuesses) -> list[Node]:
+def _expand_in_kernel(ledger: Ledger, node: Node, kernel: KernelGuesses) -> list[Node]:
     """Where the search's two matchings agree on an edge, the child that agrees keeps them both.
 
     So the same search and patch solve it, and it branches at once. The child that disagrees starts

@@ -27,10 +27,10 @@ Ratio = tuple[int, int]
 
 
 class KernelGuesses:
-    """The kernel counts in grid steps and leaves out the `fixed` edges. Here all is converted."""
+    """The kernel counts in grid steps and leaves out required edges. Here all is converted."""
 
-    def __init__(self, task: Task, fixed: Array, heaviest_first: Array) -> None:
-        """The task must suit the kernel. Nodes' ranks count along `heaviest_first`."""
+    def __init__(self, task: Task) -> None:
+        fixed, heaviest_first = task.rules.fixed, task.heaviest_first
         graph, weights, costs = task.rules.structure, task.weight_grid, task.cost_grid
         assert isinstance(graph, Matchings)
         self._fixed = fixed
@@ -100,7 +100,7 @@ def _shortened(per_cost: int, scale: int) -> Ratio:
     return per_cost >> dropped, max(1, scale >> dropped)
 
 
-def suits_the_kernel(task: Task) -> bool:
+def _suits_the_kernel(task: Task) -> bool:
     rules = task.rules
     return (
         isinstance(rules.structure, Matchings)
@@ -118,6 +118,4 @@ def kernel_guesses(task: Task) -> KernelGuesses | None:
     try:
         return _prepared[task]
     except KeyError:
-        suits = suits_the_kernel(task)
-        kernel = KernelGuesses(task, task.rules.fixed, task.heaviest_first) if suits else None
-        return _prepared.setdefault(task, kernel)
+        return _prepared.setdefault(task, KernelGuesses(task) if _suits_the_kernel(task) else None)

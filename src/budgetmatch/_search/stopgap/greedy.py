@@ -2,24 +2,44 @@
 
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 
 import numpy as np
 
 from budgetmatch._base import _kernel
 from budgetmatch._base.arrays import Array
+from budgetmatch._base.stopping import Interrupted
+from budgetmatch._model.question import Question
 from budgetmatch._problems.walks import loads_of
 from budgetmatch._search.stopgap.bound import bounds_at
 from budgetmatch._search.stopgap.outline import Loads, Outline
-from budgetmatch._search.task import Candidate
+from budgetmatch._search.task import Candidate, Task
 
 Merit = Callable[[Array | slice], Array]
 
 # How many elements are sorted at once: so many for each vertex, within these limits.
 _SORTED_PER_VERTEX, _FEWEST_SORTED, _MOST_SORTED = 8, 2**18, 2**20
-_SECONDS_ONE_BY_ONE = 0.2
+_SECONDS, _SECONDS_ONE_BY_ONE = 0.6, 0.2
 
 
-def solutions_and_bounds(outline: Outline) -> Iterator[Candidate | int]:
+def quick_findings(question: Question, task: Task) -> tuple[list[Candidate], int | None]:
+    """The solutions and the least bound that a fraction of a second gives."""
+    solutions, bounds, deadline = [], [], time.monotonic() + _SECONDS
+
+    def poll() -> None:
+        if time.monotonic() > deadline:
+            raise Interrupted
+
+    with suppress(Interrupted), np.errstate(all="ignore"):
+        for found in _solutions_and_bounds(Outline(question, task, poll)):
+            if isinstance(found, Candidate):
+                solutions.append(found)
+            else:
+                bounds.append(found)
+    return solutions, min(bounds, default=None)
+
+
+def _solutions_and_bounds(outline: Outline) -> Iterator[Candidate | int]:
     """The most useful come first, since the outline's poll may cut them short."""
     weight, cost = outline.weight, outline.cost
     if not len(weight):
