@@ -118,6 +118,8 @@ def run(options: Namespace) -> None:
             runs.append(latest)
             if latest.seconds > SLOW or latest.lost:
                 ours = f"{latest.seconds:.3f} s{'' if latest.finished else ', unfinished'}"
-                theirs = f"; {latest.peer.solver} {latest.peer.seconds:.3f} s" if latest.peer else ""
+                theirs = (
+                    f"; {latest.peer.solver} {latest.peer.seconds:.3f} s" if latest.peer else ""
+                )
                 print(f"{name}, seed {seed}: {ours}{theirs}", flush=True)
     summarise(runs)
