@@ -71,9 +71,7 @@ class Run:
                 self.checkpoint.save(self.reducer, self.journal)
             stack.callback(self.save)
             reason = coordinate(self, resources, stopper)
-            # What `exhaustive` ends with must not depend on where it was stopped.
-            if prunes(self.reducer.task):
-                self._fill_the_gap()
+            self._fill_the_gap()
             return reason
 
     def save(self) -> None:
@@ -91,6 +89,9 @@ class Run:
         """A run that stops at its root may know next to nothing, so it gets a little more time."""
         reducer = self.reducer
         if self.finished or reducer.work.guesses_solved or self._gap_is_filled:
+            return
+        # What a resumed `exhaustive` run ends with must not depend on where it was stopped.
+        if self.checkpoint and not prunes(reducer.task):
             return
         # Loaded on first use, to keep the command quick to start.
         from budgetmatch._search.stopgap.greedy import quick_findings
