@@ -269,7 +269,7 @@ def _trial(r, question):
     quick = question.problem == "matching" or len(question.edges) <= 7
     frontier = small and quick and question.problem != "intersection" and kind > 0.95
     starving = r.random() < 0.7 and not (frontier and len(pareto_front(question)) > _STARVED_POINTS)
-    return Trial(
+    trial = Trial(
         question,
         budget=None if r.random() < (0.5 if frontier else 0.04) else budget,
         legs=tuple(legs),
@@ -278,3 +278,10 @@ def _trial(r, question):
         multiplier_search="megiddo" if small and r.random() < 0.01 else "newton",
         matroid=r.choice(["graphic", "linear", "oracle"]),
     )
+    return _stopped_at_the_root(trial, 1 + stop % 4) if 0.04 <= kind < 0.08 else trial
+
+
+def _stopped_at_the_root(trial, looks):
+    """The stopgap leaves a bound that is true, but that rounded weights may exceed."""
+    legs = trial.legs[0]._replace(looks=looks), *trial.legs
+    return trial._replace(legs=legs, limits={"sum_bits": 10} | trial.limits)

@@ -18,10 +18,17 @@ HUGE_TRIANGLE = Question((
     (4, 1, 96, 9), (0, 4, 126, 0), (3, 0, 10**18 + 59, 5), (0, 1, 150, 5),
     (3, 2, 10**18 + 119, 10), (0, 2, 10**18 + 72, 2), (3, 4, 169, 5),
 ))  # fmt: skip
+NEAR_THOUSANDS = Question(tuple((2 * i, 2 * i + 1, *values) for i, values in enumerate([
+    (5004, 5008), (3009, 3002), (4003, 4008), (2000, 2009), (3009, 3001), (3003, 3006),
+    (2004, 2002), (2008, 2009), (1007, 1009), (1002, 1001), (3000, 3005),
+])))  # fmt: skip
 ONCE_WRONG = {
     "a claim on rounded weights below the cutoff": Trial(SEVENTHS, 21, (Leg(0.1),)),
     "no edges as a resumed tree": Trial(TRIANGLE, 2, (Leg(looks=1), Leg(), Leg())),
     "a small blossom dual beside a huge one": Trial(HUGE_TRIANGLE, 14),
+    "an exact bound taken for one on rounded weights": Trial(
+        NEAR_THOUSANDS, 23080, (Leg(0.00013, looks=3), Leg(0.00013)), {"sum_bits": 10}
+    ),
 }
 
 

@@ -93,7 +93,8 @@ class ReducedInstance:
 
     @property
     def local_bound(self) -> int:
-        return self.local(self.bound)
+        """Rounded up: an inherited bound may hold for the true weights alone."""
+        return self.local(self.bound + self.weight_step - 1)
 
     @property
     def closed(self) -> bool:
