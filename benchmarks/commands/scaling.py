@@ -28,7 +28,7 @@ def time_search(instance: bm.Instance, goal: tuple, workers: int, limit: float) 
 
 
 def add_arguments(add: Add) -> None:
-    add("case", nargs="?", default="sparse-uniform-28", help="or a file")
+    add("case", nargs="?", default="sparse-uniform-48", help="or a file")
     add("--budget", help="for a file")
     add("--epsilon", default="0.7")
     add("--strategy", default="exhaustive")
