@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from budgetmatch._base.column import blocks
 from budgetmatch._cli import SUCCESS
 from budgetmatch._read.families import BENCHMARK_CASES, NAME_FORMAT, make_case
-
-_ROWS_AT_ONCE = 65_536
 
 
 def register(commands: Any) -> None:
@@ -31,8 +30,8 @@ def _generate(options: argparse.Namespace) -> int:
     case = make_case(options.name, options.seed)
     rows = np.column_stack(case[:4])
     print("u,v,weight,cost")
-    for start in range(0, len(rows), _ROWS_AT_ONCE):
-        block = rows[start : start + _ROWS_AT_ONCE]
+    for part in blocks(len(rows)):
+        block = rows[part]
         sys.stdout.write("%d,%d,%d,%d\n" * len(block) % tuple(block.ravel().tolist()))
     print(case.budget, file=sys.stderr)
     return SUCCESS

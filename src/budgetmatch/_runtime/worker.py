@@ -8,7 +8,6 @@ from budgetmatch._search.guessing.tree import expand
 from budgetmatch._search.ledger import Ledger, Trace, Work
 from budgetmatch._search.nodes import Node, NodeQueue
 from budgetmatch._search.task import Candidate, Task
-from budgetmatch._search.unbudgeted import expand_unbudgeted
 
 
 class Shard(NamedTuple):
@@ -45,8 +44,7 @@ def search_shard(task: Task, shard: Shard, poll: Poll = never_stop) -> ShardOutc
     while queue:
         node = queue.pop()
         try:
-            is_one_call = node.multiplier is None and task.is_one_call
-            queue.extend((expand_unbudgeted if is_one_call else expand)(ledger, node))
+            queue.extend(expand(ledger, node))
         except Interrupted:
             queue.extend([node._replace(bound=ledger.node_bound)])
             break

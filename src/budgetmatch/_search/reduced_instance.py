@@ -122,7 +122,7 @@ class ReducedInstance:
         return np.concatenate([self.chosen, self.free[elements]])
 
     def lower_bound(self, bound: int, reason: str) -> None:
-        """The one place where a node's bound falls: no solution here exceeds `bound`.
+        """The one place where this bound falls: no solution here exceeds `bound`.
 
         It is an integer in this instance's units, and is checked against the best solution seen.
         """
@@ -135,9 +135,9 @@ class ReducedInstance:
     def oracle(self, prices: Prices) -> Response:
         self.ledger.poll()
         self.ledger.work.oracle_calls += 1
-        self._latest = latest = self.problem.respond(prices, self._latest, self.ledger.poll)
-        self.responses.append(Response(*latest[:4], None, latest.size_prices))
-        return latest
+        self._latest = self.problem.respond(prices, self._latest, self.ledger.poll)
+        self.responses.append(self._latest._replace(duals=None))
+        return self._latest
 
     def offer(self, elements: Array) -> None:
         weight = int(self.problem.weight[elements].sum())

@@ -19,7 +19,6 @@ def expand_unbudgeted(ledger: Ledger, root: Node) -> list[Node]:
     """For a task that `is_one_call`. Only rounded weights can leave a node open."""
     task, graph = ledger.task, ledger.task.rules.structure
     assert isinstance(graph, Matchings)
-    ledger.node_bound = root.bound
     weight = task.weight
     grid = make_grid(weight, None, True) if weight.holds_floats else Grid(weight.values, 1, False)
     ledger.poll()

@@ -8,6 +8,7 @@ from budgetmatch._search.guessing.in_kernel import kernel_guesses
 from budgetmatch._search.ledger import Ledger
 from budgetmatch._search.nodes import Node
 from budgetmatch._search.task import Task
+from budgetmatch._search.unbudgeted import expand_unbudgeted
 
 _STRATEGIES = {
     "adaptive": expand_adaptive,
@@ -28,12 +29,13 @@ def nodes_per_batch(task: Task) -> int:
 
 def expand(ledger: Ledger, node: Node) -> list[Node]:
     """Work on a node and return what is left of it, the most promising part last."""
-    ledger.node_bound = node.bound
-    if prunes(ledger.task) and node.bound <= ledger.cutoff:
+    task, ledger.node_bound = ledger.task, node.bound
+    if node.multiplier is None and task.is_one_call:
+        return expand_unbudgeted(ledger, node)
+    if prunes(task) and node.bound <= ledger.cutoff:
         ledger.work.guesses_pruned += 1
         ledger.discard(node.bound)
         return []
-    task = ledger.task
     try:
         children = _STRATEGIES[task.method.strategy](ledger, node)
     except NoSolution:
