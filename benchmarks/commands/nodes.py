@@ -3,13 +3,12 @@
 A node is one that was solved or pruned. A search is given as CASE:STRATEGY:EPSILON.
 """
 
-import os
 from argparse import Namespace
 from pathlib import Path
 
 from ..cases import make
 from ..measuring import Add, table
-from .versions import Build, Run, best_runs
+from .versions import Run, best_runs, both_builds
 
 SEARCHES = [
     "sparse-uniform-15:exhaustive:0.5",
@@ -36,10 +35,7 @@ def cells(run: Run) -> tuple[str, int, float]:
 
 
 def run(options: Namespace) -> None:
-    folder = options.other.resolve()
-    with Build(os.environ.get("PYTHONPATH", "")) as present, Build(str(folder)) as other:
-        if other.package.parent != folder:
-            raise SystemExit(f"budgetmatch comes from {other.package}, not from {folder}")
+    with both_builds(options.other) as (present, other):
         ours = {"Seconds": "", "Nodes": ",", "A second": ",.0f"}
         theirs = {f"Other: {name.lower()}": form for name, form in ours.items()}
         row = table({"Search": "", "Edges": ",", **ours, **theirs, "Ratio of rates": ".1f"})

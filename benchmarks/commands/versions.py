@@ -6,6 +6,8 @@ import pickle
 import subprocess
 import sys
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import Path
 from statistics import geometric_mean
@@ -53,6 +55,16 @@ class Build(subprocess.Popen):
         return timed(subprocess.check_output, command, env=self._env)[0]
 
 
+@contextmanager
+def both_builds(folder: Path) -> Iterator[tuple[Build, Build]]:
+    """The present one, and the one in `folder`."""
+    folder = folder.resolve()
+    with Build(os.environ.get("PYTHONPATH", "")) as present, Build(str(folder)) as other:
+        if other.package.parent != folder:
+            raise SystemExit(f"budgetmatch comes from {other.package}, not from {folder}")
+        yield present, other
+
+
 def best_runs(builds: list[Build], case: Case, repeats: int, **options: float | str) -> list[Run]:
     runs: dict[Build, list[Run]] = {build: [] for build in builds}
     for repeat in range(repeats):
@@ -70,10 +82,8 @@ def add_arguments(add: Add) -> None:
 
 
 def run(options: Namespace) -> None:
-    folder, pairs = options.other.resolve(), []
-    with Build(os.environ.get("PYTHONPATH", "")) as present, Build(str(folder)) as other:
-        if other.package.parent != folder:
-            raise SystemExit(f"budgetmatch comes from {other.package}, not from {folder}")
+    pairs = []
+    with both_builds(options.other) as (present, other):
         print(f"Present: {present.package}\nOther: {other.package}\n")
         times = {"Present, ms": "", "Other, ms": "", "Ratio": ".2f"}
         row = table({"Case": "", "Seed": "", "Epsilon": "g", **times})
