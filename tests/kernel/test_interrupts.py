@@ -7,6 +7,7 @@ import time
 
 import numpy as np
 import pytest
+from scipy.optimize import linear_sum_assignment
 
 from budgetmatch._base import _kernel
 
@@ -122,4 +123,10 @@ def test_graph_and_start_survive_an_abandoned_solve(slow_graph):
     with pytest.raises(Abandon):
         slow_graph.heaviest_matching(start=start, poll=poll)
     again = slow_graph.heaviest_matching(per_edge=price, start=start)
-    assert start.edges().tolist() == again.edges().tolist() != []
+    assert start.edges().tolist() == again.edges().tolist()
+    # Only the last thousand vertices of each side have products above the price.
+    _, u, v, weight, _ = product_assignment(10_000, 100)
+    gains, gaining = np.zeros((1000, 1000), np.int64), weight > price
+    gains[u[gaining] - 9000, v[gaining] - 19_000] = weight[gaining] - price
+    best = gains[linear_sum_assignment(gains, maximize=True)].sum()
+    assert (weight[again.edges()] - price).sum() == best > 0
