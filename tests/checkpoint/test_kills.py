@@ -93,7 +93,7 @@ def test_killed_runs_end_like_the_undisturbed_one(
                 kill_at_a_random_moment(process, folder, r, during_write=kills % 2)
                 finished = process.communicate()[0]
             kills += not finished
-            torn_writes += any(folder.glob(f"*{process.pid}.partial"))
+            torn_writes += any(folder.glob(f".lease/*/*{process.pid}.partial"))
             state = Folder(folder).read_state()
             assert state.weight <= optimum <= state.bound
         # The last leg uses one worker, whatever the others did.

@@ -7,8 +7,8 @@ from pathlib import Path
 TEMPORARY_SUFFIX = ".partial"
 
 
-def write_atomically(path: Path, content: bytes) -> None:
-    temporary = path.with_name(f".{path.name}.{os.getpid()}{TEMPORARY_SUFFIX}")
+def write_atomically(path: Path, content: bytes, drafts: Path | None = None) -> None:
+    temporary = (drafts or path.parent) / f".{path.name}.{os.getpid()}{TEMPORARY_SUFFIX}"
     try:
         with temporary.open("wb") as file:
             file.write(content)

@@ -9,8 +9,8 @@ import re
 import warnings
 from pathlib import Path
 
-from budgetmatch._base.atomic import TEMPORARY_SUFFIX, write_atomically
 from budgetmatch._base.errors import InputError
+from budgetmatch._checkpoint.lease import Lease
 from budgetmatch._checkpoint.lock import LOCK_NAME
 from budgetmatch._checkpoint.state_file import State, decode_state
 
@@ -29,8 +29,8 @@ def checksum(body: bytes) -> str:
     return hashlib.sha256(body).hexdigest()
 
 
-def _write_sealed(path: Path, body: bytes, version: int) -> None:
-    write_atomically(path, f"budgetmatch-checkpoint {version} {checksum(body)}\n".encode() + body)
+def _write_sealed(lease: Lease, path: Path, body: bytes, version: int) -> None:
+    lease.write(path, f"budgetmatch-checkpoint {version} {checksum(body)}\n".encode() + body)
 
 
 def _read_sealed(path: Path) -> bytes:
@@ -81,8 +81,8 @@ class Folder:
             raise InputError(f"{self.path} holds no checkpoint")
         return state
 
-    def write_instance(self, body: bytes, version: int) -> None:
-        _write_sealed(self.path / _INSTANCE_NAME, body, version)
+    def write_instance(self, lease: Lease, body: bytes, version: int) -> None:
+        _write_sealed(lease, self.path / _INSTANCE_NAME, body, version)
 
     def read_state(self) -> State | None:
         """The newest generation that is intact; None if none was ever written."""
@@ -110,16 +110,16 @@ class Folder:
             )
         return None
 
-    def write_state(self, body: bytes, version: int) -> None:
+    def write_state(self, lease: Lease, body: bytes, version: int) -> None:
         """Add a generation, and only then drop all but the last good one before it."""
         older = self._generations()
         path = self.path / f"state-{older[0][0] + 1 if older else 1:08d}"
-        _write_sealed(path, body, version)
+        _write_sealed(lease, path, body, version)
         stale = [old for _, old in older if old != self._good_state]
         self._good_state = path
-        for old in [*stale, *self.path.glob(f".*{TEMPORARY_SUFFIX}")]:
+        for old in stale:
             with contextlib.suppress(OSError):
-                old.unlink()
+                lease.remove(old)
 
     def _generations(self) -> list[tuple[int, Path]]:
         """Newest first."""

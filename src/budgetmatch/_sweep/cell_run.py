@@ -1,6 +1,5 @@
 """The run of one cell, and what a worker does for it."""
 
-import shutil
 import time
 import warnings
 from contextlib import ExitStack
@@ -21,6 +20,7 @@ from budgetmatch._runtime.pool import Failure, InProcess, Pool
 from budgetmatch._runtime.worker import Shard, ShardOutcome, search_shard
 from budgetmatch._search.task import Formulation, Task
 from budgetmatch._sweep.cell import Cell
+from budgetmatch._sweep.folder import held_lease
 from budgetmatch._sweep.loaded import Loaded
 
 LONG_SECONDS = 2.0
@@ -140,7 +140,8 @@ class CellRun:
         self._lock.close()
 
     def _open(self, question: Question) -> Checkpoint:
-        return self._lock.enter_context(begin_or_continue(self._folder, question, self._every))
+        opening = begin_or_continue(self._folder, question, self._every, held_lease.get())
+        return self._lock.enter_context(opening)
 
     def _take_up(self, question: Question) -> Checkpoint | None:
         try:
@@ -148,5 +149,5 @@ class CellRun:
         except DamagedError:
             message = f"{self._folder} is damaged, so its cell starts over"
             warnings.warn(message, RuntimeWarning, stacklevel=2)
-            shutil.rmtree(self._folder)
+            held_lease.get().remove(self._folder)
             return None

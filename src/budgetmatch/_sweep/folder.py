@@ -1,15 +1,16 @@
 """A sweep's folder. The log of rows is the record; the CSV files are made from it."""
 
 import contextlib
-import shutil
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 from pathlib import Path
 
-from budgetmatch._base.atomic import TEMPORARY_SUFFIX, write_atomically
+from budgetmatch._base.atomic import TEMPORARY_SUFFIX
 from budgetmatch._base.errors import InputError
 from budgetmatch._checkpoint.folder import SWEEP_MARKER
+from budgetmatch._checkpoint.lease import Lease
 from budgetmatch._checkpoint.lock import LOCK_NAME, locked
 from budgetmatch._model.result import Result
 from budgetmatch._model.result_schema import result_text
@@ -23,6 +24,9 @@ _REASONS = {True: "input changed", False: "left the grid"}
 _PUBLISH_SECONDS = 1.0
 # A large table is written less often, so that writing takes at most this share of the time.
 _PUBLISH_SHARE = 0.02
+
+# Inside `writing`: every change to the folder goes through it, the cells' checkpoints too.
+held_lease: ContextVar[Lease] = ContextVar("lease")
 
 
 class SweepFolder:
@@ -61,15 +65,17 @@ class SweepFolder:
         cell = row["cell"]
         if result:
             matching = self.path / "matchings" / f"{cell}.json"
-            matching.parent.mkdir(exist_ok=True)
-            write_atomically(matching, f"{result_text(result)}\n".encode())
+            held_lease.get().write(matching, f"{result_text(result)}\n".encode())
         if row != self.rows.get(cell):
-            append_row(self.path / _LOG_NAME, row)
+            held_lease.get().append(
+                self.path / _LOG_NAME, _drafted(_LOG_NAME, lambda draft: append_row(draft, row))
+            )
         self.rows[cell] = row
         self.recorded.append(row)
         self._drop_checkpoint_if_finished(cell)
 
     def publish_if_due(self) -> None:
+        held_lease.get().poll()
         if len(self.recorded) > self._published and time.monotonic() >= self._publish_at:
             # The rows are safe, and the last attempt reports a fault that lasts.
             with contextlib.suppress(OSError):
@@ -79,16 +85,16 @@ class SweepFolder:
         started = time.monotonic()
         self._publish_at = started + _PUBLISH_SECONDS
         sync_rows(self.path / _LOG_NAME)
-        write_atomically(self.results_path, as_csv(self.current_rows()))
+        held_lease.get().write(self.results_path, as_csv(self.current_rows()))
         self._published = len(self.recorded)
         self._publish_at += (time.monotonic() - started) / _PUBLISH_SHARE
 
     def _publish_retired(self, earlier: Plan | None) -> None:
         retired = self.retired_rows()
         if not retired:
-            self.retired_path.unlink(missing_ok=True)
+            held_lease.get().remove(self.retired_path)
             return
-        write_atomically(self.retired_path, as_csv(retired, (*COLUMNS, "retired_because")))
+        held_lease.get().write(self.retired_path, as_csv(retired, (*COLUMNS, "retired_because")))
         newly = [row for row in retired if earlier is None or row["cell"] in earlier.cells]
         for changed, reason in _REASONS.items():
             if rows := [row for row in newly if row["retired_because"] == reason]:
@@ -103,35 +109,54 @@ class SweepFolder:
         finished = cell in self.rows and self.rows[cell]["stop_reason"] == "finished"
         if finished and self.checkpoint(cell).exists():
             sync_rows(self.path / _LOG_NAME)
-            shutil.rmtree(self.checkpoint(cell), ignore_errors=True)
+            with contextlib.suppress(OSError):
+                held_lease.get().remove(self.checkpoint(cell))
 
     def _tidy(self) -> None:
         """Remove what a crash left half done."""
-        drop_torn_line(self.path / _LOG_NAME)
         for cell in self.checkpointed():
             self._drop_checkpoint_if_finished(cell)
         for pattern in (".sweep.json", ".results.csv", ".retired.csv", "matchings/"):
             for leftover in self.path.glob(f"{pattern}.*{TEMPORARY_SUFFIX}"):
-                leftover.unlink()
+                held_lease.get().remove(leftover)
 
 
 @contextlib.contextmanager
 def writing(path: Path, plan: Plan) -> Iterator[SweepFolder]:
-    """Holds the lock, and leaves results.csv up to date."""
+    """Holds the lease, and leaves results.csv up to date."""
     # A foreign folder must be refused before a lock file is put in it.
     _earlier_plan(path)
-    with locked(path):
-        earlier = _earlier_plan(path)
+    with locked(path) as lease, contextlib.ExitStack() as stack:
+        stack.callback(held_lease.reset, held_lease.set(lease))
+        earlier, log = _earlier_plan(path), path / _LOG_NAME
+
+        def copy_whole_lines(draft: Path) -> None:
+            draft.write_bytes(log.read_bytes() if log.exists() else b"")
+            drop_torn_line(draft)
+
+        # A former holder may still have the log open, and is left with the old copy.
+        lease.write(log, _drafted(_LOG_NAME, copy_whole_lines))
         folder = SweepFolder(path, plan)
         # Until the plan is replaced, the next start would say again what has been retired.
         folder._publish_retired(earlier)
-        write_plan(path, plan)
+        marker = _drafted(SWEEP_MARKER, lambda draft: write_plan(draft.parent, plan))
+        lease.write(path / SWEEP_MARKER, marker)
         folder._tidy()
         folder._publish()
         try:
             yield folder
         finally:
             folder._publish()
+
+
+def _drafted(name: str, write: Callable[[Path], None]) -> bytes:
+    """What `write` puts in a new file of this name."""
+    with held_lease.get().drafting() as drafts:
+        try:
+            write(drafts / name)
+            return (drafts / name).read_bytes()
+        finally:
+            (drafts / name).unlink(missing_ok=True)
 
 
 def _earlier_plan(path: Path) -> Plan | None:
