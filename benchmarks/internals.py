@@ -12,14 +12,15 @@ from budgetmatch._model.settings import Method, Resources
 from budgetmatch._model.statement import Statement
 from budgetmatch._run.run import Run
 from budgetmatch._runtime import pool_choice
-from budgetmatch._runtime.coordinator import slice_seconds
 from budgetmatch._runtime.ray.process import RayProcess
 from budgetmatch._runtime.reducer import Reducer
 from budgetmatch._runtime.worker import Shard
+from budgetmatch._search.nodes import Node
+from budgetmatch._search.task import Task
 
 from .cases import Case
 
-__all__ = ["Graph", "Reducer", "claim_workers", "read_case", "search", "slice_seconds"]
+__all__ = ["Graph", "RayProcess", "Reducer", "pool_choice", "read_case", "search", "trivial_shard"]
 
 
 def read_case(path: str) -> Case:
@@ -41,19 +42,8 @@ def search(
     return run.reducer
 
 
-def claim_workers(claimed: int, seconds: float) -> None:
-    """From now on a local Ray claims that many workers, and cuts each slice to `seconds`."""
-
-    class Crowd:
-        def __init__(self, _: Resources, cores: int, data_bytes: int) -> None:
-            self._ray = RayProcess(cores, None, data_bytes)
-            self.collect, self.close = self._ray.collect, self._ray.close
-
-        @property
-        def workers(self) -> int:
-            return claimed if self._ray.workers else 0
-
-        def submit(self, shard: Shard, task: object) -> None:
-            self._ray.submit(shard._replace(seconds=seconds), task)
-
-    pool_choice.open_ray = Crowd
+def trivial_shard() -> tuple[Shard, Task]:
+    """Its few nodes are closed already."""
+    edge = bm.Instance.from_arrays([0], [1], [1], [1])
+    reducer = search(edge, (1, 0, "adaptive"), 1, lambda _: False)
+    return Shard(0, [Node(0, (number,)) for number in range(4)], reducer.incumbent, 1), reducer.task

@@ -12,7 +12,7 @@ from commands import wait_until
 from runtime.processes import searching
 
 import budgetmatch as bm
-from budgetmatch._runtime import coordinator
+from budgetmatch._runtime import pace
 from budgetmatch._runtime.ray.driver import start_local
 
 
@@ -39,7 +39,7 @@ def main():
     assert (shared.indices, shared.stats.workers) == (alone.indices, 2)
 
     # A shard this long frees its CPU only if it is cancelled.
-    coordinator.slice_seconds = lambda workers: 10_000
+    pace._JOB_SECONDS = 10_000
     case = endless_case()
     for where in ({"workers": 2}, {"address": "auto"}):
         wait_until(lambda: not workers_searching())

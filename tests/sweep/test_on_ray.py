@@ -16,10 +16,10 @@ pytestmark = pytest.mark.xdist_group("ray-2")
 EAGER = """
 import sys
 from budgetmatch._cli.main import main
-from budgetmatch._runtime import coordinator, pool_choice
+from budgetmatch._runtime import pace, pool_choice
 from budgetmatch._sweep import cell_run
 
-cell_run.LONG_SECONDS = cell_run._STINT_SECONDS = coordinator._SLICE_SECONDS = 0.02
+cell_run.LONG_SECONDS = pace._LONGEST_SECONDS = 0.04
 open_ray = pool_choice.open_ray
 pool_choice.open_ray = lambda *a: print("Ray starts", file=sys.stderr) or open_ray(*a)
 sys.exit(main())

@@ -147,7 +147,7 @@ def test_a_cell_at_its_limit_has_a_true_bound_and_goes_on_only_under_a_higher_on
 def test_an_endless_cell_holds_up_no_short_one(tmp_path, monkeypatch, status):
     monkeypatch.setattr(cell_run, "LONG_SECONDS", 0.1)
     short = "[[instances]]\nfamilies = 'dense-weak-6'\nbudgets = 9000"
-    monkeypatch.setattr(cell_run, "_TURN_SECONDS", 0.1)
+    monkeypatch.setattr(cell_run, "_TURN", 0.1)
     sweep = Sweep(tmp_path, endless_cell(tmp_path) + short)
     assert sweep.run("--time-limit=1") == 3
     assert [row["instance"] for row in sweep.rows()] == ["dense-weak-6"]

@@ -7,7 +7,7 @@ the file system itself refuses whatever a former holder still tries.
 import contextlib
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from budgetmatch._base.atomic import write_atomically
@@ -31,6 +31,16 @@ class Lease:
         with self.drafting() as drafts:
             path.parent.mkdir(parents=True, exist_ok=True)
             write_atomically(path, content, drafts)
+
+    def write_hastily(self, folder: Path, files: Mapping[str, bytes]) -> None:
+        """A kill leaves each whole or absent, but a power cut may leave it torn."""
+        with self.drafting() as drafts:
+            folder.mkdir(exist_ok=True)
+            draft = str(drafts / "draft")
+            for name, content in files.items():
+                with open(draft, "wb") as file:
+                    file.write(content)
+                os.replace(draft, f"{folder}/{name}")
 
     def remove(self, path: Path) -> None:
         """A file or a whole folder, if it is there."""

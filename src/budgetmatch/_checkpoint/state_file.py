@@ -42,6 +42,7 @@ class State:
     bound: int
     closed_bound: int
     queue: NodeQueue
+    aside: Node | None
     work: Work
     shards: int
     journal: Journal
@@ -52,6 +53,7 @@ class State:
         """The search where it stood, by the task's method, which may differ from the saved one."""
         task, method = reducer.task, reducer.task.method
         reducer.work, reducer.shards, reducer.trace = self.work, self.shards, Trace(self.tangents)
+        reducer.ceiling = self.bound
         discarded_too_much = self.closed_bound > task.cutoff(reducer.incumbent.weight)
         needs_longer_guesses = not prunes(task) and method.epsilon < self.method.epsilon
         if discarded_too_much or needs_longer_guesses or method.strategy != self.method.strategy:
@@ -59,13 +61,15 @@ class State:
             reducer.queue = NodeQueue([Node(self.bound)])
         else:
             reducer.queue, reducer.closed_bound = self.queue, self.closed_bound
+            reducer.aside = self.aside
 
 
 def encode_state(
     statement: Statement, reducer: Reducer, journal: Journal, instance_checksum: str, every: float
 ) -> bytes:
     task, (queued, stacked) = reducer.task, reducer.open_nodes().contents()
-    scopes = {id(node.scope): node.scope for node in queued + stacked if node.scope}
+    aside = [reducer.aside] if reducer.aside and not reducer.finished else []
+    scopes = {id(node.scope): node.scope for node in queued + stacked + aside if node.scope}
     numbers = {key: number for number, key in enumerate(scopes)}
     ceiling = _ceiling(reducer) if statement.problem == "tree" else 0
 
@@ -114,6 +118,8 @@ def encode_state(
         "queued": list(map(written, queued)),
         "stacked": list(map(written, stacked)),
     }
+    if aside:
+        state["aside"] = written(*aside)
     return json.dumps(state, separators=(",", ":")).encode()
 
 
@@ -149,6 +155,7 @@ def decode_state(body: bytes, name: str) -> State:
         bound=state["bound"] - ceiling,
         closed_bound=state["closed_bound"] - ceiling,
         queue=NodeQueue(map(node, state["queued"]), map(node, state["stacked"])),
+        aside=state["aside"] and node(state["aside"]),
         work=Work(*map(state["work"].get, _WORK_KEYS)),
         shards=state["shards"],
         journal=Journal(state["seconds"], state["workers"], history),
@@ -188,7 +195,7 @@ _NODE = Schema(
 )
 _WORK = Schema({}, **dict.fromkeys(_WORK_KEYS, int))
 _STATE = Schema(
-    {"multiplier_search": "newton", "ceiling": None, "tangents": []},
+    {"multiplier_search": "newton", "ceiling": None, "tangents": [], "aside": None},
     written_by=str,
     saved_at=float,
     instance=str,
@@ -212,4 +219,5 @@ _STATE = Schema(
     scopes=lambda scopes: [Scope(*map(_elements, scope)) for scope in scopes],
     queued=_nodes,
     stacked=_nodes,
+    aside=lambda node: _NODE.read(node, "a node"),
 )

@@ -15,11 +15,13 @@ from budgetmatch._model.result import Result
 from budgetmatch._model.settings import Method, Resources
 from budgetmatch._run.progress import progress_of
 from budgetmatch._run.results import result_of
-from budgetmatch._runtime.coordinator import coordinate, cut_shard
+from budgetmatch._runtime.coordinator import coordinate
 from budgetmatch._runtime.journal import Journal
+from budgetmatch._runtime.pace import Pace, Portion
 from budgetmatch._runtime.pool import Failure, Pool
 from budgetmatch._runtime.reducer import Reducer
-from budgetmatch._runtime.worker import ShardOutcome
+from budgetmatch._runtime.shards import cut_shard
+from budgetmatch._runtime.worker import Interim, ShardOutcome
 from budgetmatch._search.first_solution import first_solution
 from budgetmatch._search.guessing.tree import prunes
 from budgetmatch._search.task import Formulation, task_from
@@ -58,7 +60,7 @@ class Run:
         if state:
             state.restore(self.reducer)
         self.observers: list[Callable[[], None]] = []
-        self._shared_since: float | None = None
+        self._pace, self._portion = Pace(), Portion()
         self._gap_is_filled = False
 
     def search(self, resources: Resources, stopper: Stopper) -> StopReason:
@@ -101,7 +103,7 @@ class Run:
         for solution in solutions:
             reducer.consider(solution)
         if bound is not None:
-            reducer.queue = reducer.queue.capped(bound)
+            reducer.lower_ceiling(bound)
 
     @property
     def data_bytes(self) -> int:
@@ -113,25 +115,32 @@ class Run:
 
     @property
     def worth_sharing(self) -> bool:
-        return self.reducer.shards > 0
+        return bool(self.reducer.work.guesses_solved or self.reducer.branches or self.reducer.aside)
 
     def dispatch(self, pool: Pool, poll: Poll) -> bool:
-        reducer, workers = self.reducer, pool.workers
-        if workers > 1 and self._shared_since is None:
-            self._shared_since = time.monotonic()
-        age = 0 if self._shared_since is None else time.monotonic() - self._shared_since
-        while reducer.queue and (idle := workers - len(reducer.in_flight)) > 0:
-            pool.submit(cut_shard(reducer, pool, idle, age), reducer.task)
-            self.journal.workers = max(self.journal.workers, workers)
-        return bool(reducer.in_flight)
+        reducer, pace = self.reducer, self._pace
+        if reducer.branches and pool.workers > 1:
+            reducer.set_root_aside()
+        while reducer.queue and (idle := pace.room(pool)) > 0:
+            pool.submit(cut_shard(reducer, pool, pace, self._portion, idle), reducer.task)
+            pace.jobs += 1
+            self.journal.workers = max(self.journal.workers, pool.workers)
+        return pace.jobs > 0
 
-    def absorb(self, outcome: ShardOutcome | Failure) -> None:
+    def absorb(self, outcome: ShardOutcome | Interim | Failure) -> None:
         if isinstance(outcome, Failure):
             raise SolverError(outcome.cause)
+        before = self.reducer.incumbent.weight
         self.reducer.absorb(outcome)
+        if self.reducer.incumbent.weight > before and prunes(self.reducer.task):
+            self._pace.hurry()
+        if isinstance(outcome, ShardOutcome):
+            self._pace.jobs -= 1
+            self._portion.learn(not outcome.undone, self._pace.jobs)
 
     def recall(self) -> None:
         self.reducer.recall()
+        self._pace.jobs = 0
 
     def observe(self) -> None:
         self.journal.sample(self.reducer)

@@ -1,9 +1,8 @@
-"""The coordinator cuts the tree into shards and keeps the workers busy.
+"""The coordinator keeps the workers busy.
 
-One search and a sweep of many, in this process or on Ray, all share its one loop.
+One search, a frontier and a sweep, in this process or on Ray, all share its one loop.
 """
 
-import math
 import time
 from typing import Any, Protocol
 
@@ -12,18 +11,10 @@ from budgetmatch._base.stopping import Interrupted, Poll, Stopper, StopReason
 from budgetmatch._model.settings import Resources
 from budgetmatch._runtime.pool import Failure, InProcess, Pool
 from budgetmatch._runtime.pool_choice import PoolChoice
-from budgetmatch._runtime.reducer import Reducer
-from budgetmatch._runtime.worker import Shard
-from budgetmatch._search.guessing.tree import nodes_per_batch, prunes
 
 _TICK_SECONDS = 0.05
-_SLICE_SECONDS = 0.25
-# Several times what a shard costs the coordinator, so that it keeps up with any number of workers.
-_SLICE_SECONDS_PER_WORKER = 0.005
-# In a long run slices grow, since each costs Ray some CPU time and its worker a short wait.
-_LONGEST_SLICE_SECONDS = 1.0
-_SLICE_SHARE_OF_RUN = 0.1
-_MOST_NODES_PER_SHARD = 32
+# After a stop, for what the workers have found by then and are about to report.
+_GRACE_SECONDS = 0.25
 
 
 class Workload(Protocol):
@@ -44,7 +35,7 @@ class Workload(Protocol):
         """Submit jobs for the idle workers, and say whether any job is in flight."""
 
     def absorb(self, outcome: Any) -> None:
-        """What a job returned, or its `Failure`."""
+        """What a job reported or returned, or its `Failure`."""
 
     def recall(self) -> None:
         """No outcome will come from the jobs in flight."""
@@ -53,65 +44,83 @@ class Workload(Protocol):
         """Called every few hundredths of a second, to save and to show progress."""
 
 
+class _Abandoned(BaseException):
+    """Ends the job in this process, which must not take the cause for a failure of its own."""
+
+
 def coordinate(workload: Workload, resources: Resources, stopper: Stopper) -> StopReason:
-    last_tick = time.monotonic()
+    return _Coordinator(workload, resources, stopper).run()
 
-    def poll() -> None:
-        nonlocal last_tick
-        stopper.poll()
-        if time.monotonic() - last_tick >= _TICK_SECONDS:
-            workload.observe()
-            last_tick = time.monotonic()
 
-    pools = PoolChoice(resources, stopper, poll, workload.data_bytes)
-    try:
-        while not workload.finished:
-            poll()
-            pool = pools.choose(workload.worth_sharing)
+class _Coordinator:
+    def __init__(self, workload: Workload, resources: Resources, stopper: Stopper) -> None:
+        self._workload, self._stopper = workload, stopper
+        self._last_tick = time.monotonic()
+        self._pools = PoolChoice(resources, stopper, workload.data_bytes)
+
+    def run(self) -> StopReason:
+        workload, pools = self._workload, self._pools
+        here = InProcess(self._meanwhile, workload.absorb)
+        try:
+            while not workload.finished:
+                self._poll()
+                try:
+                    self._take_turn(pools.ray(workload.worth_sharing) or here, _TICK_SECONDS)
+                except _Abandoned as abandoned:
+                    if abandoned.__cause__:
+                        raise abandoned.__cause__ from None
+            return "finished"
+        except Interrupted:
+            self._hear_last_words()
+            return self._stopper.reason or "interrupted"
+        finally:
+            workload.recall()
+            pools.close()
+
+    def _poll(self) -> None:
+        self._tick()
+
+    def _tick(self) -> bool:
+        self._stopper.poll()
+        if time.monotonic() - self._last_tick < _TICK_SECONDS:
+            return False
+        self._workload.observe()
+        self._last_tick = time.monotonic()
+        return True
+
+    def _take_turn(self, pool: Pool, wait: float) -> bool:
+        """False if the jobs in flight had to be recalled."""
+        try:
+            busy = self._workload.dispatch(pool, self._poll)
+        except SolverError as error:
+            # The data cannot be sent, as when an oracle holds a lock.
+            self._workload.recall()
+            self._pools.give_up_ray(error)
+            return False
+        for outcome in self._pools.collect(pool, wait) if busy or not pool.workers else ():
+            if not (isinstance(outcome, Failure) and self._pools.signalled):
+                self._workload.absorb(outcome)
+        return True
+
+    def _meanwhile(self) -> None:
+        """The poll of a job in this process. If that takes long, Ray starts and works beside it."""
+        if not self._tick():
+            return
+        try:
+            ray = self._pools.ray(self._workload.worth_sharing)
+            goes_on = ray is None or (self._take_turn(ray, 0) and not self._workload.finished)
+        except Exception as error:
+            raise _Abandoned from error
+        if not goes_on:
+            raise _Abandoned
+
+    def _hear_last_words(self) -> None:
+        ray, deadline = self._pools.working, time.monotonic() + _GRACE_SECONDS
+        while ray and (left := deadline - time.monotonic()) > 0:
             try:
-                busy = workload.dispatch(pool, poll)
-            except SolverError as error:
-                # The data cannot be sent, as when an oracle holds a lock.
-                workload.recall()
-                pools.give_up_ray(error)
-                continue
-            for outcome in pools.collect(pool, _TICK_SECONDS) if busy or not pool.workers else ():
-                if not (isinstance(outcome, Failure) and pools.signalled):
-                    workload.absorb(outcome)
-        return "finished"
-    except Interrupted:
-        return stopper.reason or "interrupted"
-    finally:
-        workload.recall()
-        pools.close()
-
-
-def cut_shard(reducer: Reducer, pool: Pool, idle: int, age: float = 0) -> Shard:
-    """A share of the open nodes for one of `idle` workers, in a pool busy for `age` seconds."""
-    queue, workers = reducer.queue, pool.workers
-    if isinstance(pool, InProcess):
-        # Nodes are counted, so that the order of the search never depends on the clock.
-        steps = nodes_per_batch(reducer.task) if reducer.shards else 1
-        shard = reducer.lend(min(len(queue), steps // 2 + 1), math.inf)._replace(steps=steps)
-        return _in_order(shard, reducer)
-    seconds = slice_seconds(workers)
-    if len(queue) < idle:
-        # Workers are waiting, so these subtrees should come back soon to be split.
-        seconds /= 8
-    elif len(queue) >= 2 * workers:
-        seconds = max(seconds, min(_LONGEST_SLICE_SECONDS, age * _SLICE_SHARE_OF_RUN))
-    # Small shares spread the best nodes over the workers.
-    shard = reducer.lend(min(max(1, len(queue) // (4 * workers)), _MOST_NODES_PER_SHARD), seconds)
-    return _in_order(shard, reducer)
-
-
-def _in_order(shard: Shard, reducer: Reducer) -> Shard:
-    queue = reducer.queue
-    # Where nothing is pruned, or memory is short, depth first leaves least undone.
-    if queue.is_depth_first or not prunes(reducer.task):
-        return shard._replace(depth_first=True)
-    return shard._replace(rival_bound=max(queue.bounds(), default=None))
-
-
-def slice_seconds(workers: int) -> float:
-    return max(_SLICE_SECONDS, workers * _SLICE_SECONDS_PER_WORKER)
+                outcomes = ray.collect(left)
+            except SolverError:
+                return
+            for outcome in outcomes:
+                if not isinstance(outcome, Failure):
+                    self._workload.absorb(outcome)

@@ -41,7 +41,7 @@ class Journal:
         # The root's moments arrive late, perhaps after a sample.
         moment = Moment(
             max(round(moment.seconds, 4), last.seconds),
-            moment.weight,
+            max(moment.weight, last.weight),
             min(moment.bound, last.bound),
         )
         if moment[1:] != last[1:]:

@@ -6,9 +6,9 @@ import warnings
 from typing import Any
 
 from budgetmatch._base.errors import SolverError
-from budgetmatch._base.stopping import Poll, Stopper
+from budgetmatch._base.stopping import Stopper
 from budgetmatch._model.settings import Resources
-from budgetmatch._runtime.pool import InProcess, Pool
+from budgetmatch._runtime.pool import Pool
 from budgetmatch._runtime.ray.start import caller_started_ray, open_ray, why_no_ray
 
 RAY_START_SECONDS = 4.5
@@ -17,9 +17,8 @@ RAY_START_SECONDS = 4.5
 class PoolChoice:
     """Starts Ray at most once. `data_bytes` is about how much data its jobs share at a time."""
 
-    def __init__(self, resources: Resources, stopper: Stopper, poll: Poll, data_bytes: int) -> None:
+    def __init__(self, resources: Resources, stopper: Stopper, data_bytes: int) -> None:
         self._resources, self._stopper, self._data_bytes = resources, stopper, data_bytes
-        self.local = InProcess(poll)
         self._ray: Pool | None = None
         self._asked_for = resources.workers is not None or resources.address is not None
         self._may_start_ray = resources.workers != 1 or resources.address is not None
@@ -27,21 +26,23 @@ class PoolChoice:
             raise SolverError(reason)
         self._started = time.monotonic()
 
-    def choose(self, worth_sharing: bool) -> Pool:
-        """A local Ray is not started until the work is `worth_sharing`."""
+    @property
+    def working(self) -> Pool | None:
+        return self._ray if self._ray and self._ray.workers else None
+
+    def ray(self, worth_sharing: bool) -> Pool | None:
+        """None keeps the work here. A local Ray is not started until it is `worth_sharing`."""
         try:
             if self._may_start_ray and self._wants_ray(worth_sharing):
                 self._may_start_ray = False
                 self._ray = open_ray(self._resources, usable_cores(), self._data_bytes)
-            if self._ray is None:
-                return self.local
-            if self._asked_for or self._ray.workers:
+            if self._ray is None or self._asked_for or self._ray.workers:
                 return self._ray
             # Nobody asked for Ray, so the search goes on here while it starts, or if it cannot.
             self._ray.collect(0)
         except SolverError as error:
             self.give_up_ray(error)
-        return self.local
+        return None
 
     def give_up_ray(self, error: SolverError) -> None:
         """Go on in this process, unless Ray was asked for."""

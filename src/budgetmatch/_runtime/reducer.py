@@ -3,23 +3,32 @@
 import time
 
 from budgetmatch._base.errors import SolverError
-from budgetmatch._runtime.worker import Shard, ShardOutcome
+from budgetmatch._runtime.worker import Interim, Shard, ShardOutcome
+from budgetmatch._search.guessing.tree import prunes
 from budgetmatch._search.ledger import Trace, Work
 from budgetmatch._search.nodes import Node, NodeQueue
 from budgetmatch._search.task import Candidate, Task, gap_between
 
 
 class Reducer:
-    """Every solution is under an open node or a shard in flight, or within `closed_bound`."""
+    """Every solution is under an open node or a shard in flight, or within `closed_bound`.
+
+    A root that takes long can be set `aside`: its branches take its place, and what its engines
+    go on to find only improves the incumbent and lowers the `ceiling`.
+    """
 
     def __init__(self, task: Task, incumbent: Candidate) -> None:
         self.task, self.incumbent = task, incumbent
         self.consider(incumbent)
-        self.queue = NodeQueue([Node(task.first_bound())])
+        self.ceiling = task.first_bound()  # no solution at all is heavier
+        self.queue = NodeQueue([Node(self.ceiling)])
         self.closed_bound = self.incumbent.weight
         self.work, self.trace = Work(), Trace()
         self.shards = 0
         self.in_flight: dict[int, list[Node]] = {}
+        self.branches: list[Node] = []  # that the root in flight has offered
+        self.aside: Node | None = None
+        self.aside_shard: int | None = None
 
     @property
     def finished(self) -> bool:
@@ -27,7 +36,8 @@ class Reducer:
 
     def bound(self) -> int:
         flying = (node.bound for nodes in self.in_flight.values() for node in nodes)
-        return max(self.incumbent.weight, self.closed_bound, *self.queue.bounds(), *flying)
+        bound = max([self.closed_bound, *self.queue.bounds(), *flying])
+        return max(self.incumbent.weight, min(bound, self.ceiling))
 
     def gap(self) -> float:
         return gap_between(self.incumbent.weight, self.bound())
@@ -40,28 +50,58 @@ class Reducer:
 
     def lend(self, count: int, seconds: float) -> Shard:
         """Cut a shard of the next `count` open nodes, to be searched in the queue's order."""
-        nodes = [self.queue.pop() for _ in range(count)][::-1]
         self.shards += 1
+        if self.aside and self.aside_shard is None:
+            self.aside_shard = self.shards
+            return Shard(self.shards, [self._capped(self.aside)], self.incumbent, 0, is_root=True)
+        nodes = [self._capped(self.queue.pop()) for _ in range(count)][::-1]
+        # Below its root, `exhaustive` bounds one guess at a time, and not the node.
+        is_root = (
+            count == 1 and self.finished and (prunes(self.task) or nodes[0].multiplier is None)
+        )
         self.in_flight[self.shards] = nodes
-        return Shard(self.shards, nodes, self.incumbent, seconds)
+        return Shard(self.shards, nodes, self.incumbent, seconds, is_root=is_root)
+
+    def set_root_aside(self) -> None:
+        """Only while there are `branches`."""
+        self.aside_shard, (self.aside,) = self.in_flight.popitem()
+        self._open(self.branches)
+        self.branches = []
 
     def recall(self) -> None:
         """Open the shards in flight again; their outcomes will be ignored."""
         for nodes in self.in_flight.values():
             self.queue.extend(nodes)
         self.in_flight.clear()
+        self.branches, self.aside_shard = [], None
 
-    def absorb(self, outcome: ShardOutcome) -> None:
-        if outcome.number not in self.in_flight:
+    def absorb(self, outcome: ShardOutcome | Interim) -> None:
+        is_aside = outcome.number == self.aside_shard
+        if not (is_aside or outcome.number in self.in_flight):
             return
+        before = self.incumbent.weight
         if outcome.improvement:
             self.consider(outcome.improvement)
-        del self.in_flight[outcome.number]
-        self.closed_bound = max(self.closed_bound, outcome.closed_bound)
-        self.queue.extend(outcome.undone)
-        self.work.add(outcome.work)
         if outcome.trace.tangents:
-            self.trace = outcome.trace.shifted(time.monotonic())
+            trace = outcome.trace.shifted(time.monotonic())
+            self.trace = Trace(trace.tangents, self.trace.moments + trace.moments)
+        if self.incumbent.weight > before and prunes(self.task):
+            queued, stacked = map(self._still_open, self.queue.contents())
+            self.queue = NodeQueue(queued, stacked)
+        if isinstance(outcome, Interim):
+            self._absorb_interim(outcome, is_aside)
+        elif is_aside:
+            self._absorb_aside(outcome)
+        else:
+            del self.in_flight[outcome.number]
+            self.branches = []
+            self.closed_bound = max(self.closed_bound, outcome.closed_bound)
+            self._open(outcome.undone)
+            self.work.add(outcome.work)
+        # A lone shard is left to end, so that the result in one process never depends on the clock.
+        others_work = is_aside or self.in_flight.keys() != {outcome.number}
+        if (is_aside or self.incumbent.weight > before) and others_work:
+            self._finish_if_proven()
 
     def consider(self, claimed: Candidate) -> None:
         """Check a candidate from the data, in exact arithmetic, and keep it if it is the best."""
@@ -74,3 +114,42 @@ class Reducer:
             raise SolverError("a reported solution is infeasible or has the wrong totals")
         if candidate.beats(self.incumbent):
             self.incumbent = candidate
+
+    def lower_ceiling(self, bound: int) -> None:
+        """`bound` holds for all that was open at some time; the rest is within `closed_bound`."""
+        self.ceiling = min(self.ceiling, max(bound, self.closed_bound))
+
+    def _absorb_interim(self, interim: Interim, is_aside: bool) -> None:
+        if interim.bound is not None:
+            self.lower_ceiling(interim.bound)
+        if interim.branches and not (is_aside or self.aside):
+            self.branches = interim.branches
+
+    def _absorb_aside(self, outcome: ShardOutcome) -> None:
+        """Once it branches itself, it has nothing that the tree lacks."""
+        undone = outcome.undone
+        self.closed_bound = max(self.closed_bound, outcome.closed_bound)
+        self.lower_ceiling(max([self.closed_bound, *(node.bound for node in undone)]))
+        whole = len(undone) == 1 and not (undone[0].guessed or undone[0].excluded)
+        self.aside, self.aside_shard = undone[0] if whole else None, None
+        self.work.add(outcome.work)
+
+    def _finish_if_proven(self) -> None:
+        if prunes(self.task) and (bound := self.bound()) <= self.task.cutoff(self.incumbent.weight):
+            self.recall()
+            self.work.guesses_pruned += len(self.queue)
+            self.queue, self.closed_bound, self.aside = NodeQueue(), bound, None
+
+    def _open(self, nodes: list[Node]) -> None:
+        self.queue.extend(self._still_open(nodes) if prunes(self.task) else nodes)
+
+    def _still_open(self, nodes: list[Node]) -> list[Node]:
+        """The others are closed here, which spares them a trip to a worker."""
+        cutoff = self.task.cutoff(self.incumbent.weight)
+        closed = [node.bound for node in nodes if node.bound <= cutoff]
+        self.closed_bound = max([self.closed_bound, *closed])
+        self.work.guesses_pruned += len(closed)
+        return [node for node in nodes if node.bound > cutoff]
+
+    def _capped(self, node: Node) -> Node:
+        return node._replace(bound=self.ceiling) if node.bound > self.ceiling else node

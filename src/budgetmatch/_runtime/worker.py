@@ -4,10 +4,15 @@ import time
 from typing import NamedTuple
 
 from budgetmatch._base.stopping import Interrupted, Poll, never_stop
+from budgetmatch._runtime.pool import Report, tell_nobody
 from budgetmatch._search.guessing.tree import expand
 from budgetmatch._search.ledger import Ledger, Trace, Work
 from budgetmatch._search.nodes import Node, NodeQueue
 from budgetmatch._search.task import Candidate, Task
+
+REPORT_SECONDS = 0.1
+# A single node is worth handing back only for the sake of a newer incumbent.
+_LONE_NODE_SECONDS = 0.25
 
 
 class Shard(NamedTuple):
@@ -20,9 +25,11 @@ class Shard(NamedTuple):
     depth_first: bool = False
     rival_bound: int | None = None  # of the best node left waiting: below it, the shard soon ends
     steps: int | None = None  # if given, it ends after this many nodes, or as soon as it is outdone
+    is_root: bool = False  # its one node stands for all that is open
+    urgent: bool = False  # others work beside it, so it ends with its first better solution
 
-    def run(self, data: Task, poll: Poll) -> "ShardOutcome":
-        return search_shard(data, self, poll)
+    def run(self, data: Task, poll: Poll, report: Report = tell_nobody) -> "ShardOutcome":
+        return search_shard(data, self, poll, report)
 
 
 class ShardOutcome(NamedTuple):
@@ -34,10 +41,23 @@ class ShardOutcome(NamedTuple):
     trace: Trace
 
 
-def search_shard(task: Task, shard: Shard, poll: Poll = never_stop) -> ShardOutcome:
+class Interim(NamedTuple):
+    """What a shard has found so far. Only a root has more to tell than a solution."""
+
+    number: int
+    improvement: Candidate | None
+    trace: Trace
+    bound: int | None
+    branches: list[Node]
+
+
+def search_shard(
+    task: Task, shard: Shard, poll: Poll = never_stop, report: Report = tell_nobody
+) -> ShardOutcome:
     """Best bound first, like a run in one process, so that sharding adds few nodes."""
     started = time.monotonic()
     ledger = Ledger(task, shard.incumbent, poll)
+    reporter = _Reporter(shard, ledger, report)
     queue = NodeQueue(capacity=0 if shard.depth_first else None)
     queue.extend(shard.nodes)
     steps = 0
@@ -48,11 +68,17 @@ def search_shard(task: Task, shard: Shard, poll: Poll = never_stop) -> ShardOutc
         except Interrupted:
             queue.extend([node._replace(bound=ledger.node_bound)])
             break
+        reporter.at_root = False
         if shard.steps and ((steps := steps + 1) == shard.steps or _is_outdone(queue, shard)):
             break
-        spent = time.monotonic() - started
-        if spent >= shard.seconds or (spent >= shard.seconds / 4 and _is_outdone(queue, shard)):
+        if shard.urgent and ledger.best.weight > shard.incumbent.weight:
             break
+        spent = time.monotonic() - started
+        due = spent >= shard.seconds or (spent >= shard.seconds / 4 and _is_outdone(queue, shard))
+        if due and not (shard.urgent and len(queue) == 1 and spent < _LONE_NODE_SECONDS):
+            break
+    # The ledger and its reporter refer to each other, and the task may be large.
+    ledger.poll = poll
     queued, stacked = queue.contents()
     improvement = None if ledger.best is shard.incumbent else ledger.best
     trace = ledger.trace.shifted(-time.monotonic())
@@ -64,3 +90,32 @@ def search_shard(task: Task, shard: Shard, poll: Poll = never_stop) -> ShardOutc
 def _is_outdone(queue: NodeQueue, shard: Shard) -> bool:
     rival = shard.rival_bound
     return rival is not None and all(bound < rival for bound in queue.bounds())
+
+
+class _Reporter:
+    """Tells from the ledger's polls what a long node finds, since a stop does not wait for it."""
+
+    def __init__(self, shard: Shard, ledger: Ledger, report: Report) -> None:
+        self.at_root = shard.is_root
+        self._number, self._ledger, self._report = shard.number, ledger, report
+        self._poll, ledger.poll = ledger.poll, self._poll_and_tell
+        self._told: tuple[Candidate, int | None] = shard.incumbent, None
+        self._started = time.monotonic()
+        self._due = self._started + REPORT_SECONDS
+
+    def _poll_and_tell(self) -> None:
+        self._poll()
+        if (now := time.monotonic()) < self._due:
+            return
+        ledger, bound, branches = self._ledger, None, []
+        if self.at_root:
+            bound = max(ledger.closed_bound, ledger.node_bound)
+            # Each branch repeats the Lagrangian search, so it pays only if the engines take longer.
+            if ledger.branches and now - ledger.branched_at > ledger.branched_at - self._started:
+                branches, ledger.branches = ledger.branches, []
+        improvement = None if ledger.best is self._told[0] else ledger.best
+        if improvement or branches or bound not in (None, self._told[1]):
+            self._told, self._due = (ledger.best, bound), now + REPORT_SECONDS
+            trace = ledger.trace.shifted(-now)
+            ledger.trace.moments.clear()
+            self._report(Interim(self._number, improvement, trace, bound, branches))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from budgetmatch._base.arrays import Array
 from budgetmatch._base.stopping import Poll
+from budgetmatch._search.nodes import Node
 from budgetmatch._search.task import Candidate, Task
 
 
@@ -69,8 +70,14 @@ class Ledger:
         self.closed_bound = incumbent.weight  # over all that was closed or discarded
         # Of the node in work, kept current in case it is interrupted.
         self.node_bound = incumbent.weight
+        # They could take its place, if its engines take long. They were known at `branched_at`.
+        self.branches: list[Node] = []
+        self.branched_at = 0.0
         self.work = Work()
         self.trace = Trace()
+
+    def offer_branches(self, branches: list[Node]) -> None:
+        self.branches, self.branched_at = branches, time.monotonic()
 
     def offer(self, elements: Array) -> Candidate | None:
         """Keep the solution if it is the best so far. None if it exceeds the true budget."""

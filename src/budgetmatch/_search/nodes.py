@@ -84,14 +84,6 @@ class NodeQueue:
         """The `queued` and `stacked` that rebuild this queue; the next node out is last."""
         return [node for _, _, node in sorted(self._heap, reverse=True)], list(self._stack)
 
-    def capped(self, bound: int) -> "NodeQueue":
-        """The same nodes, under a bound that holds for all solutions."""
-        queued, stacked = (
-            [node._replace(bound=min(node.bound, bound)) for node in nodes]
-            for nodes in self.contents()
-        )
-        return NodeQueue(queued, stacked)
-
     def _enqueue(self, node: Node) -> None:
         heapq.heappush(self._heap, (-node.bound, -next(self._arrivals), node))
         self._heap_size += node.size

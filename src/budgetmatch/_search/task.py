@@ -165,6 +165,10 @@ class Task:
         scoped = node.scope.fixed if node.scope else NO_EDGES
         return np.concatenate([self.rules.fixed, scoped, np.array(node.guessed, np.int64)])
 
+    def affords(self, node: Node) -> bool:
+        """Rounding or a reduction can choose more than the budget allows."""
+        return self.cost.total(self.chosen_at(node)) <= self.budget
+
 
 def task_from(
     question: Question, formulation: Formulation, budget: int, method: Method, first: Candidate

@@ -2,32 +2,39 @@
 
 import time
 import warnings
-from contextlib import ExitStack
 from fractions import Fraction
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from budgetmatch._base.errors import InputError, SolverError, one_line
+from budgetmatch._base.errors import SolverError
 from budgetmatch._base.stopping import Interrupted, Poll
 from budgetmatch._checkpoint.checkpoint import Checkpoint, begin_or_continue
 from budgetmatch._checkpoint.folder import DamagedError
+from budgetmatch._checkpoint.lease import Lease
+from budgetmatch._checkpoint.state_file import decode_state
 from budgetmatch._model.question import Question
+from budgetmatch._model.result_schema import result_text
 from budgetmatch._model.settings import Method
 from budgetmatch._run.run import Run
-from budgetmatch._runtime.coordinator import cut_shard, slice_seconds
-from budgetmatch._runtime.pool import Failure, InProcess, Pool
+from budgetmatch._runtime.pace import Pace, Portion, longest_slice
+from budgetmatch._runtime.pool import Failure, InProcess, Pool, Report
+from budgetmatch._runtime.shards import cut_shard
 from budgetmatch._runtime.worker import Shard, ShardOutcome, search_shard
 from budgetmatch._search.task import Formulation, Task
 from budgetmatch._sweep.cell import Cell
-from budgetmatch._sweep.folder import held_lease
-from budgetmatch._sweep.loaded import Loaded
+from budgetmatch._sweep.loaded import Loaded, cause_of
+from budgetmatch._sweep.rows import Answer, solved_row
 
 LONG_SECONDS = 2.0
 # Sharding changes the order of a search. Up to this count it never happens, however slow the clock.
 _ORDERED_GUESSES = 200
-# Until then a cell goes to one worker whole, for this long at a time, and has no checkpoint.
-_TURN_SECONDS = 0.5
+# Until then a cell goes to one worker whole, for this share of the longest slice at a time.
+_TURN = 0.5
+
+
+def turn_seconds(pool: Pool) -> float:
+    return _TURN * longest_slice(pool.workers)
 
 
 class Done(NamedTuple):
@@ -42,7 +49,7 @@ class CellJob(NamedTuple):
     shard: Shard
     seconds_left: float  # of the cell's time limit, which ends even a node in work
 
-    def run(self, data: Task | Formulation, poll: Poll) -> Done | Failure:
+    def run(self, data: Task | Formulation, poll: Poll, report: Report) -> Done | Failure:
         def poll_with_limit() -> None:
             poll()
             if time.monotonic() - started >= self.seconds_left:
@@ -63,11 +70,23 @@ class CellJob(NamedTuple):
 _task_for = lru_cache(maxsize=2)(Task)
 
 
-def cause_of(error: Exception) -> str:
-    if isinstance(error, MemoryError):
-        return "out of memory"
-    kind = "" if isinstance(error, InputError | SolverError) else f"{type(error).__name__}: "
-    return one_line(f"{kind}{error}").removesuffix(":")
+class Saving(NamedTuple):
+    folder: Path
+    every: float | None
+    lease: Lease  # the sweep's
+
+    def open(self, question: Question) -> Checkpoint:
+        with begin_or_continue(self.folder, question, self.every, self.lease) as checkpoint:
+            return checkpoint
+
+    def take_up(self, question: Question) -> Checkpoint | None:
+        try:
+            return self.open(question) if self.folder.exists() else None
+        except DamagedError:
+            message = f"{self.folder} is damaged, so its cell starts over"
+            warnings.warn(message, RuntimeWarning, stacklevel=2)
+            self.lease.remove(self.folder)
+            return None
 
 
 class CellRun:
@@ -79,45 +98,54 @@ class CellRun:
         loaded: Loaded,
         budget: Fraction | None,
         time_limit: float,
-        folder: Path,
-        every: float | None,
+        pace: Pace,
         poll: Poll,
+        saving: Saving | None = None,
+        first_turn: bytes | None = None,
     ) -> None:
         self.cell, self.loaded, self.budget = cell, loaded, budget
-        self._time_limit, self._folder, self._every = time_limit, folder, every
-        self._lock = ExitStack()
+        self._time_limit, self._saving = time_limit, saving
+        self._pace, self._portion = pace, Portion()
         self.jobs = 0  # in flight
         question = loaded.question.within(budget)
-        checkpoint = self._take_up(question) if folder.exists() else None
+        checkpoint = saving.take_up(question) if saving else None
         if checkpoint and checkpoint.question is not question:
             # The same edges in other units, which the saved bounds count.
             self.run = Run(checkpoint.question, cell.method, poll, checkpoint)
+        elif first_turn:
+            state = decode_state(first_turn, "a worker's report")
+            if state.instance_checksum != loaded.hash:
+                raise SolverError("a worker generated another instance from this name and seed")
+            self.run = Run(question, cell.method, poll, None, loaded.formulation, state.incumbent)
+            self.run.journal = state.journal
+            state.restore(self.run.reducer)
         else:
             self.run = Run(question, cell.method, poll, checkpoint, loaded.formulation)
-        self.reducer, self._journal = self.run.reducer, self.run.journal
-        self._journal.record(self.reducer)
+        self.reducer, self.journal = self.run.reducer, self.run.journal
+        self.journal.record(self.reducer)
 
     @property
     def over(self) -> bool:
-        return not self.jobs and (self.run.finished or self._journal.seconds >= self._time_limit)
+        return self.run.finished or (not self.jobs and self.journal.seconds >= self._time_limit)
 
     @property
     def is_long(self) -> bool:
-        return self._journal.seconds >= LONG_SECONDS
+        return self.journal.seconds >= LONG_SECONDS
 
     def submit(self, pool: Pool, idle: int) -> bool:
         """Work for one of `idle` workers, if there is any."""
-        reducer, seconds_left = self.reducer, self._time_limit - self._journal.seconds
+        reducer, seconds_left = self.reducer, self._time_limit - self.journal.seconds
         sharded = self.is_long and reducer.work.guesses_solved > _ORDERED_GUESSES
-        slice_, here = slice_seconds(pool.workers), isinstance(pool, InProcess)
-        if not reducer.queue or self.jobs * slice_ >= seconds_left or (self.jobs and not sharded):
+        turn, here = turn_seconds(pool), isinstance(pool, InProcess)
+        if not reducer.queue or self.jobs * turn >= seconds_left or (self.jobs and not sharded):
             return False
-        if sharded or here:
-            shard = cut_shard(reducer, pool, idle)
+        if here or sharded:
+            shard = cut_shard(reducer, pool, self._pace, self._portion, idle)
         else:
-            shard = reducer.lend(len(reducer.queue), min(max(_TURN_SECONDS, slice_), seconds_left))
+            shard = reducer.lend(len(reducer.queue), min(turn, seconds_left))
         self.jobs += 1
-        self._journal.workers = max(self._journal.workers, self.jobs)
+        self._pace.jobs += 1
+        self.journal.workers = max(self.journal.workers, min(self.jobs, pool.workers))
         task = reducer.task
         job = CellJob(self.cell.id, (task.budget, task.method, task.size), shard, seconds_left)
         pool.submit(job, task if here else task.formulation)
@@ -125,29 +153,18 @@ class CellRun:
 
     def absorb(self, done: Done) -> None:
         self.jobs -= 1
-        self._journal.earlier_seconds += done.seconds
-        self.run.absorb(done.outcome)
-        self._journal.sample(self.reducer)
-        if not self.run.checkpoint and self._journal.seconds >= _TURN_SECONDS:
-            self.save()
+        self.journal.earlier_seconds += done.seconds
+        self.reducer.absorb(done.outcome)
+        self._portion.learn(not done.outcome.undone, self.jobs)
+        self.journal.sample(self.reducer)
 
     def save(self) -> None:
-        if not self.run.checkpoint and not self.run.finished and self._journal.seconds:
-            self.run.checkpoint = self._open(self.run.question)
+        if self._saving and self.journal.seconds and not (self.run.checkpoint or self.run.finished):
+            self.run.checkpoint = self._saving.open(self.run.question)
         self.run.save()
 
-    def close(self) -> None:
-        self._lock.close()
-
-    def _open(self, question: Question) -> Checkpoint:
-        opening = begin_or_continue(self._folder, question, self._every, held_lease.get())
-        return self._lock.enter_context(opening)
-
-    def _take_up(self, question: Question) -> Checkpoint | None:
-        try:
-            return self._open(question)
-        except DamagedError:
-            message = f"{self._folder} is damaged, so its cell starts over"
-            warnings.warn(message, RuntimeWarning, stacklevel=2)
-            held_lease.get().remove(self._folder)
-            return None
+    def answer(self) -> Answer:
+        self.journal.record(self.reducer)
+        result = self.run.result("time_limit")
+        row = solved_row(self.cell, self._time_limit, self.loaded, self.reducer.task, result)
+        return Answer.of(row, f"{result_text(result)}\n".encode())

@@ -1,10 +1,10 @@
 """A sweep's folder. The log of rows is the record; the CSV files are made from it."""
 
 import contextlib
+import os
 import time
 import warnings
-from collections.abc import Callable, Iterator
-from contextvars import ContextVar
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from budgetmatch._base.atomic import TEMPORARY_SUFFIX
@@ -12,12 +12,10 @@ from budgetmatch._base.errors import InputError
 from budgetmatch._checkpoint.folder import SWEEP_MARKER
 from budgetmatch._checkpoint.lease import Lease
 from budgetmatch._checkpoint.lock import LOCK_NAME, locked
-from budgetmatch._model.result import Result
-from budgetmatch._model.result_schema import result_text
 from budgetmatch._sweep.cell import settings_part
-from budgetmatch._sweep.plan import Plan, read_plan, write_plan
-from budgetmatch._sweep.row_log import append_row, drop_torn_line, read_rows, sync_rows
-from budgetmatch._sweep.rows import COLUMNS, Row, as_csv
+from budgetmatch._sweep.plan import Plan, encode_plan, read_plan
+from budgetmatch._sweep.row_log import log_line, read_rows, sync_rows, whole_lines
+from budgetmatch._sweep.rows import COLUMNS, Answer, Row, as_csv
 
 _LOG_NAME = "sweep-rows.log"
 _REASONS = {True: "input changed", False: "left the grid"}
@@ -25,20 +23,14 @@ _PUBLISH_SECONDS = 1.0
 # A large table is written less often, so that writing takes at most this share of the time.
 _PUBLISH_SHARE = 0.02
 
-# Inside `writing`: every change to the folder goes through it, the cells' checkpoints too.
-held_lease: ContextVar[Lease] = ContextVar("lease")
-
 
 class SweepFolder:
-    """Anyone may read one. Only the folder that `writing` yields may be changed."""
+    """Anyone may read one."""
 
     def __init__(self, path: Path, plan: Plan) -> None:
         self.path, self.plan = path, plan
         self.results_path, self.retired_path = path / "results.csv", path / "retired.csv"
         self.rows = read_rows(path / _LOG_NAME)
-        self.recorded: list[Row] = []  # since it was opened
-        self._published = 0
-        self._publish_at = 0.0
 
     def current_rows(self) -> list[Row]:
         return [self.rows[cell] for cell in self.plan.cells if cell in self.rows]
@@ -60,22 +52,41 @@ class SweepFolder:
         names = {path.name for path in self.path.glob("checkpoints/*")}
         return [cell for cell in self.plan.cells if cell in names]
 
-    def record(self, row: Row, result: Result | None = None) -> None:
-        """In this order, a crash leaves no row without its answer, and loses no checkpoint."""
-        cell = row["cell"]
-        if result:
-            matching = self.path / "matchings" / f"{cell}.json"
-            held_lease.get().write(matching, f"{result_text(result)}\n".encode())
-        if row != self.rows.get(cell):
-            held_lease.get().append(
-                self.path / _LOG_NAME, _drafted(_LOG_NAME, lambda draft: append_row(draft, row))
-            )
-        self.rows[cell] = row
-        self.recorded.append(row)
-        self._drop_checkpoint_if_finished(cell)
+
+class OpenSweep(SweepFolder):
+    """Every change goes through its lease, those to the cells' checkpoints too."""
+
+    def __init__(self, path: Path, plan: Plan, lease: Lease) -> None:
+        # A former holder may still have the log open, and is left with the old copy.
+        lease.write(path / _LOG_NAME, whole_lines(path / _LOG_NAME))
+        super().__init__(path, plan)
+        self.lease, self._matchings = lease, path / "matchings"
+        self.recorded: list[Row] = []  # since it was opened
+        self._published = 0
+        self._publish_at = 0.0
+
+    def record(self, answers: Sequence[Answer], checkpointed: bool = False) -> None:
+        """In this order, a kill leaves no row without its result, and loses no checkpoint.
+
+        Only a result that replaces a checkpoint waits for the disk. `_tidy` finds the others that
+        a power cut has torn.
+        """
+        results = {f"{row['cell']}.json": result for row, _, result in answers if result}
+        if checkpointed:
+            for name, result in results.items():
+                self.lease.write(self._matchings / name, result)
+        elif results:
+            self.lease.write_hastily(self._matchings, results)
+        if new := [log_line(text) for row, text, _ in answers if row != self.rows.get(row["cell"])]:
+            self.lease.append(self.path / _LOG_NAME, b"".join(new))
+        for row, _, _ in answers:
+            self.rows[row["cell"]] = row
+            self.recorded.append(row)
+            if checkpointed:
+                self._drop_checkpoint_if_finished(row["cell"])
 
     def publish_if_due(self) -> None:
-        held_lease.get().poll()
+        self.lease.poll()
         if len(self.recorded) > self._published and time.monotonic() >= self._publish_at:
             # The rows are safe, and the last attempt reports a fault that lasts.
             with contextlib.suppress(OSError):
@@ -85,16 +96,16 @@ class SweepFolder:
         started = time.monotonic()
         self._publish_at = started + _PUBLISH_SECONDS
         sync_rows(self.path / _LOG_NAME)
-        held_lease.get().write(self.results_path, as_csv(self.current_rows()))
+        self.lease.write(self.results_path, as_csv(self.current_rows()))
         self._published = len(self.recorded)
         self._publish_at += (time.monotonic() - started) / _PUBLISH_SHARE
 
     def _publish_retired(self, earlier: Plan | None) -> None:
         retired = self.retired_rows()
         if not retired:
-            held_lease.get().remove(self.retired_path)
+            self.lease.remove(self.retired_path)
             return
-        held_lease.get().write(self.retired_path, as_csv(retired, (*COLUMNS, "retired_because")))
+        self.lease.write(self.retired_path, as_csv(retired, (*COLUMNS, "retired_because")))
         newly = [row for row in retired if earlier is None or row["cell"] in earlier.cells]
         for changed, reason in _REASONS.items():
             if rows := [row for row in newly if row["retired_because"] == reason]:
@@ -110,53 +121,45 @@ class SweepFolder:
         if finished and self.checkpoint(cell).exists():
             sync_rows(self.path / _LOG_NAME)
             with contextlib.suppress(OSError):
-                held_lease.get().remove(self.checkpoint(cell))
+                self.lease.remove(self.checkpoint(cell))
 
     def _tidy(self) -> None:
         """Remove what a crash left half done."""
+        for cell in self.plan.cells.keys() & self.rows.keys():
+            if _is_torn(self._matchings / f"{cell}.json"):
+                del self.rows[cell]
         for cell in self.checkpointed():
             self._drop_checkpoint_if_finished(cell)
         for pattern in (".sweep.json", ".results.csv", ".retired.csv", "matchings/"):
             for leftover in self.path.glob(f"{pattern}.*{TEMPORARY_SUFFIX}"):
-                held_lease.get().remove(leftover)
+                self.lease.remove(leftover)
+
+
+def _is_torn(result: Path) -> bool:
+    """One that is missing was deleted on purpose."""
+    with contextlib.suppress(OSError), result.open("rb") as file:
+        file.seek(max(0, file.seek(0, os.SEEK_END) - 2))
+        return file.read() != b"}\n"
+    return False
 
 
 @contextlib.contextmanager
-def writing(path: Path, plan: Plan) -> Iterator[SweepFolder]:
+def writing(path: Path, plan: Plan) -> Iterator[OpenSweep]:
     """Holds the lease, and leaves results.csv up to date."""
     # A foreign folder must be refused before a lock file is put in it.
     _earlier_plan(path)
-    with locked(path) as lease, contextlib.ExitStack() as stack:
-        stack.callback(held_lease.reset, held_lease.set(lease))
-        earlier, log = _earlier_plan(path), path / _LOG_NAME
-
-        def copy_whole_lines(draft: Path) -> None:
-            draft.write_bytes(log.read_bytes() if log.exists() else b"")
-            drop_torn_line(draft)
-
-        # A former holder may still have the log open, and is left with the old copy.
-        lease.write(log, _drafted(_LOG_NAME, copy_whole_lines))
-        folder = SweepFolder(path, plan)
+    with locked(path) as lease:
+        earlier = _earlier_plan(path)
+        folder = OpenSweep(path, plan, lease)
         # Until the plan is replaced, the next start would say again what has been retired.
         folder._publish_retired(earlier)
-        marker = _drafted(SWEEP_MARKER, lambda draft: write_plan(draft.parent, plan))
-        lease.write(path / SWEEP_MARKER, marker)
+        lease.write(path / SWEEP_MARKER, encode_plan(plan))
         folder._tidy()
         folder._publish()
         try:
             yield folder
         finally:
             folder._publish()
-
-
-def _drafted(name: str, write: Callable[[Path], None]) -> bytes:
-    """What `write` puts in a new file of this name."""
-    with held_lease.get().drafting() as drafts:
-        try:
-            write(drafts / name)
-            return (drafts / name).read_bytes()
-        finally:
-            (drafts / name).unlink(missing_ok=True)
 
 
 def _earlier_plan(path: Path) -> Plan | None:

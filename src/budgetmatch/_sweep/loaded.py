@@ -5,6 +5,9 @@ import json
 from fractions import Fraction
 from functools import cached_property
 
+import numpy as np
+
+from budgetmatch._base.errors import InputError, SolverError, one_line
 from budgetmatch._base.stopping import Poll
 from budgetmatch._model.question import Question
 from budgetmatch._model.settings import Method
@@ -12,7 +15,8 @@ from budgetmatch._problems.interface import Prices
 from budgetmatch._run.run import Run
 from budgetmatch._search.reduced_instance import ReducedInstance
 from budgetmatch._search.task import Formulation
-from budgetmatch._sweep.cell import Budget
+from budgetmatch._sweep.cell import Budget, Cell
+from budgetmatch._sweep.inputs import FamilyInput
 
 
 class Loaded:
@@ -41,6 +45,41 @@ class Loaded:
         if self._unconstrained_cost is None:
             self._unconstrained_cost = unconstrained_cost(self.question, self.formulation, poll)
         return budget.value * self._unconstrained_cost
+
+
+class Loader:
+    """Keeps the latest instance. On a worker it can generate another, but cannot read a file."""
+
+    def __init__(self, generates: bool = True) -> None:
+        # Another numpy may draw other numbers from the same seed.
+        self._numpy = np.__version__ if generates else None
+        self._source: object = None
+        self._loaded: Loaded | str = ""
+
+    def holds(self, cell: Cell) -> bool:
+        return self._source == (cell.input, cell.statement)
+
+    def can_load(self, cell: Cell) -> bool:
+        generates = self._numpy == np.__version__ and isinstance(cell.input, FamilyInput)
+        return generates or self.holds(cell)
+
+    def load(self, cell: Cell) -> Loaded | str:
+        """The instance, or why there is none."""
+        if not self.holds(cell):
+            self._source, self._loaded = None, ""
+            try:
+                self._loaded = Loaded(Question.of(cell.input.load(), cell.statement))
+            except Exception as error:
+                self._loaded = cause_of(error)
+            self._source = cell.input, cell.statement
+        return self._loaded
+
+
+def cause_of(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "out of memory"
+    kind = "" if isinstance(error, InputError | SolverError) else f"{type(error).__name__}: "
+    return one_line(f"{kind}{error}").removesuffix(":")
 
 
 def unconstrained_cost(question: Question, formulation: Formulation, poll: Poll) -> Fraction:

@@ -5,7 +5,6 @@ import math
 from pathlib import Path
 from typing import NamedTuple
 
-from budgetmatch._base.atomic import write_atomically
 from budgetmatch._base.errors import InputError
 from budgetmatch._base.exact_json import refuse_unknown_keys
 from budgetmatch._base.version import __version__
@@ -46,11 +45,11 @@ def read_plan(folder: Path) -> Plan | None:
     )
 
 
-def write_plan(folder: Path, plan: Plan) -> None:
+def encode_plan(plan: Plan) -> bytes:
     content = {
         "format": FORMAT,
         "written_by": __version__,
         "cell_time_limit": plan.cell_time_limit if math.isfinite(plan.cell_time_limit) else None,
         "cells": plan.cells,
     }
-    write_atomically(folder / SWEEP_MARKER, f"{json.dumps(content, indent=1)}\n".encode())
+    return f"{json.dumps(content, indent=1)}\n".encode()

@@ -32,17 +32,14 @@ def read_rows(path: Path) -> dict[str, Row]:
     return rows
 
 
-def drop_torn_line(path: Path) -> None:
-    """Only for the holder of the lock, so that its first row begins a line."""
-    with path.open("a+b") as file:
-        file.seek(0)
-        file.truncate(file.read().rfind(b"\n") + 1)
+def whole_lines(path: Path) -> bytes:
+    """Without a torn last line, so that the next row begins a line."""
+    content = path.read_bytes() if path.exists() else b""
+    return content[: content.rfind(b"\n") + 1]
 
 
-def append_row(path: Path, row: Row) -> None:
-    body = json.dumps(row, separators=(",", ":")).encode()
-    with path.open("ab") as file:
-        file.write(b"%s %s\n" % (_checksum(body), body))
+def log_line(row_json: bytes) -> bytes:
+    return b"%s %s\n" % (_checksum(row_json), row_json)
 
 
 def sync_rows(path: Path) -> None:

@@ -2,9 +2,11 @@
 
 import csv
 import io
+import json
 import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
 from budgetmatch._base.exact_json import refuse_unknown_keys
 from budgetmatch._base.numbers import format_number
@@ -24,6 +26,18 @@ COLUMNS = (
     "seconds", "guesses_solved", "guesses_possible", "guesses_pruned", "oracle_calls", "workers",
     "time_limit", "vertices", "edges", "instance_hash", "version", "cell", "error", "conditions",
 )  # fmt: skip
+
+
+class Answer(NamedTuple):
+    """A cell's row and result. Its worker does the formatting, to spare the coordinator."""
+
+    row: Row
+    row_json: bytes
+    result_json: bytes | None
+
+    @classmethod
+    def of(cls, row: Row, result_json: bytes | None = None) -> "Answer":
+        return cls(row, json.dumps(row, separators=(",", ":")).encode(), result_json)
 
 
 def solved_row(cell: Cell, time_limit: float, loaded: Loaded, task: Task, result: Result) -> Row:
@@ -46,14 +60,15 @@ def solved_row(cell: Cell, time_limit: float, loaded: Loaded, task: Task, result
     }
 
 
-def failed_row(
+def failed_answer(
     cell: Cell,
     time_limit: float,
     cause: str,
     loaded: Loaded | None = None,
     budget: int | Fraction | None = None,
-) -> Row:
-    return _settings(cell, time_limit, loaded, budget) | {"status": "failed", "error": cause}
+) -> Answer:
+    settings = _settings(cell, time_limit, loaded, budget)
+    return Answer.of(settings | {"status": "failed", "error": cause})
 
 
 def completed(row: Row) -> Row:

@@ -1,8 +1,9 @@
 """The child process behind `RayProcess`: it relays jobs to Ray and outcomes back.
 
 Its arguments are its end of the pipe and the folder of a local Ray. After its settings it receives
-("share", key, data), ("submit", key, job) and ("forget", key, None). It sends (workers, outcomes)
-at least twice a second, or a string that says what went wrong.
+("share", key, data), ("submit", key, job) and ("forget", key, None). It sends (workers, slots,
+outcomes) at least twice a second, or a string that says what went wrong. Jobs and outcomes are
+pickles.
 """
 
 import contextlib
@@ -14,11 +15,13 @@ import threading
 import time
 from collections.abc import Callable
 from multiprocessing.connection import Connection
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 from budgetmatch._base.errors import SolverError
-from budgetmatch._runtime.pool import Pool
 from budgetmatch._runtime.ray.failures import describe
+
+if TYPE_CHECKING:
+    from budgetmatch._runtime.ray.pool import RayPool
 
 _OBJECT_STORE_BYTES = 200_000_000
 _KNOCK_SECONDS = 5
@@ -71,7 +74,7 @@ def _leave_nothing(home: str) -> NoReturn:
     os.execv(sys.executable, [sys.executable, "-P", "-m", f"{__package__}.session", home])
 
 
-def _relay_jobs(pipe: Connection, pool: Callable[[], Pool], home: str) -> None:
+def _relay_jobs(pipe: Connection, pool: Callable[[], "RayPool"], home: str) -> None:
     """Never waits for Ray, so the coordinator's writes go through and its death is seen at once."""
     shared: dict[int, object] = {}
     try:
@@ -80,7 +83,7 @@ def _relay_jobs(pipe: Connection, pool: Callable[[], Pool], home: str) -> None:
             if order == "share":
                 shared[key] = content
             elif order == "submit":
-                pool().submit(content, shared[key])
+                pool().submit_pickled(content, shared[key])
             else:
                 pool().forget(shared.pop(key))
     finally:
@@ -108,10 +111,10 @@ def main() -> None:
         from budgetmatch._runtime.ray.pool import RayPool
 
         pool: RayPool = RayPool(most_workers)
-        pipe.send((pool.workers, []))
+        pipe.send((pool.workers, pool.slots, []))
         while True:
-            outcomes = pool.collect(_HEARTBEAT_SECONDS)
-            pipe.send((pool.workers, outcomes))
+            outcomes = pool.collect_pickled(_HEARTBEAT_SECONDS)
+            pipe.send((pool.workers, pool.slots, outcomes))
     except Exception as error:
         with contextlib.suppress(OSError):
             pipe.send(describe(error))

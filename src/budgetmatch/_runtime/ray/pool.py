@@ -1,13 +1,18 @@
 """Jobs as Ray tasks, on a Ray that is already connected."""
 
 import contextlib
+import itertools
 import pickle
 import queue
+import sys
 import threading
 import time
+import uuid
 from collections import Counter
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import ray
@@ -17,7 +22,7 @@ from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 from budgetmatch._base.errors import SolverError, one_line
 from budgetmatch._runtime.pool import Failure, Job
 from budgetmatch._runtime.ray.failures import Silence, describe
-from budgetmatch._runtime.ray.remote import entry_point
+from budgetmatch._runtime.ray.remote import entry_point, mailbox_class
 
 # The less a failure says about the job itself, the more of them the job may meet.
 _MOST_FAILURES = {"error": 3, "lost worker": 8, "lost node": 100}
@@ -41,91 +46,135 @@ class _Shared:
 class _Call:
     job: bytes | None  # None only checks a node
     shared: _Shared
+    number: int = field(default_factory=itertools.count().__next__)
     failures: Counter[str] = field(default_factory=Counter)
 
 
 class RayPool:
-    """Runs a failed job again itself, since Ray has one allowance for all kinds of failure."""
+    """Runs a failed job again itself, since Ray has one allowance for all kinds of failure.
+
+    A driver that only relays jobs and outcomes leaves them pickled.
+    """
 
     def __init__(self, most_workers: int | None) -> None:
-        self._most_workers = most_workers
+        self._most_workers = most_workers or sys.maxsize
         self._shared: dict[int, _Shared] = {}
         self._remote: Any = ray.remote(num_cpus=1, max_retries=0)(entry_point())
-        self._running: dict[_Call, Any] = {}
-        # A call to begin, or one that has ended, with its outcome.
-        self._events: queue.SimpleQueue[tuple[_Call, Future[Any] | None]] = queue.SimpleQueue()
-        self._check_nodes()
+        self._running: dict[int, Any] = {}
+        # Steps for the thread that collects. Each gives the pickles that are ready.
+        self._steps: queue.SimpleQueue[Callable[[], Sequence[bytes]]] = queue.SimpleQueue()
         self._head = HeadWatch()
+        self._mailbox_name = f"budgetmatch-{uuid.uuid4().hex}"
+        self._mailbox = _open_mailbox(self._mailbox_name)
+        self._await_letters()
+        self._prepare_workers()
 
     @property
     def workers(self) -> int:
         # On a cluster without CPUs, one waiting job tells the autoscaler to add some.
-        return max(1, min(self._head.cpus, self._most_workers or self._head.cpus))
+        return max(1, min(self._head.cpus, self._most_workers))
+
+    @property
+    def slots(self) -> int:
+        return min(2 * self.workers, self._most_workers)
 
     def submit(self, job: Job, data: object) -> None:
+        self.submit_pickled(pickle.dumps(job), data)
+
+    def submit_pickled(self, job: bytes, data: object) -> None:
         """Never blocks, and may be called from another thread. `collect` hands the job to Ray."""
         shared = self._shared.setdefault(id(data), _Shared(data))
-        self._events.put((_Call(pickle.dumps(job), shared), None))
+        self._steps.put(partial(self._begin, _Call(job, shared), self._remote))
 
     def forget(self, data: object) -> None:
         self._shared.pop(id(data), None)
 
     def collect(self, timeout: float) -> list[Any]:
+        return list(map(pickle.loads, self.collect_pickled(timeout)))
+
+    def collect_pickled(self, timeout: float) -> list[bytes]:
         self._head.check()
-        outcomes: list[Any] = []
+        ready: list[bytes] = []
         deadline = time.monotonic() + timeout
         with contextlib.suppress(queue.Empty):
             for _ in range(_LARGEST_BATCH):
-                wait = 0 if outcomes else max(0, deadline - time.monotonic())
-                call, ended = self._events.get(timeout=wait)
-                if ended is None:
-                    self._begin(call, self._remote)
-                elif (outcome := self._settle(call, ended)) is not None:
-                    outcomes.append(outcome)
-        return outcomes
+                wait = 0 if ready else max(0, deadline - time.monotonic())
+                ready += self._steps.get(timeout=wait)()
+        return ready
 
     def close(self) -> None:
         self._head.close()
         # On a Ray that has been shut down, `cancel` would start a new one.
         while self._running and ray.is_initialized():
             ray.cancel(self._running.popitem()[1])
+        if ray.is_initialized():
+            ray.kill(self._mailbox)
 
-    def _check_nodes(self) -> None:
+    def _prepare_workers(self) -> None:
         """Find an unfit node now, and not hours later when it gets its first job."""
         known = ray.nodes()  # type: ignore[no-untyped-call]
         nodes = [node for node in known if node["Alive"] and node["Resources"].get("CPU")]
         # A lone node gets the first job at once, which is check enough.
         for node in nodes if len(nodes) > 1 else ():
             there = NodeAffinitySchedulingStrategy(node["NodeID"], soft=False)
-            remote = self._remote.options(num_cpus=0, scheduling_strategy=there)
+            remote = self._remote.options(name="check", num_cpus=0, scheduling_strategy=there)
+            self._begin(_Call(None, _Shared(None)), remote)
+        # The others load the package while the first is at the root, and not one after another.
+        remote = self._remote.options(name="load")
+        for _ in range(self.workers - 1):
             self._begin(_Call(None, _Shared(None)), remote)
 
-    def _begin(self, call: _Call, remote: Any) -> None:
+    def _begin(self, call: _Call, remote: Any) -> Sequence[bytes]:
         shared = call.shared
         if call.job is not None and not shared.stored:
             shared.stored.append(ray.put(shared.data))
-        reference = self._running[call] = remote.remote(shared.stored, call.job)
-        reference.future().add_done_callback(lambda ended: self._events.put((call, ended)))
+        reference = remote.remote(shared.stored, call.job, self._mailbox_name, call.number)
+        self._running[call.number] = reference
+        self._when_ready(reference, partial(self._settle, call))
+        return ()
 
-    def _settle(self, call: _Call, ended: Future[Any]) -> object:
-        del self._running[call]
+    def _when_ready(self, reference: Any, step: Callable[[Future[Any]], Sequence[bytes]]) -> None:
+        reference.future().add_done_callback(lambda ended: self._steps.put(partial(step, ended)))
+
+    def _settle(self, call: _Call, ended: Future[Any]) -> Sequence[bytes]:
+        del self._running[call.number]
         if error := ended.exception():
             return self._retry(call, error)
         answer = ended.result()
         if isinstance(answer, str):
             raise SolverError(one_line(answer))
-        return None if answer is None else pickle.loads(answer)
+        return () if answer is None else [answer]
 
-    def _retry(self, call: _Call, error: BaseException) -> Failure | None:
+    def _retry(self, call: _Call, error: BaseException) -> Sequence[bytes]:
         if call.job is None:
-            return None
+            return ()
         kind = _kind_of(error)
         call.failures[kind] += 1
         if call.failures[kind] >= _MOST_FAILURES[kind]:
             cause = f"a shard failed {call.failures.total()} times: {describe(error)}"
-            return Failure(pickle.loads(call.job), cause)
-        self._begin(call, self._remote)
-        return None
+            return [pickle.dumps(Failure(pickle.loads(call.job), cause))]
+        return self._begin(call, self._remote)
+
+    def _await_letters(self) -> None:
+        self._when_ready(self._mailbox.take.remote(), self._read_letters)
+
+    def _read_letters(self, taken: Future[list[tuple[int, bytes]]]) -> Sequence[bytes]:
+        # Ray restarts the mailbox and repeats the call, so this is for good. Outcomes still come.
+        if taken.exception():
+            return ()
+        self._await_letters()
+        return [message for call, message in taken.result() if call in self._running]
+
+
+def _open_mailbox(name: str) -> Any:
+    """Beside this driver, where it keeps no other node from being scaled down."""
+    options: dict[str, Any] = {"num_cpus": 0, "max_restarts": -1, "max_task_retries": -1}
+    # A Ray Client is on no node.
+    with contextlib.suppress(Exception):
+        here = ray.get_runtime_context().get_node_id()
+        options["scheduling_strategy"] = NodeAffinitySchedulingStrategy(here, soft=True)
+    actor: Any = ray.remote(**options)(mailbox_class())
+    return actor.options(name=name).remote()
 
 
 def _kind_of(error: BaseException) -> str:

@@ -6,6 +6,7 @@ moment, and the coordinator outlives a driver that Ray aborts.
 
 import contextlib
 import os
+import pickle
 import shutil
 import subprocess
 import sys
@@ -30,7 +31,7 @@ class RayProcess:
     """Starts a private local Ray, or connects to `address`. `driver` is the other end."""
 
     def __init__(self, most_workers: int | None, address: str | None, data_bytes: int) -> None:
-        self.workers = 0
+        self.workers = self.slots = 0
         self._most_workers, self._address, self._data_bytes = most_workers, address, data_bytes
         # Holding the data keeps its id from being used again.
         self._shared: dict[int, object] = {}
@@ -42,7 +43,7 @@ class RayProcess:
         if id(data) not in self._shared:
             self._shared[id(data)] = data
             self._send(("share", id(data), data))
-        self._send(("submit", id(data), job))
+        self._send(("submit", id(data), pickle.dumps(job)))
 
     def forget(self, data: object) -> None:
         if id(data) in self._shared:
@@ -59,8 +60,8 @@ class RayProcess:
             message = self._obituary()
         if not isinstance(message, str):
             self._silence.reset()
-            self.workers, outcomes = message
-            return list(outcomes)
+            self.workers, self.slots, outcomes = message
+            return list(map(pickle.loads, outcomes))
         if self.workers:
             raise SolverError(message)
         if not self._starts_left:

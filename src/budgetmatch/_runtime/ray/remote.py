@@ -4,6 +4,8 @@ Jobs and outcomes travel pickled. That lets a node compare versions before it re
 keeps the arrays of open nodes from pinning Ray's object store.
 """
 
+import asyncio
+import contextlib
 import importlib
 import pickle
 import socket
@@ -12,6 +14,7 @@ from functools import lru_cache
 from typing import Any
 
 import ray
+from ray.exceptions import RayError
 
 from budgetmatch._base.version import __version__
 
@@ -21,19 +24,51 @@ def _fetch(stored: Any) -> Any:
     return ray.get(stored)
 
 
-def run_pickled(stored: Any, job: bytes) -> bytes:
-    return pickle.dumps(pickle.loads(job).run(_fetch(stored), lambda: None))
+@lru_cache(maxsize=1)
+def _find(mailbox: str) -> Any:
+    """By name, since a handle among a task's arguments would make every task dearer."""
+    return ray.get_actor(mailbox)
+
+
+def run_pickled(stored: Any, job: bytes, mailbox: str, call: int) -> bytes:
+    def report(message: object) -> None:
+        # Without its mailbox a job only has less to show for itself at a stop.
+        with contextlib.suppress(ValueError, RayError):
+            _find(mailbox).post.remote(call, pickle.dumps(message))
+
+    return pickle.dumps(pickle.loads(job).run(_fetch(stored), lambda: None, report))
+
+
+def mailbox_class() -> type:
+    """An actor that holds the workers' reports until the driver takes them. It is sent by value."""
+
+    class Mailbox:
+        def __init__(self) -> None:
+            self._letters: list[tuple[int, bytes]] = []
+            self._arrival = asyncio.Event()
+
+        async def post(self, call: int, message: bytes) -> None:
+            self._letters.append((call, message))
+            self._arrival.set()
+
+        async def take(self) -> list[tuple[int, bytes]]:
+            await self._arrival.wait()
+            self._arrival.clear()
+            letters, self._letters = self._letters, []
+            return letters
+
+    return Mailbox
 
 
 def entry_point() -> Callable[..., bytes | str | None]:
     """The function that Ray calls. It returns an outcome, or a string if the node is unfit.
 
-    Without a job it only checks the node. Ray sends a nested function by value, so it runs
-    even where this package is missing, as long as it refers to nothing of the package.
+    Without a job it only checks the node, which loads the package. Ray sends a nested function by
+    value, so it runs even where this package is missing, as long as it refers to nothing of it.
     """
     wanted, module = __version__, __name__
 
-    def search(stored: list[Any], job: bytes | None) -> bytes | str | None:
+    def search(stored: list[Any], job: bytes | None, *sender: object) -> bytes | str | None:
         try:
             found = importlib.import_module("budgetmatch").__version__
             if found == wanted:
@@ -43,6 +78,6 @@ def entry_point() -> Callable[..., bytes | str | None]:
             problem = f"cannot import budgetmatch: {error}"
         if problem:
             return f"the Ray node {socket.gethostname()} {problem}"
-        return None if job is None else work(stored[0], job)
+        return None if job is None else work(stored[0], job, *sender)
 
     return search

@@ -8,7 +8,7 @@ Where a condition stands in the way of the patch, only the bounds hold, and not 
 
 import numpy as np
 
-from budgetmatch._base.arrays import among
+from budgetmatch._base.arrays import Array, among
 from budgetmatch._search.engines.schedule import run_engines
 from budgetmatch._search.ledger import Ledger
 from budgetmatch._search.nodes import Node
@@ -22,6 +22,11 @@ def expand_adaptive(ledger: Ledger, node: Node) -> list[Node]:
         undecided = undecided[~among(undecided, list(node.excluded), len(ledger.task.weight))]
     reduced = ReducedInstance(ledger, node, undecided)
     bracket, walk = reduced.solve(stop_early=True)
+    if len(walk) and not (reduced.settled or node.guessed or node.excluded):
+        multiplier = reduced.multiplier(bracket.latest.prices)
+        bare = node._replace(bound=reduced.bound, multiplier=multiplier, counted=True)
+        branches = _branches(ledger.task, bare, reduced.free[walk])
+        ledger.offer_branches(list(filter(ledger.task.affords, branches)))
     if not reduced.closed:
         node = run_engines(reduced, bracket)
     ledger.work.guesses_solved += 1
@@ -30,8 +35,11 @@ def expand_adaptive(ledger: Ledger, node: Node) -> list[Node]:
         return []
     if reduced.settled:
         return [node._replace(exact=True)]
-    task, elements = ledger.task, reduced.free[walk]
-    element = int(elements[np.argmax(abs(task.weight.values[elements]))])
+    return _branches(ledger.task, node, reduced.free[walk])
+
+
+def _branches(task: Task, node: Node, walk: Array) -> list[Node]:
+    element = int(walk[np.argmax(abs(task.weight.values[walk]))])
     if not _is_undecided(task, node, element):
         return [node]
     left = node._replace(excluded=(*node.excluded, element))

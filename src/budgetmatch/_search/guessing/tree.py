@@ -41,7 +41,6 @@ def expand(ledger: Ledger, node: Node) -> list[Node]:
     except NoSolution:
         ledger.work.guesses_pruned += 1
         return []
-    # Rounding or a reduction can choose more than the budget allows.
     if task.rounded or (children and children[0].scope):
-        return [x for x in children if task.cost.total(task.chosen_at(x)) <= task.budget]
+        return list(filter(task.affords, children))
     return children
