@@ -1,6 +1,8 @@
 """All that the benchmarks take from budgetmatch's private modules, but for the families."""
 
 from collections.abc import Callable
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -17,10 +19,20 @@ from budgetmatch._runtime.reducer import Reducer
 from budgetmatch._runtime.worker import Shard
 from budgetmatch._search.nodes import Node
 from budgetmatch._search.task import Task
+from budgetmatch._sweep.sweep import run_sweep
 
 from .cases import Case
 
-__all__ = ["Graph", "RayProcess", "Reducer", "pool_choice", "read_case", "search", "trivial_shard"]
+__all__ = [
+    "Graph",
+    "RayProcess",
+    "Reducer",
+    "pool_choice",
+    "read_case",
+    "search",
+    "sweep",
+    "trivial_shard",
+]
 
 
 def read_case(path: str) -> Case:
@@ -40,6 +52,10 @@ def search(
     run.observers.append(lambda: should_stop(run.reducer) and stopper.interrupt())
     run.search(Resources(workers, progress=False), stopper)
     return run.reducer
+
+
+def sweep(experiment: Path, out: Path, **where: Any) -> dict[str, Any]:
+    return run_sweep(experiment, out, Resources(progress=False, **where), Stopper(), None)
 
 
 def trivial_shard() -> tuple[Shard, Task]:

@@ -11,6 +11,7 @@ from sweep.experiments import SMALL_CELLS, Sweep, endless_cell
 import budgetmatch as bm
 from budgetmatch._checkpoint.lock import locked
 from budgetmatch._cli.main import main
+from budgetmatch._runtime import pace
 from budgetmatch._search.guessing import tree
 from budgetmatch._sweep import cell_run
 from budgetmatch._sweep.inputs import FamilyInput
@@ -147,7 +148,7 @@ def test_a_cell_at_its_limit_has_a_true_bound_and_goes_on_only_under_a_higher_on
 def test_an_endless_cell_holds_up_no_short_one(tmp_path, monkeypatch, status):
     monkeypatch.setattr(cell_run, "LONG_SECONDS", 0.1)
     short = "[[instances]]\nfamilies = 'dense-weak-6'\nbudgets = 9000"
-    monkeypatch.setattr(cell_run, "_TURN", 0.1)
+    monkeypatch.setattr(pace, "_LONGEST_SECONDS", 0.1)
     sweep = Sweep(tmp_path, endless_cell(tmp_path) + short)
     assert sweep.run("--time-limit=1") == 3
     assert [row["instance"] for row in sweep.rows()] == ["dense-weak-6"]

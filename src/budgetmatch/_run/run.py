@@ -136,7 +136,7 @@ class Run:
             self._pace.hurry()
         if isinstance(outcome, ShardOutcome):
             self._pace.jobs -= 1
-            self._portion.learn(not outcome.undone, self._pace.jobs)
+            self._portion.learn(outcome.ran_dry, self._pace.jobs)
 
     def recall(self) -> None:
         self.reducer.recall()

@@ -10,7 +10,7 @@ from budgetmatch._search.ledger import Ledger, Trace, Work
 from budgetmatch._search.nodes import Node, NodeQueue
 from budgetmatch._search.task import Candidate, Task
 
-REPORT_SECONDS = 0.1
+_REPORT_SECONDS = 0.1
 # A single node is worth handing back only for the sake of a newer incumbent.
 _LONE_NODE_SECONDS = 0.25
 
@@ -39,6 +39,7 @@ class ShardOutcome(NamedTuple):
     undone: list[Node]
     work: Work
     trace: Trace
+    ran_dry: bool  # it had too little to do
 
 
 class Interim(NamedTuple):
@@ -82,8 +83,15 @@ def search_shard(
     queued, stacked = queue.contents()
     improvement = None if ledger.best is shard.incumbent else ledger.best
     trace = ledger.trace.shifted(-time.monotonic())
+    ran_dry = not queue and time.monotonic() - started < shard.seconds / 2
     return ShardOutcome(
-        shard.number, improvement, ledger.closed_bound, queued + stacked, ledger.work, trace
+        shard.number,
+        improvement,
+        ledger.closed_bound,
+        queued + stacked,
+        ledger.work,
+        trace,
+        ran_dry,
     )
 
 
@@ -101,7 +109,7 @@ class _Reporter:
         self._poll, ledger.poll = ledger.poll, self._poll_and_tell
         self._told: tuple[Candidate, int | None] = shard.incumbent, None
         self._started = time.monotonic()
-        self._due = self._started + REPORT_SECONDS
+        self._due = self._started + _REPORT_SECONDS
 
     def _poll_and_tell(self) -> None:
         self._poll()
@@ -115,7 +123,7 @@ class _Reporter:
                 branches, ledger.branches = ledger.branches, []
         improvement = None if ledger.best is self._told[0] else ledger.best
         if improvement or branches or bound not in (None, self._told[1]):
-            self._told, self._due = (ledger.best, bound), now + REPORT_SECONDS
+            self._told, self._due = (ledger.best, bound), now + _REPORT_SECONDS
             trace = ledger.trace.shifted(-now)
             ledger.trace.moments.clear()
             self._report(Interim(self._number, improvement, trace, bound, branches))

@@ -8,7 +8,6 @@ from budgetmatch._base.stopping import Interrupted, Poll
 from budgetmatch._checkpoint.state_file import encode_state
 from budgetmatch._runtime.pace import Pace
 from budgetmatch._runtime.pool import Failure, InProcess, Report
-from budgetmatch._runtime.worker import REPORT_SECONDS
 from budgetmatch._sweep.cell import Cell
 from budgetmatch._sweep.cell_run import CellRun
 from budgetmatch._sweep.loaded import Loader, cause_of
@@ -46,7 +45,7 @@ class Batch(NamedTuple):
             nonlocal reported
             poll()
             # A long cell must not hold back those before it.
-            if len(turns) > reported and time.monotonic() > due + self.turn + REPORT_SECONDS:
+            if len(turns) > reported and time.monotonic() > due + self.seconds:
                 reported = len(turns)
                 report(Turns(self.number, turns, is_last=False))
 

@@ -29,12 +29,10 @@ from budgetmatch._sweep.rows import Answer, solved_row
 LONG_SECONDS = 2.0
 # Sharding changes the order of a search. Up to this count it never happens, however slow the clock.
 _ORDERED_GUESSES = 200
-# Until then a cell goes to one worker whole, for this share of the longest slice at a time.
-_TURN = 0.5
 
 
-def turn_seconds(pool: Pool) -> float:
-    return _TURN * longest_slice(pool.workers)
+def first_turn_seconds(pool: Pool) -> float:
+    return max(LONG_SECONDS, longest_slice(pool.workers))
 
 
 class Done(NamedTuple):
@@ -135,8 +133,9 @@ class CellRun:
     def submit(self, pool: Pool, idle: int) -> bool:
         """Work for one of `idle` workers, if there is any."""
         reducer, seconds_left = self.reducer, self._time_limit - self.journal.seconds
+        # Until then it goes to one worker whole.
         sharded = self.is_long and reducer.work.guesses_solved > _ORDERED_GUESSES
-        turn, here = turn_seconds(pool), isinstance(pool, InProcess)
+        turn, here = longest_slice(pool.workers), isinstance(pool, InProcess)
         if not reducer.queue or self.jobs * turn >= seconds_left or (self.jobs and not sharded):
             return False
         if here or sharded:
@@ -155,7 +154,7 @@ class CellRun:
         self.jobs -= 1
         self.journal.earlier_seconds += done.seconds
         self.reducer.absorb(done.outcome)
-        self._portion.learn(not done.outcome.undone, self.jobs)
+        self._portion.learn(done.outcome.ran_dry, self.jobs)
         self.journal.sample(self.reducer)
 
     def save(self) -> None:

@@ -15,10 +15,9 @@ from dataclasses import dataclass
 from budgetmatch._base.stopping import Poll, never_stop
 from budgetmatch._runtime.pace import Pace, Portion, longest_slice
 from budgetmatch._runtime.pool import Failure, InProcess, Pool
-from budgetmatch._sweep import cell_run
 from budgetmatch._sweep.batch import Batch, Begun, Turns
 from budgetmatch._sweep.cell import Cell
-from budgetmatch._sweep.cell_run import CellRun, Done, Saving
+from budgetmatch._sweep.cell_run import CellRun, Done, Saving, first_turn_seconds
 from budgetmatch._sweep.folder import OpenSweep
 from budgetmatch._sweep.inputs import FamilyInput
 from budgetmatch._sweep.loaded import Loaded, Loader, cause_of
@@ -129,7 +128,7 @@ class Scheduler:
             and not {first.id, self._fresh[0].id} & self._suspects
         ):
             cells.append(self._fresh.popleft())
-        number, turn = next(self._numbers), cell_run.turn_seconds(pool)
+        number, turn = next(self._numbers), first_turn_seconds(pool)
         seconds = max(self._pace.seconds(pool, pool.workers), longest_slice(pool.workers) / 4)
         self._lent[number] = _Lent(cells, loader)
         self._shared.add(loader)
@@ -213,6 +212,9 @@ class Scheduler:
         self.running[cell.id] = run
         if run.over:
             self._finish(run)
+            return None
+        if begun and run.is_long and self._fresh:
+            self._set_aside(run)
             return None
         if begun:
             run.save()
