@@ -278,6 +278,8 @@ def _trial(r, question):
         multiplier_search="megiddo" if small and r.random() < 0.01 else "newton",
         matroid=r.choice(["graphic", "linear", "oracle"]),
     )
+    if 0.08 <= kind < 0.18:
+        return _shared(r, trial)
     return _stopped_at_the_root(trial, 1 + stop % 4) if 0.04 <= kind < 0.08 else trial
 
 
@@ -285,3 +287,14 @@ def _stopped_at_the_root(trial, looks):
     """The stopgap leaves a bound that is true, but that rounded weights may exceed."""
     legs = trial.legs[0]._replace(looks=looks), *trial.legs
     return trial._replace(legs=legs, limits={"sum_bits": 10} | trial.limits)
+
+
+def _shared(r, trial):
+    """The root stays open, and is set aside. Stops catch it there, and one process may go on."""
+    last = trial.legs[0]._replace(workers=r.randint(2, 4))
+    stopped = [last._replace(looks=r.randint(2, 25)) for _ in range(r.choice([0, 0, 1, 2]))]
+    if stopped and r.random() < 0.5:
+        last = last._replace(workers=r.randint(1, 2), epsilon=r.choice([0, last.epsilon]))
+    failing = dict.fromkeys(("quick", "thorough", "deep"), (-1000, 0))
+    weak = {name: x for name, x in failing.items() if name == "quick" or r.random() < 0.5}
+    return trial._replace(legs=(*stopped, last), limits=trial.limits | weak | {"few_halves": 0})

@@ -3,7 +3,7 @@
 import itertools
 import signal
 import tempfile
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from fractions import Fraction
 from functools import partial
 from types import SimpleNamespace
@@ -15,6 +15,7 @@ from budgetmatch._base import stopping
 from budgetmatch._base.limits import limits as usual
 from budgetmatch._base.limits import starved
 
+from .crowd import crowded
 from .question import OF_EACH_COLOUR, Question, colour, exact, is_forest
 from .reference import MOST_EDGES_FOR_BRUTE_FORCE, Undecided, merit_above, most_edges, pareto_front
 
@@ -29,6 +30,7 @@ class Leg(NamedTuple):
     epsilon: float = 0
     strategy: str = "adaptive"
     looks: int | None = None  # at the clock, after which the time is up
+    workers: int = 1
 
 
 class Trial(NamedTuple):
@@ -109,7 +111,8 @@ def _solve(trial, leg, checkpoint):
         "multiplier_search": trial.multiplier_search,
         "time_limit": leg.looks or _ENDLESS_LOOKS,
         "checkpoint": checkpoint,
-        "workers": 1,
+        "workers": leg.workers,
+        "address": "crowd" if leg.workers > 1 else None,
         "progress": False,
         **_statement(question),
     }
@@ -138,7 +141,8 @@ def _check_legs(trial):
 
 
 def _check_leg(trial, leg, checkpoint):
-    result = _attempt(trial, leg, lambda: _solve(trial, leg, checkpoint))
+    with crowded(leg.workers, repr(leg)) if leg.workers > 1 else nullcontext():
+        result = _attempt(trial, leg, lambda: _solve(trial, leg, checkpoint))
     if result:
         finished = result.stop_reason == "finished"
         _require(leg.looks or finished, "the search does not end")

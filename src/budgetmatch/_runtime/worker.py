@@ -13,6 +13,8 @@ from budgetmatch._search.task import Candidate, Task
 _REPORT_SECONDS = 0.1
 # A single node is worth handing back only for the sake of a newer incumbent.
 _LONE_NODE_SECONDS = 0.25
+# Each branch repeats the root's Lagrangian search, so they pay only once the engines take as long.
+_ENGINES_PER_SEARCH = 1
 
 
 class Shard(NamedTuple):
@@ -118,8 +120,8 @@ class _Reporter:
         ledger, bound, branches = self._ledger, None, []
         if self.at_root:
             bound = max(ledger.closed_bound, ledger.node_bound)
-            # Each branch repeats the Lagrangian search, so it pays only if the engines take longer.
-            if ledger.branches and now - ledger.branched_at > ledger.branched_at - self._started:
+            search, engines = ledger.branched_at - self._started, now - ledger.branched_at
+            if engines >= _ENGINES_PER_SEARCH * search:
                 branches, ledger.branches = ledger.branches, []
         improvement = None if ledger.best is self._told[0] else ledger.best
         if improvement or branches or bound not in (None, self._told[1]):
