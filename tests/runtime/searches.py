@@ -26,11 +26,15 @@ def saving(folder):
     return [f"--checkpoint={folder / 'saved'}", "--checkpoint-every=0.1"]
 
 
-def guesses_saved(folder):
+def saved_state(folder):
     try:
-        return Folder(folder / "saved").saved_state().work.guesses_solved
+        return Folder(folder / "saved").saved_state()
     except ValueError:
-        return 0
+        return None
+
+
+def guesses_saved(folder):
+    return state.work.guesses_solved if (state := saved_state(folder)) else 0
 
 
 def status(folder):

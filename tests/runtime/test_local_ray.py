@@ -1,6 +1,7 @@
 import os
 import signal
 import threading
+import time
 
 import psutil
 import pytest
@@ -9,6 +10,7 @@ from runtime.processes import searching
 
 import budgetmatch as bm
 from budgetmatch._runtime import pool_choice
+from budgetmatch._search.engines import schedule
 
 pytestmark = pytest.mark.xdist_group("ray-3")
 
@@ -69,3 +71,20 @@ def test_a_long_search_moves_to_ray_by_itself_and_ctrl_c_returns_its_answer(monk
     assert_feasible(case, result)
     assert (result.stop_reason, result.stats.workers) == ("interrupted", 2)
     assert signal.getsignal(signal.SIGINT) is handler
+
+
+def test_workers_take_the_branches_of_a_root_that_never_ends(monkeypatch, tmp_path):
+    case = family_case("sparse-strong-20")
+    optimum = bm.solve(case.instance, case.budget, epsilon=0, workers=1).weight
+
+    def stall(node):
+        while True:
+            time.sleep(0.01)
+            node.reduced.ledger.poll()
+
+    # Only in this process, where the root runs.
+    monkeypatch.setattr(schedule, "ENGINES", [("core", stall)])
+    result = bm.solve(case.instance, case.budget, epsilon=0, workers=2, checkpoint=tmp_path)
+    assert_guarantee(case, result, 0, optimum)
+    assert result.stats.workers == 2
+    assert bm.resume(tmp_path).indices == result.indices

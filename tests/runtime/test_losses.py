@@ -1,9 +1,20 @@
 """Workers, nodes and the head die under a search."""
 
+import json
+
 import pytest
 from commands import run, wait_until
 from runtime.processes import alive, descendants, searching
-from runtime.searches import endless, error_line, finite, guesses_saved, outcome, saving, status
+from runtime.searches import (
+    endless,
+    error_line,
+    finite,
+    guesses_saved,
+    outcome,
+    saved_state,
+    saving,
+    status,
+)
 
 pytestmark = pytest.mark.xdist_group("ray-2")
 
@@ -27,6 +38,21 @@ def test_killed_workers_and_nodes_cost_only_their_slices(cluster, start, undistu
     cluster.kill(newcomer)
     assert (command.returncode, errors) == (0, "")
     assert outcome(output) == undisturbed
+
+
+def test_what_a_worker_finds_in_a_long_root_outlives_a_stop(cluster, start, tmp_path):
+    node = cluster.add_node()
+    arguments = [*endless(tmp_path), "--strategy=adaptive", *saving(tmp_path)]
+    command = start(*arguments, f"--address={cluster.address}", env=cluster.environment)
+    state = wait_until(lambda: (state := saved_state(tmp_path)) and state.weight and state)
+    # Nothing more can come from the worker.
+    cluster.kill(node)
+    command.terminate()
+    result = json.loads(command.communicate(timeout=60)[0])
+    assert (command.returncode, state.work.guesses_solved) == (3, 0)
+    assert result["weight"] >= state.weight > 0.999 * result["budget"]
+    assert result["upper_bound"] <= state.bound <= result["budget"]
+    assert status(tmp_path)["weight"] == result["weight"]
 
 
 def test_losing_the_head_stops_the_run_with_a_checkpoint(cluster, start, tmp_path):

@@ -1,8 +1,13 @@
 import numpy as np
 import pytest
-from cases import root_for
+from cases import family_case, root_for
+from differential.crowd import crowded
 
 import budgetmatch as bm
+from budgetmatch._checkpoint.state_file import decode_state, encode_state
+from budgetmatch._model.statement import Statement
+from budgetmatch._runtime.journal import Journal
+from budgetmatch._runtime.reducer import Reducer
 from budgetmatch._runtime.worker import search_shard
 from budgetmatch._search.task import Candidate
 
@@ -35,3 +40,47 @@ def test_a_report_delivered_twice_counts_once(reducer):
 def test_later_shards_carry_the_incumbent(reducer):
     reducer.absorb(search_shard(reducer.task, reducer.lend(1, 0)))
     assert reducer.lend(1, 0).incumbent.weight == reducer.incumbent.weight > 0
+
+
+@pytest.fixture
+def branched():
+    """A search whose root is set aside, and the messages of that root."""
+    case, messages = family_case("sparse-strong-20"), []
+    reducer = root_for(case.instance, case.budget)
+    with crowded(2, seed=0):
+        messages.append(search_shard(reducer.task, reducer.lend(1, 0), report=messages.append))
+    while not reducer.branches:
+        reducer.absorb(messages.pop(0))
+    reducer.set_root_aside()
+    return reducer, messages
+
+
+def test_a_root_that_closes_ends_the_work_on_its_branches(branched):
+    reducer, messages = branched
+    assert len(reducer.queue) == 2
+    late = search_shard(reducer.task, reducer.lend(1, 0))
+    for message in (*messages, late):
+        reducer.absorb(message)
+    assert reducer.finished and reducer.bound() == reducer.incumbent.weight
+
+
+def test_a_root_that_was_set_aside_is_saved_and_goes_on_first(branched):
+    reducer, _ = branched
+    state = decode_state(
+        encode_state(Statement.checked("matching", False, 0), reducer, Journal(), "", 1), "state"
+    )
+    resumed = Reducer(reducer.task, reducer.incumbent)
+    state.restore(resumed)
+    assert (len(resumed.queue), resumed.bound()) == (2, reducer.bound())
+    resumed.absorb(search_shard(resumed.task, resumed.lend(1, 0)))
+    assert resumed.finished
+
+
+def test_closed_nodes_are_not_sent_out():
+    case = family_case("sparse-strong-20")
+    reducer = root_for(case.instance, case.budget, strategy="heaviest")
+    while not reducer.finished:
+        shard = reducer.lend(1, 0)
+        assert shard.nodes[0].bound > reducer.incumbent.weight
+        reducer.absorb(search_shard(reducer.task, shard))
+    assert reducer.work.guesses_pruned > 0
