@@ -53,7 +53,7 @@ class State:
         """The search where it stood, by the task's method, which may differ from the saved one."""
         task, method = reducer.task, reducer.task.method
         reducer.work, reducer.shards, reducer.trace = self.work, self.shards, Trace(self.tangents)
-        reducer.ceiling = self.bound
+        reducer.overall_bound = self.bound
         discarded_too_much = self.closed_bound > task.cutoff(reducer.incumbent.weight)
         needs_longer_guesses = not prunes(task) and method.epsilon < self.method.epsilon
         if discarded_too_much or needs_longer_guesses or method.strategy != self.method.strategy:

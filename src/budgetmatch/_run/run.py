@@ -103,7 +103,7 @@ class Run:
         for solution in solutions:
             reducer.consider(solution)
         if bound is not None:
-            reducer.lower_ceiling(bound)
+            reducer.lower_overall_bound(bound)
 
     @property
     def data_bytes(self) -> int:

@@ -14,14 +14,14 @@ class Reducer:
     """Every solution is under an open node or a shard in flight, or within `closed_bound`.
 
     A root that takes long can be set `aside`: its branches take its place, and what its engines
-    go on to find only improves the incumbent and lowers the `ceiling`.
+    go on to find only improves the incumbent and lowers the `overall_bound`.
     """
 
     def __init__(self, task: Task, incumbent: Candidate) -> None:
         self.task, self.incumbent = task, incumbent
         self.consider(incumbent)
-        self.ceiling = task.first_bound()  # no solution at all is heavier
-        self.queue = NodeQueue([Node(self.ceiling)])
+        self.overall_bound = task.first_bound()  # no solution at all is heavier
+        self.queue = NodeQueue([Node(self.overall_bound)])
         self.closed_bound = self.incumbent.weight
         self.work, self.trace = Work(), Trace()
         self.shards = 0
@@ -37,7 +37,7 @@ class Reducer:
     def bound(self) -> int:
         flying = (node.bound for nodes in self.in_flight.values() for node in nodes)
         bound = max([self.closed_bound, *self.queue.bounds(), *flying])
-        return max(self.incumbent.weight, min(bound, self.ceiling))
+        return max(self.incumbent.weight, min(bound, self.overall_bound))
 
     def gap(self) -> float:
         return gap_between(self.incumbent.weight, self.bound())
@@ -115,13 +115,13 @@ class Reducer:
         if candidate.beats(self.incumbent):
             self.incumbent = candidate
 
-    def lower_ceiling(self, bound: int) -> None:
+    def lower_overall_bound(self, bound: int) -> None:
         """`bound` holds for all that was open at some time; the rest is within `closed_bound`."""
-        self.ceiling = min(self.ceiling, max(bound, self.closed_bound))
+        self.overall_bound = min(self.overall_bound, max(bound, self.closed_bound))
 
     def _absorb_interim(self, interim: Interim, is_aside: bool) -> None:
         if interim.bound is not None:
-            self.lower_ceiling(interim.bound)
+            self.lower_overall_bound(interim.bound)
         if interim.branches and not (is_aside or self.aside):
             self.branches = interim.branches
 
@@ -129,7 +129,7 @@ class Reducer:
         """Once it branches itself, it has nothing that the tree lacks."""
         undone = outcome.undone
         self.closed_bound = max(self.closed_bound, outcome.closed_bound)
-        self.lower_ceiling(max([self.closed_bound, *(node.bound for node in undone)]))
+        self.lower_overall_bound(max([self.closed_bound, *(node.bound for node in undone)]))
         whole = len(undone) == 1 and not (undone[0].guessed or undone[0].excluded)
         self.aside, self.aside_shard = undone[0] if whole else None, None
         self.work.add(outcome.work)
@@ -152,4 +152,4 @@ class Reducer:
         return [node for node in nodes if node.bound > cutoff]
 
     def _capped(self, node: Node) -> Node:
-        return node._replace(bound=self.ceiling) if node.bound > self.ceiling else node
+        return node._replace(bound=self.overall_bound) if node.bound > self.overall_bound else node
