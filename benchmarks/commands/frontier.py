@@ -1,6 +1,10 @@
-"""Time the whole Pareto front of cases or files beside one HiGHS solve for each point."""
+"""Time the whole Pareto front of cases or files beside one HiGHS solve for each point.
+
+With --workers, time one process against that many workers instead, Ray's start included.
+"""
 
 from argparse import Namespace
+from functools import partial
 from pathlib import Path
 
 import budgetmatch as bm
@@ -9,6 +13,9 @@ from ..cases import Case, expand, has_floats, instance_of, make
 from ..internals import read_case
 from ..measuring import Add, add_cases, table, timed
 from ..solvers import checked_weight, highs
+
+_SHORT = ["sparse-uniform-60", "rides-geo-100", "knapsack-uniform-100"]
+_LONG = "sparse-strong-200"
 
 
 def time_highs(name: str, case: Case, point: bm.Result) -> float:
@@ -23,17 +30,42 @@ def time_highs(name: str, case: Case, point: bm.Result) -> float:
     return seconds
 
 
+def compare_workers(options: Namespace) -> None:
+    times = {"One process, s": ".1f", f"{options.workers} workers, s": ".1f", "Speed-up": ".2f"}
+    row = table({"Case": "", "Edges": ",", "Points": ",", "Jobs": ",", **times})
+    for name in expand(options.cases or [_LONG]):
+        case = case_of(name)
+        trace = partial(bm.frontier, instance_of(case), options.epsilon, progress=False)
+        alone, points = timed(trace, workers=1)
+        shared, same = timed(trace, workers=options.workers)
+        if [point.indices for point in points] != [point.indices for point in same]:
+            raise SystemExit(f"{name}: the workers found other points")
+        jobs = points[0].stats.shards
+        row(Path(name).stem, len(case.u), len(points), jobs, alone, shared, alone / shared)
+
+
+def case_of(name: str) -> Case:
+    return read_case(name) if Path(name).is_file() else make(name)
+
+
 def add_arguments(add: Add) -> None:
-    add_cases(add, "sparse-uniform-60", "rides-geo-100", "knapsack-uniform-100")
+    add_cases(add)
     add("--every", type=int, default=1, help="give HiGHS only every n-th point")
+    add("--workers", type=int, help="compare this many with one process, and leave HiGHS out")
+    add("--epsilon", type=float, default=0.001, help="for --workers")
 
 
 def run(options: Namespace) -> None:
+    if options.workers:
+        compare_workers(options)
+        return
     times = {"frontier, s": ".3f", "HiGHS, s": ".1f", "Times faster": ".0f"}
     row = table({"Case": "", "Edges": ",", "Points": ",", **times})
-    for name in expand(options.cases):
-        case = read_case(name) if Path(name).is_file() else make(name)
-        ours, points = timed(lambda x: bm.frontier(instance_of(x), 0, progress=False), case)
+    for name in expand(options.cases or _SHORT):
+        case = case_of(name)
+        ours, points = timed(
+            lambda x: bm.frontier(instance_of(x), 0, workers=1, progress=False), case
+        )
         sample = [time_highs(name, case, point) for point in points[:: options.every]]
         theirs = sum(sample) * len(points) / len(sample)
         row(Path(name).stem, len(case.u), len(points), ours, theirs, theirs / ours)

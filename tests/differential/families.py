@@ -280,6 +280,10 @@ def _trial(r, question):
     )
     if 0.08 <= kind < 0.18:
         return _shared(r, trial)
+    if frontier and stop % 4:
+        # Short jobs and narrow stretches, so that most points lie at a seam.
+        seams = {"job_effort": stop, "stretch_points": 1}
+        trial = trial._replace(limits=trial.limits | seams)
     return _stopped_at_the_root(trial, 1 + stop % 4) if 0.04 <= kind < 0.08 else trial
 
 

@@ -5,36 +5,12 @@ from itertools import pairwise
 
 import networkx as nx
 import pytest
-from cases import VALUES, assert_feasible, endless_case, exact, family_case, small_case, write_csv
+from cases import VALUES, endless_case, family_case, small_case, write_csv
+from frontier.fronts import assert_covers, optimum, pareto_front
 
 import budgetmatch as bm
 from budgetmatch._base.limits import Effort, limits
 from budgetmatch._cli.main import main
-
-
-def pareto_front(case):
-    everything = case._replace(budget=sum(map(exact, case.cost)))
-    front = []
-    for cost, negated in sorted((cost, -weight) for _, weight, cost in everything.matchings()):
-        if not front or -negated > front[-1][1]:
-            front.append((cost, -negated))
-    return front
-
-
-def optimum(front, budget):
-    return max(weight for cost, weight in front if cost <= budget)
-
-
-def assert_covers(case, points, epsilon, front):
-    for point in points:
-        assert_feasible(case._replace(budget=point.budget), point)
-        assert point.upper_bound >= optimum(front, point.budget)
-        assert point.weight >= (1 - exact(epsilon)) * point.upper_bound
-    assert all(a.cost < b.cost and a.weight < b.weight for a, b in pairwise(points))
-    found = [(point.cost, point.weight) for point in points]
-    for cost, weight in front:
-        assert optimum(found, cost) >= (1 - exact(epsilon)) * weight
-    assert epsilon or found == front
 
 
 @pytest.mark.parametrize("kind", VALUES)
@@ -42,7 +18,7 @@ def assert_covers(case, points, epsilon, front):
 def test_every_budget_is_served(kind, epsilon):
     for seed in range(8):
         case = small_case(kind, seed, vertices=12, edges=20)
-        points = bm.frontier(case.instance, epsilon=epsilon)
+        points = bm.frontier(case.instance, epsilon=epsilon, workers=1)
         assert_covers(case, points, epsilon, pareto_front(case))
 
 
@@ -52,7 +28,7 @@ def test_windows_that_run_out_of_work_lose_nothing(monkeypatch, effort, epsilon)
     monkeypatch.setattr(limits, "window", effort)
     for seed in range(12):
         case = small_case("strong", seed, vertices=16, edges=22)
-        points = bm.frontier(case.instance, epsilon=epsilon)
+        points = bm.frontier(case.instance, epsilon=epsilon, workers=1)
         assert_covers(case, points, epsilon, pareto_front(case))
 
 
@@ -67,12 +43,12 @@ def test_max_budget_ends_the_front(kind):
 
 def test_a_larger_front_agrees_with_single_solves():
     case = family_case("sparse-uniform-60")
-    points = bm.frontier(case.instance, epsilon=0)
+    points = bm.frontier(case.instance, epsilon=0, workers=1)
     for point, following in list(pairwise(points))[::15]:
         assert point.budget == following.cost - 1
         assert bm.solve(case.instance, point.budget, epsilon=0, workers=1).weight == point.weight
         bm.verify(case.instance, point)
-    coarse = bm.frontier(case.instance, epsilon=0.05)
+    coarse = bm.frontier(case.instance, epsilon=0.05, workers=1)
     assert_covers(case, coarse, 0.05, [(point.cost, point.weight) for point in points])
     assert len(coarse) < len(points) / 3
 
@@ -83,7 +59,7 @@ def test_a_stop_at_any_moment_returns_proven_points_only(counted_clock, epsilon)
     case = family_case("sparse-uniform-10")
     front, stopped = pareto_front(case), 0
     for looks in range(3, 60, 2):
-        points = bm.frontier(case.instance, epsilon, time_limit=looks + 1)
+        points = bm.frontier(case.instance, epsilon, time_limit=looks + 1, workers=1)
         stopped += points[0].stop_reason == "time_limit"
         for point in points:
             assert point.cost <= point.budget and point.upper_bound >= optimum(front, point.budget)

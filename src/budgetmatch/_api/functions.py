@@ -24,7 +24,6 @@ from budgetmatch._model.settings import (
     choice_option,
     epsilon_option,
     folder_option,
-    seconds_option,
 )
 from budgetmatch._model.statement import Statement
 from budgetmatch._read.formats import read_input
@@ -224,21 +223,28 @@ def resume(
     time_limit: float | None = None,
     checkpoint_every: float | None = None,
     progress: bool | None = None,
-) -> Result:
+) -> Result | list[Result]:
     """Continue the run saved in a folder, or return its result if it has finished.
 
-    The options are those of `solve`. `epsilon` and `checkpoint_every` default to the saved ones.
+    That is a `Result` for a solve, and the list of points for a `frontier`. The options are those
+    of `solve`. `epsilon` and `checkpoint_every` default to the saved ones.
     """
     from budgetmatch._checkpoint.checkpoint import take_up
+    from budgetmatch._checkpoint.folder import holds_frontier
 
     folder = folder_option(checkpoint)
     every = Saving.checked(folder, checkpoint_every).every
     exact_epsilon = None if epsilon is None else epsilon_option(epsilon)
     resources = Resources.checked(workers, address, time_limit, progress)
     stopper = Stopper(resources.time_limit)
-    with stopper.catching(ALL_STOP_SIGNALS), take_up(folder, every) as saved:
-        run = resumed(saved, exact_epsilon)
-        return run.result(run.search(resources, stopper))
+    with stopper.catching(ALL_STOP_SIGNALS):
+        if holds_frontier(folder):
+            from budgetmatch._frontier.results import resume_frontier
+
+            return resume_frontier(folder, exact_epsilon, every, resources, stopper)
+        with take_up(folder, every) as saved:
+            run = resumed(saved, exact_epsilon)
+            return run.result(run.search(resources, stopper))
 
 
 def frontier(
@@ -256,7 +262,11 @@ def frontier(
     forbid: Pairs | None = None,
     weight: str = "weight",
     cost: str = "cost",
+    workers: int | None = None,
+    address: str | None = None,
     time_limit: float | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint_every: float | None = None,
     progress: bool | None = None,
 ) -> list[Result]:
     """What each budget buys: solutions by rising cost, each better than the one before.
@@ -265,7 +275,7 @@ def frontier(
     optimum. At epsilon = 0 they are the whole Pareto front. Each result stands for the budgets from
     its `cost` to its `budget`. A time limit or Ctrl-C returns the points that are proven, with gaps
     between them. With `cover="most"`, all have as many pairs as the largest budget allows. The
-    other options are those of `solve`.
+    other options are those of `solve`; the points depend on neither workers nor earlier stops.
 
     Examples:
         >>> path = Instance.from_arrays(list("abc"), list("bcd"), weight=[4, 7, 4], cost=[2, 3, 2])
@@ -288,10 +298,15 @@ def frontier(
         require=require,
         forbid=forbid,
     )
-    stopper = Stopper(seconds_option("time_limit", time_limit))
+    resources = Resources.checked(workers, address, time_limit, progress)
+    saving = Saving.checked(checkpoint, checkpoint_every)
+    stopper = Stopper(resources.time_limit)
     question = Question.of(as_instance(instance, weight, cost, True), statement)
-    with stopper.catching(CTRL_C), needing_a_solution(stopper):
-        return trace_frontier(question, exact_epsilon, stopper, progress)
+    with (
+        stopper.catching(ALL_STOP_SIGNALS if saving.folder else CTRL_C),
+        needing_a_solution(stopper),
+    ):
+        return trace_frontier(question, exact_epsilon, resources, saving, stopper)
 
 
 def read(

@@ -49,6 +49,8 @@ class Limits:
     unexplained: float = 0.1  # the share of the spread of the costs that this may miss
     newcomers: int = 3000  # that a mirror takes in
     small_scope: int = 1000  # a scope is stored with its nodes, so a larger one must be worth it
+    job_effort: int = 1024  # of a frontier's job, in covered budgets or their worth of other work
+    stretch_points: int = 8  # to expect in a piece of a frontier, since each cut may add one
     queue_words: int = 500_000  # of open nodes, beyond which the search goes depth first
 
 

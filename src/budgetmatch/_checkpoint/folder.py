@@ -7,7 +7,9 @@ import contextlib
 import hashlib
 import re
 import warnings
+from collections.abc import Callable
 from pathlib import Path
+from typing import TypeVar
 
 from budgetmatch._base.errors import InputError
 from budgetmatch._checkpoint.lease import Lease
@@ -18,7 +20,11 @@ FORMAT = 2
 _HEADER = re.compile(rb"budgetmatch-checkpoint (\d{1,9}) (\S*)")
 SWEEP_MARKER = "sweep.json"
 _INSTANCE_NAME = "instance"
-_STATE_NAME = re.compile(r"state-([0-9]+)")
+_SOLVE_STEM, FRONTIER_STEM = "state", "frontier"
+_GENERATION = re.compile(r"[a-z]+-([0-9]+)")
+_KINDS = {_SOLVE_STEM: "a solve", FRONTIER_STEM: "a frontier"}
+
+_Decoded = TypeVar("_Decoded")
 
 
 class DamagedError(InputError):
@@ -46,9 +52,21 @@ def _read_sealed(path: Path) -> bytes:
     return body
 
 
+def _generations(path: Path, stem: str) -> list[tuple[int, Path]]:
+    """Newest first."""
+    named = ((_GENERATION.fullmatch(file.name), file) for file in path.glob(f"{stem}-*"))
+    return sorted(((int(match[1]), file) for match, file in named if match), reverse=True)
+
+
+def holds_frontier(path: Path) -> bool:
+    return bool(_generations(path, FRONTIER_STEM))
+
+
 class Folder:
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    """The names of its generations begin with `stem`, which tells a solve from a frontier."""
+
+    def __init__(self, path: Path, stem: str = _SOLVE_STEM) -> None:
+        self.path, self._stem = path, stem
         self._good_state: Path | None = None
 
     @property
@@ -60,7 +78,14 @@ class Folder:
         try:
             names = {entry.name for entry in self.path.iterdir()} - {LOCK_NAME, "lost+found"}
             if _INSTANCE_NAME in names:
-                return _read_sealed(self.path / _INSTANCE_NAME)
+                body = _read_sealed(self.path / _INSTANCE_NAME)
+                for stem, kind in _KINDS.items():
+                    if stem != self._stem and _generations(self.path, stem):
+                        raise InputError(
+                            f"{self.path} is the checkpoint of {kind}, not {_KINDS[self._stem]}; "
+                            "resume continues it"
+                        )
+                return body
         except FileNotFoundError:
             return None
         except OSError as error:
@@ -77,7 +102,10 @@ class Folder:
         return body
 
     def saved_state(self) -> State:
-        if (state := self.read_state()) is None:
+        return self.saved_generation(decode_state)
+
+    def saved_generation(self, decode: Callable[[bytes, str], _Decoded]) -> _Decoded:
+        if (state := self.read_generation(decode)) is None:
             raise InputError(f"{self.path} holds no checkpoint")
         return state
 
@@ -85,16 +113,19 @@ class Folder:
         _write_sealed(lease, self.path / _INSTANCE_NAME, body, version)
 
     def read_state(self) -> State | None:
-        """The newest generation that is intact; None if none was ever written."""
+        return self.read_generation(decode_state)
+
+    def read_generation(self, decode: Callable[[bytes, str], _Decoded]) -> _Decoded | None:
+        """The newest that is intact; None if none was ever written."""
         damaged: list[Path] = []
-        for _, path in self._generations():
+        for _, path in _generations(self.path, self._stem):
             try:
-                state = decode_state(_read_sealed(path), str(path))
+                state = decode(_read_sealed(path), str(path))
             except FileNotFoundError:
                 if path.is_symlink():
                     raise
                 # A live run has just replaced it.
-                return self.read_state()
+                return self.read_generation(decode)
             except DamagedError:
                 damaged.append(path)
                 continue
@@ -106,22 +137,17 @@ class Folder:
         if damaged:
             raise DamagedError(
                 f"every saved state in {self.path} is damaged; "
-                "delete its state files and solve again to start over"
+                f"delete its {self._stem} files and run the command again to start over"
             )
         return None
 
     def write_state(self, lease: Lease, body: bytes, version: int) -> None:
         """Add a generation, and only then drop all but the last good one before it."""
-        older = self._generations()
-        path = self.path / f"state-{older[0][0] + 1 if older else 1:08d}"
+        older = _generations(self.path, self._stem)
+        path = self.path / f"{self._stem}-{older[0][0] + 1 if older else 1:08d}"
         _write_sealed(lease, path, body, version)
         stale = [old for _, old in older if old != self._good_state]
         self._good_state = path
         for old in stale:
             with contextlib.suppress(OSError):
                 lease.remove(old)
-
-    def _generations(self) -> list[tuple[int, Path]]:
-        """Newest first."""
-        named = ((_STATE_NAME.fullmatch(path.name), path) for path in self.path.glob("state-*"))
-        return sorted(((int(match[1]), path) for match, path in named if match), reverse=True)

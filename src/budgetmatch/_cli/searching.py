@@ -13,7 +13,13 @@ from budgetmatch._model.result import Result
 from budgetmatch._model.result_schema import result_text
 from budgetmatch._model.settings import DEFAULT_CHECKPOINT_SECONDS, Resources
 from budgetmatch._write.files import write_output
+from budgetmatch._write.frontier import frontier_json, frontier_summary, write_frontier
 from budgetmatch._write.summary import summary
+
+
+def add_checkpoint_option(group: Any) -> None:
+    meaning = "save the run here; the same command continues it"
+    group.add_argument("--checkpoint", metavar="DIR", help=meaning)
 
 
 def add_resource_options(group: Any) -> None:
@@ -53,20 +59,32 @@ def resources_from(options: argparse.Namespace) -> Resources:
 
 def search_and_print(
     options: argparse.Namespace,
-    search: Callable[[], Result],
+    search: Callable[[], Result | list[Result]],
     outputs: list[Path],
     reading: Reading | None = None,
 ) -> int:
     def write(path: Path) -> None:
         if is_page(path):
-            write_page(path, result, options.file if reading else options.folder)
+            write_page(path, answer, options.file if reading else options.folder)
+        elif isinstance(answer, Result):
+            write_output(path, answer, reading)
         else:
-            write_output(path, result, reading)
+            write_frontier(path, answer)
+
+    def as_json() -> str:
+        return result_text(answer) if isinstance(answer, Result) else frontier_json(answer)
 
     # A second signal must not cut the answer short either.
     with Stopper().catching(ALL_STOP_SIGNALS):
-        result = search()
-        text = result_text(result) if options.json else summary(result, reading)
-        write_each(outputs, write, lambda: result_text(result))
+        answer = search()
+        text = as_json() if options.json else _in_words(answer, reading)
+        write_each(outputs, write, as_json)
         print(text, flush=True)
-    return SUCCESS if result.stop_reason == "finished" else STOPPED_EARLY
+    first = answer if isinstance(answer, Result) else answer[0]
+    return SUCCESS if first.stop_reason == "finished" else STOPPED_EARLY
+
+
+def _in_words(answer: Result | list[Result], reading: Reading | None) -> str:
+    if isinstance(answer, Result):
+        return summary(answer, reading)
+    return (f"Read       {reading.description}\n" if reading else "") + frontier_summary(answer)

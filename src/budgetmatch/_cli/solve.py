@@ -8,6 +8,7 @@ from budgetmatch._api.functions import resume, solve
 from budgetmatch._cli.outputs import add_output_option, outputs_from
 from budgetmatch._cli.reading import add_input_options, amount_from, read_from
 from budgetmatch._cli.searching import (
+    add_checkpoint_option,
     add_printing_options,
     add_resource_options,
     resources_from,
@@ -69,7 +70,7 @@ def register(commands: Any) -> None:
         default="newton",
         help="megiddo is a slow reference (default: %(default)s)",
     )
-    add("--checkpoint", metavar="DIR", help="save the run here; the same command continues it")
+    add_checkpoint_option(search)
     add_resource_options(search)
     add_input_options(parser)
 

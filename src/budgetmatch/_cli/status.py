@@ -24,7 +24,7 @@ def register(commands: Any) -> None:
 
 
 def _status(options: argparse.Namespace) -> int:
-    from budgetmatch._checkpoint.folder import SWEEP_MARKER
+    from budgetmatch._checkpoint.folder import SWEEP_MARKER, holds_frontier
 
     path = folder_option(options.folder)
     if (path / SWEEP_MARKER).exists():
@@ -33,9 +33,16 @@ def _status(options: argparse.Namespace) -> int:
         facts = saved_facts(path)
         print(json.dumps(facts) if options.json else in_words(facts))
         return SUCCESS
-    facts = _facts(path)
+    facts = _frontier_facts(path) if holds_frontier(path) else _facts(path)
     print(to_json(facts) if options.json else _in_words(facts))
     return SUCCESS
+
+
+def _frontier_facts(path: Path) -> dict[str, Any]:
+    from budgetmatch._checkpoint.lock import is_locked
+    from budgetmatch._frontier.saved import saved_facts
+
+    return saved_facts(path, is_locked(path))
 
 
 def _facts(path: Path) -> dict[str, Any]:
@@ -70,18 +77,32 @@ def _facts(path: Path) -> dict[str, Any]:
 
 
 def _in_words(facts: dict[str, Any]) -> str:
-    stats = SimpleNamespace(**facts["stats"])
-    minimising = facts["lower_bound"] < facts["weight"]
-    bound = facts["lower_bound" if minimising else "upper_bound"]
     age = timedelta(seconds=max(0, round(time.time() - facts["saved_at"])))
     return "\n".join(
         [
             f"State    {facts['state']}, saved {age} ago",
-            f"Weight   {format_number(facts['weight'])}",
-            f"Bound    {format_number(bound)}",
-            f"Gap      {percent(facts['gap'])} (asked for {percent(facts['epsilon'])})",
-            f"Work     {stats.guesses_solved:,} guesses solved, {stats.guesses_pruned:,} pruned, "
-            f"{facts['open_nodes']:,} subtrees open",
-            f"Elapsed  {timedelta(seconds=round(stats.seconds))}",
+            *(_frontier_lines(facts) if "points" in facts else _solve_lines(facts)),
+            f"Elapsed  {timedelta(seconds=round(facts['stats']['seconds']))}",
         ]
     )
+
+
+def _solve_lines(facts: dict[str, Any]) -> list[str]:
+    stats = SimpleNamespace(**facts["stats"])
+    minimising = facts["lower_bound"] < facts["weight"]
+    bound = facts["lower_bound" if minimising else "upper_bound"]
+    return [
+        f"Weight   {format_number(facts['weight'])}",
+        f"Bound    {format_number(bound)}",
+        f"Gap      {percent(facts['gap'])} (asked for {percent(facts['epsilon'])})",
+        f"Work     {stats.guesses_solved:,} guesses solved, {stats.guesses_pruned:,} pruned, "
+        f"{facts['open_nodes']:,} subtrees open",
+    ]
+
+
+def _frontier_lines(facts: dict[str, Any]) -> list[str]:
+    return [
+        f"Points   {facts['points']:,} (asked for a gap of {percent(facts['epsilon'])})",
+        f"Covered  {int(100 * facts['covered'])}% of the budgets, "
+        f"{facts['open_stretches']:,} stretches open",
+    ]

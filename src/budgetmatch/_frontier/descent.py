@@ -1,4 +1,4 @@
-"""Covers all budgets from the top down.
+"""Covers the budgets of a stretch from the top down.
 
 A solution that is within epsilon of the bound at a budget serves every budget from its own cost
 up to that one. The next budget to cover is one unit below that cost. Each is tried by the cheapest
@@ -7,105 +7,87 @@ means first: the hull, a window that earlier budgets may have left, and only the
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable
 from fractions import Fraction
-from typing import NamedTuple
 
 from budgetmatch._base.arrays import Array
-from budgetmatch._base.stopping import Interrupted, Stopper
-from budgetmatch._frontier.hull import Hull, line
+from budgetmatch._base.limits import limits
+from budgetmatch._base.stopping import Poll
+from budgetmatch._frontier.outline import Outline
+from budgetmatch._frontier.stretch import Point, Search, Stretch
 from budgetmatch._frontier.window import Window, WindowMaker
-from budgetmatch._model.question import Question
-from budgetmatch._model.settings import Method, Resources
-from budgetmatch._run.run import Run
-from budgetmatch._search.first_solution import first_solution
+from budgetmatch._model.settings import Method
+from budgetmatch._search.guessing.tree import expand
+from budgetmatch._search.ledger import Ledger
 from budgetmatch._search.nodes import Node, NodeQueue
-from budgetmatch._search.reduced_instance import ReducedInstance
-from budgetmatch._search.task import Candidate, Formulation, task_from
+from budgetmatch._search.task import Candidate, Task
 
-_OUTLINE_PRECISION = Fraction(1, 1000)
-# Below this epsilon, bounds on rounded values would rarely suffice.
-_FINEST_ROUNDED = Fraction(1, 10**9)
-
-
-class Point(NamedTuple):
-    """Serves the budgets from its cost to `budget`, at which `bound` holds."""
-
-    solution: Candidate
-    budget: int
-    bound: int
+# Effort is counted, not timed, so that where a job ends never depends on the machine.
+_GUESS_EFFORT = 32
+_MOST_CALL_EFFORT = 8
+_ELEMENTS_PER_CALL_EFFORT = 20_000
+# The weight of what was seen above a stretch, in points, when its own step is judged.
+_INHERITED_POINTS = 4
 
 
 class Descent:
-    """Numbers are in the task's units. Its budget is the largest to cover."""
+    """Numbers are in the task's units."""
 
-    def __init__(
-        self,
-        question: Question,
-        epsilon: Fraction,
-        stopper: Stopper,
-        observe: Callable[["Descent"], None],
-    ) -> None:
-        formulation = Formulation.of(question)
-        top = formulation.units_within(question.statement.budget)
-        self.cheapest = first_solution(
-            question, formulation, top, stopper.poll, cheapest_of_all=True
-        )
-        self.task = task = task_from(question, formulation, top, Method(epsilon), self.cheapest)
-        self._question, self._stopper, self._observe = question, stopper, observe
-        self.points: list[Point] = []  # by falling cost
-        self.budget, self.bound = task.budget, task.first_bound()
-        exact = task.rounded and epsilon < _FINEST_ROUNDED
-        self._reduced = ReducedInstance.whole(task, self.cheapest, self._poll, exact)
-        self.work = self._reduced.ledger.work
-        self._hull, self._windows = Hull(self._reduced), WindowMaker(self._reduced)
+    def __init__(self, outline: Outline, stretch: Stretch, poll: Poll) -> None:
+        self.task, self.cheapest = outline.task, outline.cheapest
+        self._stretch, self._poll, self._precision = stretch, poll, outline.precision
+        self.budget, self.bound = stretch.top, stretch.bound
+        self._hull = outline.opened(poll)
+        self._reduced = self._hull.reduced
+        self.work, self.searches = self._reduced.ledger.work, dict(stretch.searches)
+        self._windows = WindowMaker(self._reduced, stretch.lessons)
         self._window: Window | None = None
-        self._precision = epsilon / 16
+        self._covered: list[tuple[Candidate, int, int]] = []  # with budget and bound
         self._known = [self.cheapest]  # undominated, by rising cost
         self._ahead = (-1, 0)  # a budget that the last cover searched below its own, and the bound
 
-    def run(self) -> None:
-        """Raises `Interrupted` when it is told to stop."""
-        self._hull.find_ends()
-        self._hull.refine(max(self._precision, _OUTLINE_PRECISION), 0, self._reduced.budget)
-        while self.budget >= self.cheapest.cost:
+    @property
+    def covers(self) -> int:
+        return len(self._covered)
+
+    def points(self) -> list[Point]:
+        """By falling cost."""
+        return [Point(*each, self._hull.multiplier(each[0].cost)) for each in self._covered]
+
+    def run(self) -> list[Stretch]:
+        """Does one job's work, and returns what is left of the stretch."""
+        stretch = self._stretch
+        # All workers but one wait for the first job.
+        allowed = limits.job_effort if stretch.step else limits.job_effort // 2
+        while self.budget >= stretch.low:
+            if self._covered and self._effort >= allowed:
+                return self._rest()
             self._poll()
-            point = Point(self._cover(), self.budget, self.bound)
-            while self.points and self.points[-1].solution.weight <= point.solution.weight:
-                point = self.points.pop()._replace(solution=point.solution)
-            self.points.append(point)
-            self.budget = point.solution.cost - 1
+            solution = self._cover()
+            self._covered.append((solution, self.budget, self.bound))
+            self.budget = solution.cost - 1
             del self._known[bisect_right(self._known, self.budget, key=_cost) :]
+            (searched, bound), self._ahead = self._ahead, (-1, 0)
+            if searched >= self.budget:
+                self.bound = min(self.bound, bound)
+        return []
 
-    def proven_below(self) -> list[Point]:
-        """Corners of the hull that a stop left uncovered, each for its own cost alone."""
-        reduced = self._reduced
-        points: list[Point] = []
-        lightest = self.points[-1].solution.weight if self.points else math.inf
-        for corner in reversed(self._hull.points):
-            solution = self.task.evaluate(reduced.solution(corner.elements))
-            bound = reduced.total(math.floor(line(corner, reduced.local_budget(solution.cost))))
-            dearest = points[-1].solution.cost - 1 if points else self.budget
-            undominated = solution.cost <= dearest and solution.weight < lightest
-            # At a multiplier of 0, an equally heavy solution may cost less.
-            if (
-                undominated
-                and corner.prices.per_cost
-                and bound <= self.task.cutoff(solution.weight)
-            ):
-                points.append(Point(solution, solution.cost, bound))
-                lightest = solution.weight
-        return points
+    @property
+    def _effort(self) -> int:
+        call = min(1 + len(self._reduced.free) // _ELEMENTS_PER_CALL_EFFORT, _MOST_CALL_EFFORT)
+        work = self.work
+        return self.covers + call * work.oracle_calls + _GUESS_EFFORT * work.guesses_solved
 
-    def multiplier(self, budget: int) -> Fraction:
-        reduced = self._reduced
-        slope = self._hull.slope(reduced.local_budget(budget))
-        return slope * reduced.weight_step / reduced.cost_step
+    def _rest(self) -> list[Stretch]:
+        stretch = self._stretch
+        # Budgets that no solution uses up say nothing about the step.
+        start = min(stretch.top, self._reduced.total_cost(self._hull.points[-1].cost))
+        inherited = _INHERITED_POINTS if stretch.step else 0
+        step = (start - self.budget + inherited * stretch.step) // (self.covers + inherited)
+        rest = Stretch(self.budget, stretch.low, self.bound, max(1, step), self._windows.lessons)
+        # A piece should be worth half a job, since each starts its oracle and its windows anew.
+        return rest.cut(self.covers * limits.job_effort // (2 * self._effort))
 
     def _cover(self) -> Candidate:
-        (searched, bound), self._ahead = self._ahead, (-1, 0)
-        if searched >= self.budget:
-            self.bound = min(self.bound, bound)
         stride_to = self._try_hull()
         if (found := self._serving()) and found.cost <= stride_to:
             return found
@@ -173,20 +155,24 @@ class Descent:
         return True
 
     def _search(self, budget: int) -> int:
-        """Solve one budget, from all that is known, with most of epsilon to spare."""
+        if budget not in self.searches:
+            self.searches[budget] = self._solve(budget)
+        solution, bound, work = self.searches[budget]
+        self.work.add(work)
+        self._remember(solution)
+        return bound
+
+    def _solve(self, budget: int) -> Search:
+        """One budget, from all that is known, with most of epsilon to spare."""
         whole = self.task
-        question = self._question.within(Fraction(budget, whole.cost.denominator))
-        known = self._known[bisect_right(self._known, budget, key=_cost) - 1].elements
-        method = Method(whole.method.epsilon / 4)
-        run = Run(question, method, self._poll, formulation=whole.formulation, known=known)
-        reducer = run.reducer
-        reducer.queue = NodeQueue([Node(self.bound, multiplier=self.multiplier(budget))])
-        reducer.work = self.work
-        run.observers.append(lambda: self._observe(self))
-        if run.search(Resources(workers=1, progress=False), self._stopper) != "finished":
-            raise Interrupted
-        self._remember(reducer.incumbent)
-        return reducer.bound()
+        task = Task(whole.formulation, budget, Method(whole.method.epsilon / 4), whole.size)
+        known = self._known[bisect_right(self._known, budget, key=_cost) - 1]
+        ledger = Ledger(task, known, self._poll)
+        queue = NodeQueue([Node(self.bound, multiplier=self._hull.multiplier(budget))])
+        while queue:
+            self._poll()
+            queue.extend(expand(ledger, queue.pop()))
+        return Search(ledger.best, max(ledger.best.weight, ledger.closed_bound), ledger.work)
 
     def _remember_local(self, elements: Array) -> None:
         self._remember(self.task.evaluate(self._reduced.solution(elements)))
@@ -198,10 +184,6 @@ class Descent:
             return
         heavier = bisect_right(known, solution.weight, key=lambda other: other.weight)
         known[at - (known[at - 1].cost == solution.cost) : heavier] = [solution]
-
-    def _poll(self) -> None:
-        self._stopper.poll()
-        self._observe(self)
 
 
 def _cost(solution: Candidate) -> int:

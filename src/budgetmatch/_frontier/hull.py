@@ -7,6 +7,7 @@ every budget. Numbers are those of the reduced instance.
 import math
 from bisect import bisect_right
 from collections import deque
+from collections.abc import Iterable
 from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
@@ -45,13 +46,15 @@ class Chord(NamedTuple):
 
 
 class Hull:
-    def __init__(self, reduced: ReducedInstance) -> None:
-        self._reduced = reduced
-        self.points: list[Response] = []  # by rising cost
-        self._tight: set[int] = set()  # the costs at which tight chords begin
+    def __init__(
+        self, reduced: ReducedInstance, points: Iterable[Response] = (), tight: Iterable[int] = ()
+    ) -> None:
+        self.reduced = reduced
+        self.points = list(points)  # by rising cost
+        self.tight = set(tight)  # the costs at which tight chords begin
 
     def find_ends(self) -> None:
-        weights = abs(self._reduced.problem.weight)
+        weights = abs(self.reduced.problem.weight)
         # At this price, no exchange of elements is worth one unit of cost.
         dearest = int(weights.sum()) + 1
         self.touch(Prices(1, dearest))
@@ -59,7 +62,7 @@ class Hull:
 
     def touch(self, prices: Prices) -> Response:
         """The response to these prices, which becomes a point unless its cost has one."""
-        self._add(response := self._reduced.oracle(prices)._replace(duals=None))
+        self._add(response := self.reduced.oracle(prices)._replace(duals=None))
         return response
 
     def refine(self, precision: Fraction, low: int, high: int, calls: float = math.inf) -> bool:
@@ -103,21 +106,22 @@ class Hull:
             if len(self.points) == known:
                 return budget
 
-    def slope(self, budget: int) -> Fraction:
-        """As far as it is known."""
-        return chord.slope if (chord := self._chord(budget)) else Fraction(0)
+    def multiplier(self, budget: int) -> Fraction:
+        """The slope as far as it is known. Both it and the budget are in the task's units."""
+        chord = self._chord(self.reduced.local_budget(budget))
+        return self.reduced.multiplier(chord.prices) if chord else Fraction(0)
 
     def _chord(self, budget: int) -> Chord | None:
         at = bisect_right(self.points, budget, key=lambda point: point.cost)
         if at == len(self.points):
             return None
-        return Chord(self.points[at - 1], self.points[at], self.points[at - 1].cost in self._tight)
+        return Chord(self.points[at - 1], self.points[at], self.points[at - 1].cost in self.tight)
 
     def _split(self, chord: Chord) -> Response | None:
         prices = chord.prices
-        response = self._reduced.oracle(prices)._replace(duals=None)
+        response = self.reduced.oracle(prices)._replace(duals=None)
         if response.value(prices) == chord.light.value(prices):
-            self._tight.add(chord.light.cost)
+            self.tight.add(chord.light.cost)
             return None
         self._add(response)
         return response

@@ -1,53 +1,79 @@
 """One frontier, from an instance to its results."""
 
-import time
 from collections.abc import Callable
 from contextlib import ExitStack
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 
 from budgetmatch._base.errors import InputError, SolverError
 from budgetmatch._base.numbers import user_number
-from budgetmatch._base.stopping import Interrupted, Stopper, StopReason
-from budgetmatch._frontier.descent import Descent, Point
+from budgetmatch._base.stopping import Stopper, StopReason, never_stop
+from budgetmatch._frontier.progress import Progress
+from budgetmatch._frontier.run import FrontierRun
+from budgetmatch._frontier.saved import (
+    FrontierCheckpoint,
+    as_last_saved,
+    begin_or_continue,
+    take_up,
+)
 from budgetmatch._model.question import Question
-from budgetmatch._model.result import Result, Stats
+from budgetmatch._model.result import Result
+from budgetmatch._model.settings import Resources, Saving
 from budgetmatch._run.progress import wants_bar
 from budgetmatch._run.results import verdict
 
 
 def trace_frontier(
-    question: Question, epsilon: Fraction, stopper: Stopper, progress: bool | None
+    question: Question, epsilon: Fraction, resources: Resources, saving: Saving, stopper: Stopper
 ) -> list[Result]:
     """Up to the question's budget, if it has one."""
     if question.instance._why_no_costs:
         raise InputError(f"a frontier needs costs, but {question.instance._why_no_costs}")
-    started = time.monotonic()
-    reason: StopReason = "finished"
+    if not saving.folder:
+        return _traced(FrontierRun(question, epsilon, stopper.poll), resources, stopper)
+    with begin_or_continue(saving.folder, question, saving.every) as checkpoint:
+        run = FrontierRun(checkpoint.question, epsilon, stopper.poll, checkpoint)
+        return _traced(run, resources, stopper)
+
+
+def resume_frontier(
+    folder: Path,
+    epsilon: Fraction | None,
+    every: float | None,
+    resources: Resources,
+    stopper: Stopper,
+) -> list[Result]:
+    with take_up(folder, every) as checkpoint:
+        return _traced(_resumed(checkpoint, epsilon), resources, stopper)
+
+
+def saved_frontier(folder: Path) -> list[Result]:
+    run = _resumed(as_last_saved(folder), None)
+    return _as_results(run, "finished" if run.finished else "interrupted")
+
+
+def _resumed(checkpoint: FrontierCheckpoint, epsilon: Fraction | None) -> FrontierRun:
+    assert checkpoint.saved
+    epsilon = checkpoint.saved["epsilon"] if epsilon is None else epsilon
+    return FrontierRun(checkpoint.question, epsilon, never_stop, checkpoint)
+
+
+def _traced(run: FrontierRun, resources: Resources, stopper: Stopper) -> list[Result]:
     with ExitStack() as stack:
-        descent = Descent(
-            question, epsilon, stopper, _bar(stack) if wants_bar(progress) else lambda _: None
-        )
-        try:
-            descent.run()
-            points = descent.points
-        except Interrupted:
-            reason = stopper.reason or "interrupted"
-            points = descent.points + descent.proven_below() or [
-                Point(descent.cheapest, descent.cheapest.cost, descent.bound)
-            ]
+        if wants_bar(resources.progress):
+            run.observers.append(_bar(run.progress, stack))
+        reason = run.search(resources, stopper)
+    return _as_results(run, reason)
+
+
+def _as_results(run: FrontierRun, reason: StopReason) -> list[Result]:
+    question, points, stats = run.question, run.points()[::-1], run.stats()
     if question.statement.budget is None:
         # The best point serves every larger budget too.
-        points[0] = points[0]._replace(budget=points[0].solution.cost)
-    stats = Stats(seconds=time.monotonic() - started, shards=0, workers=1, **vars(descent.work))
-    return _as_results(question, descent, points[::-1], reason, stats)
-
-
-def _as_results(
-    question: Question, descent: Descent, points: list[Point], reason: StopReason, stats: Stats
-) -> list[Result]:
-    task, instance = descent.task, question.instance
+        points[-1] = points[-1]._replace(budget=points[-1].solution.cost)
+    task, instance = run.task, question.instance
     # Neighbouring points have most edges in common, so they share the objects that name them.
     used = np.zeros(len(instance), bool)
     for point in points:
@@ -56,7 +82,7 @@ def _as_results(
     indices[used] = edges = np.flatnonzero(used)
     pairs[used] = np.fromiter(instance._pairs(edges), object, len(edges))
     results = []
-    for solution, budget, bound in points:
+    for solution, budget, bound, multiplier in points:
         if not task.rules.is_solution(solution.elements):
             raise SolverError("a point of the frontier is infeasible")
         results.append(
@@ -66,22 +92,20 @@ def _as_results(
                 stop_reason=reason,
                 budget=user_number(budget, task.cost.denominator),
                 stats=stats,
-                **verdict(question, task, solution, bound, descent.multiplier(solution.cost)),
+                **verdict(question, task, solution, bound, multiplier),
             )
         )
     return results
 
 
-def _bar(stack: ExitStack) -> Callable[[Descent], None]:
+def _bar(progress: Progress, stack: ExitStack) -> Callable[[], None]:
     from tqdm import tqdm
 
     layout = "{percentage:3.0f}% of the budgets{postfix} [{elapsed}]"
     bar = stack.enter_context(tqdm(total=1, bar_format=layout, delay=1, leave=False, miniters=0))
 
-    def show(descent: Descent) -> None:
-        points = descent.points
-        bar.set_postfix_str(f"{len(points):,} points", refresh=False)
-        covered = 1 - (descent.budget + 1) / (points[0].solution.cost + 1) if points else 0
-        bar.update(covered - bar.n)
+    def show() -> None:
+        bar.set_postfix_str(f"{len(progress.points):,} points", refresh=False)
+        bar.update(progress.covered() - bar.n)
 
     return show

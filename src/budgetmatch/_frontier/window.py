@@ -65,14 +65,26 @@ class Window:
         return math.floor(line(self.centre, budget) - Fraction(self.reach * SAFELY))
 
 
-class WindowMaker:
-    """Learns from each window how far the next should reach, and how wide it can be."""
+class Lessons(NamedTuple):
+    """How far the next window should reach, how wide it can be, and how soon to try one."""
 
-    def __init__(self, reduced: ReducedInstance) -> None:
+    reach: float
+    span: int
+    pause: int
+    skips: int
+
+
+class WindowMaker:
+    """Learns from each window."""
+
+    def __init__(self, reduced: ReducedInstance, lessons: Lessons | None) -> None:
         self._reduced = reduced
-        self._reach = 0.0
-        self._span = reduced.budget
-        self._pause = self._skips = 0
+        lessons = lessons or Lessons(0.0, reduced.budget, 0, 0)
+        self._reach, self._span, self._pause, self._skips = lessons
+
+    @property
+    def lessons(self) -> Lessons:
+        return Lessons(float(self._reach), self._span, self._pause, self._skips)
 
     def make(self, chord: Chord, budget: int, tolerance: int, least: int) -> Window | None:
         """A window that ends at the budget and settles it, if the work allows one."""

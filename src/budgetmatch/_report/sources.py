@@ -9,6 +9,8 @@ from typing import Any
 from budgetmatch._base.errors import InputError, VerificationError
 from budgetmatch._base.exact_json import from_json
 from budgetmatch._checkpoint.checkpoint import as_last_saved
+from budgetmatch._checkpoint.folder import holds_frontier
+from budgetmatch._frontier.results import saved_frontier
 from budgetmatch._model.conditions import Loads
 from budgetmatch._model.instance import Instance
 from budgetmatch._model.result import Result
@@ -72,6 +74,8 @@ def _open_folder(folder: Path) -> Subject:
         return Sweep(runs, len(plan.cells) if plan else 0)
     if not (folder / "instance").exists():
         raise InputError(f"{folder} holds neither a checkpoint nor a sweep")
+    if holds_frontier(folder):
+        return saved_frontier(folder)
     return resumed(as_last_saved(folder)).result("interrupted")
 
 

@@ -1,0 +1,51 @@
+"""What a worker does for a frontier: the top of one stretch, for a counted amount of work."""
+
+import time
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from budgetmatch._base.stopping import Interrupted, Poll
+from budgetmatch._frontier.descent import Descent
+from budgetmatch._frontier.outline import Outline
+from budgetmatch._frontier.stretch import Point, Search, Stretch
+from budgetmatch._search.ledger import Work
+
+_REPORT_SECONDS = 0.5
+
+
+class Advance(NamedTuple):
+    """All that a job has found since it began."""
+
+    top: int  # of its stretch
+    points: list[Point]
+    searches: Mapping[int, Search]
+    work: Work
+    rest: list[Stretch] | None  # None until the job has run to its end
+
+
+class StretchJob(NamedTuple):
+    stretch: Stretch
+
+    def run(
+        self, data: Outline, poll: Poll, report: Callable[[object], None] = lambda _: None
+    ) -> Advance:
+        due, reported = time.monotonic() + _REPORT_SECONDS, (0, 0)
+
+        def so_far() -> Advance:
+            work = Work(**vars(descent.work))
+            return Advance(self.stretch.top, descent.points(), dict(descent.searches), work, None)
+
+        def poll_and_report() -> None:
+            nonlocal due, reported
+            poll()
+            if time.monotonic() >= due and reported != (descent.covers, len(descent.searches)):
+                reported = descent.covers, len(descent.searches)
+                report(so_far())
+                due = time.monotonic() + _REPORT_SECONDS
+
+        descent = Descent(data, self.stretch, poll_and_report)
+        try:
+            rest = descent.run()
+        except Interrupted:
+            return so_far()
+        return so_far()._replace(searches={}, rest=rest)

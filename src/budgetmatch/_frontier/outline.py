@@ -1,0 +1,53 @@
+"""The rough hull over all budgets, from which every stretch starts."""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+from budgetmatch._base.stopping import Poll
+from budgetmatch._frontier.hull import Hull, line
+from budgetmatch._frontier.stretch import Point
+from budgetmatch._problems.interface import Response
+from budgetmatch._search.reduced_instance import ReducedInstance
+from budgetmatch._search.task import Candidate, Task
+
+_PRECISION = Fraction(1, 1000)
+# Below this epsilon, bounds on rounded values would rarely suffice.
+_FINEST_ROUNDED = Fraction(1, 10**9)
+
+
+class Outline(NamedTuple):
+    """It is sent to the workers once. The task's budget is the largest to cover."""
+
+    task: Task
+    cheapest: Candidate
+    corners: tuple[Response, ...] = ()
+    tight: frozenset[int] = frozenset()
+
+    @property
+    def precision(self) -> Fraction:
+        """Of the hull, where a budget is covered."""
+        return self.task.method.epsilon / 16
+
+    def opened(self, poll: Poll) -> Hull:
+        """With an oracle of its own, whose answers depend on no earlier call."""
+        exact = self.task.rounded and self.task.method.epsilon < _FINEST_ROUNDED
+        reduced = ReducedInstance.whole(self.task, self.cheapest, poll, exact)
+        return Hull(reduced, self.corners, self.tight)
+
+    def drawn(self, hull: Hull) -> "Outline":
+        hull.find_ends()
+        hull.refine(max(self.precision, _PRECISION), 0, hull.reduced.budget)
+        return self._replace(corners=tuple(hull.points), tight=frozenset(hull.tight))
+
+
+def proven_corners(hull: Hull) -> list[Point]:
+    """Each for its own cost alone."""
+    reduced, task, points = hull.reduced, hull.reduced.ledger.task, []
+    # At a multiplier of 0, an equally heavy solution may cost less.
+    for corner in (corner for corner in hull.points if corner.prices.per_cost):
+        solution = task.evaluate(reduced.solution(corner.elements))
+        bound = reduced.total(math.floor(line(corner, reduced.local_budget(solution.cost))))
+        if solution.cost <= task.budget and bound <= task.cutoff(solution.weight):
+            points.append(Point(solution, solution.cost, bound, hull.multiplier(solution.cost)))
+    return points

@@ -1,0 +1,160 @@
+"""One frontier as a `Workload`.
+
+It begins as one stretch. A job covers the top of a stretch and cuts up what is left, by counts of
+work alone. So the stretches and their points depend on neither the workers, the clock nor stops.
+"""
+
+import heapq
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+
+from budgetmatch._base.errors import SolverError
+from budgetmatch._base.stopping import Interrupted, Poll, Stopper, StopReason
+from budgetmatch._frontier.hull import Hull
+from budgetmatch._frontier.job import Advance, StretchJob
+from budgetmatch._frontier.outline import Outline, proven_corners
+from budgetmatch._frontier.progress import Progress
+from budgetmatch._frontier.saved import FrontierCheckpoint
+from budgetmatch._frontier.stretch import Point, Stretch, stitched, uncovered
+from budgetmatch._model.question import Question
+from budgetmatch._model.result import Stats
+from budgetmatch._model.settings import Method, Resources
+from budgetmatch._runtime.coordinator import coordinate
+from budgetmatch._runtime.pool import Failure, Pool
+from budgetmatch._search.first_solution import first_solution
+from budgetmatch._search.task import Formulation, task_from
+
+_DATA_BYTES_PER_ELEMENT = 256
+
+
+class FrontierRun:
+    """Covers the budgets up to the question's, going on from the checkpoint if there is one."""
+
+    def __init__(
+        self,
+        question: Question,
+        epsilon: Fraction,
+        poll: Poll,
+        checkpoint: FrontierCheckpoint | None = None,
+    ) -> None:
+        self.question, self._checkpoint, self._began = question, checkpoint, time.monotonic()
+        formulation = Formulation.of(question)
+        top = formulation.units_within(question.statement.budget)
+        saved = checkpoint.restored(formulation) if checkpoint else None
+        if saved:
+            cheapest = saved.cheapest
+        else:
+            cheapest = first_solution(question, formulation, top, poll, cheapest_of_all=True)
+        self.task = task_from(question, formulation, top, Method(epsilon), cheapest)
+        self.progress = progress = saved or Progress(epsilon, cheapest)
+        self._is_new = not saved or saved.epsilon != epsilon
+        if self._is_new:
+            whole = Stretch(top, cheapest.cost, self.task.first_bound())
+            progress.epsilon = epsilon
+            progress.open = {gap.top: gap for gap in uncovered(progress.front(), whole)}
+        self._earlier_seconds = progress.seconds
+        self._outline = Outline(self.task, cheapest)
+        self._hull: Hull | None = None
+        self._waiting = sorted(-top for top in progress.open)  # a heap, the highest first
+        self._in_flight: set[int] = set()
+        # Of jobs that have not ended. A stop returns their points; the next start finds them again.
+        self._interim: dict[int, Advance] = {}
+        self.observers: list[Callable[[], None]] = []
+
+    def search(self, resources: Resources, stopper: Stopper) -> StopReason:
+        def poll() -> None:
+            stopper.poll()
+            self.observe()
+
+        if self._is_new:
+            self._save()
+        if self.finished:
+            return "finished"
+        try:
+            self.draw_outline(poll)
+            reason = coordinate(self, resources, stopper)
+        except Interrupted:
+            reason = stopper.reason or "interrupted"
+        finally:
+            self._save()
+        return "finished" if self.finished else reason
+
+    def draw_outline(self, poll: Poll) -> None:
+        """It comes out the same at every start, so it is not saved."""
+        self._hull = self._outline.opened(poll)
+        self._outline = self._outline.drawn(self._hull)
+        self.progress.work.add(self._hull.reduced.ledger.work)
+
+    def points(self) -> list[Point]:
+        """All that are proven, by falling cost."""
+        points = self.progress.front()
+        if self.finished:
+            return points
+        points += [point for advance in self._interim.values() for point in advance.points]
+        points += proven_corners(self._hull) if self._hull else []
+        cheapest = self.progress.cheapest
+        return stitched(points) or [Point(cheapest, cheapest.cost, self.task.first_bound())]
+
+    def stats(self) -> Stats:
+        progress, work = self.progress, replace(self.progress.work)
+        for advance in self._interim.values():
+            work.add(advance.work)
+        return Stats(
+            seconds=progress.seconds, shards=progress.jobs, workers=progress.workers, **vars(work)
+        )
+
+    @property
+    def data_bytes(self) -> int:
+        return _DATA_BYTES_PER_ELEMENT * len(self.question.instance)
+
+    @property
+    def finished(self) -> bool:
+        return not self.progress.open
+
+    @property
+    def worth_sharing(self) -> bool:
+        return len(self.progress.open) > 1
+
+    def dispatch(self, pool: Pool, poll: Poll) -> bool:
+        progress = self.progress
+        while self._waiting and len(self._in_flight) < pool.workers:
+            self._in_flight.add(top := -heapq.heappop(self._waiting))
+            pool.submit(StretchJob(progress.open[top]), self._outline)
+            progress.workers = max(progress.workers, min(pool.workers, len(self._in_flight)))
+        return bool(self._in_flight)
+
+    def absorb(self, outcome: Advance | Failure) -> None:
+        if isinstance(outcome, Failure):
+            raise SolverError(outcome.cause)
+        progress, top = self.progress, outcome.top
+        if top not in progress.open:
+            return
+        if outcome.rest is None:
+            searches = {**progress.open[top].searches, **outcome.searches}
+            progress.open[top] = progress.open[top]._replace(searches=searches)
+            self._interim[top] = outcome
+        elif top in self._in_flight:
+            self._in_flight.remove(top)
+            self._interim.pop(top, None)
+            del progress.open[top]
+            for stretch in outcome.rest:
+                progress.open[stretch.top] = stretch
+                heapq.heappush(self._waiting, -stretch.top)
+            progress.add(outcome.points, outcome.work)
+
+    def recall(self) -> None:
+        while self._in_flight:
+            heapq.heappush(self._waiting, -self._in_flight.pop())
+
+    def observe(self) -> None:
+        if self._checkpoint and self._checkpoint.store.is_due():
+            self._save()
+        for observer in self.observers:
+            observer()
+
+    def _save(self) -> None:
+        self.progress.seconds = self._earlier_seconds + time.monotonic() - self._began
+        if self._checkpoint:
+            self._checkpoint.save(self.progress)

@@ -1,0 +1,200 @@
+"""A frontier's checkpoint. docs/checkpoints.md describes the format."""
+
+import json
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from budgetmatch._base.arrays import NO_EDGES, toggled
+from budgetmatch._base.exact_json import Schema, nullable
+from budgetmatch._base.numbers import format_number
+from budgetmatch._base.version import __version__
+from budgetmatch._checkpoint.folder import FORMAT, FRONTIER_STEM, Folder
+from budgetmatch._checkpoint.instance_file import decode_question, encode_question
+from budgetmatch._checkpoint.lease import Lease
+from budgetmatch._checkpoint.state_file import _elements, _fraction, _integer
+from budgetmatch._checkpoint.store import Store, leased, require_budget, stored_question
+from budgetmatch._frontier.progress import Progress
+from budgetmatch._frontier.stretch import Point, Search, Stretch
+from budgetmatch._frontier.window import Lessons
+from budgetmatch._model.question import Question
+from budgetmatch._search.ledger import Work
+from budgetmatch._search.task import Formulation
+
+Saved = dict[str, Any]
+
+
+class FrontierCheckpoint:
+    """`saved` is what was saved before, if anything. It counts in the units of `question`."""
+
+    def __init__(
+        self,
+        folder: Folder,
+        question: Question,
+        saved: Saved | None,
+        body: bytes,
+        every: float | None,
+        lease: Lease | None,
+    ) -> None:
+        self.question, self.saved = question, saved
+        self.store = Store(folder, lease, body, FORMAT, every)
+        if saved:
+            self.store.go_on_from(saved["instance"], saved["checkpoint_every"])
+        # A point never changes, so it is encoded once.
+        self._rows: list[str] = []
+
+    def restored(self, formulation: Formulation) -> Progress | None:
+        if not (saved := self.saved):
+            return None
+        points, elements = [], NO_EDGES
+        for flips, budget, bound, multiplier in saved["points"]:
+            elements = toggled(elements, _elements(flips))
+            numbers = _integer(budget), _integer(bound), _fraction(multiplier)
+            points.append(Point(formulation.evaluate(elements), *numbers))
+        stretches = [_stretch(keys, formulation) for keys in saved["open"]]
+        return Progress(
+            epsilon=saved["epsilon"],
+            cheapest=formulation.evaluate(saved["cheapest"]),
+            points=points,
+            open={stretch.top: stretch for stretch in stretches},
+            work=saved["work"],
+            jobs=saved["shards"],
+            workers=saved["workers"],
+            seconds=saved["seconds"],
+            dearest=max((point.solution.cost for point in points), default=0),
+        )
+
+    def save(self, progress: Progress) -> None:
+        points, budget = progress.points, self.question.statement.budget
+        for at in range(len(self._rows), len(points)):
+            # Neighbours have most edges in common, so only the difference is kept.
+            before = points[at - 1].solution.elements if at else NO_EDGES
+            point = points[at]
+            flips = toggled(before, point.solution.elements).tolist()
+            numbers = [format_number(x) for x in (point.budget, point.bound, point.multiplier)]
+            self._rows.append(_compact([flips, *numbers]))
+        facts = {
+            "written_by": __version__,
+            "saved_at": time.time(),
+            "instance": self.store.checksum,
+            "budget": None if budget is None else format_number(budget),
+            "epsilon": format_number(progress.epsilon),
+            "checkpoint_every": min(self.store.every, 1e18),
+            "seconds": progress.seconds,
+            "workers": progress.workers,
+            "shards": progress.jobs,
+            "work": vars(progress.work),
+            "front": len(progress.front()),
+            "covered": progress.covered(),
+            "cheapest": progress.cheapest.elements.tolist(),
+            "open": list(map(_written, progress.open.values())),
+        }
+        self.store.write(f'{_compact(facts)[:-1]},"points":[{",".join(self._rows)}]}}'.encode())
+
+
+@contextmanager
+def begin_or_continue(
+    path: Path, question: Question, every: float | None
+) -> Iterator[FrontierCheckpoint]:
+    folder, body = Folder(path, FRONTIER_STEM), encode_question(question)
+    # A foreign folder must be refused before a lock file is put in it.
+    folder.read_instance()
+    with leased(path) as lease:
+        question, body = stored_question(folder, question, body)
+        if saved := folder.read_generation(_decode):
+            require_budget(folder, saved["budget"], question)
+        yield FrontierCheckpoint(folder, question, saved, body, every, lease)
+
+
+@contextmanager
+def take_up(path: Path, every: float | None) -> Iterator[FrontierCheckpoint]:
+    Folder(path, FRONTIER_STEM).saved_instance()
+    with leased(path) as lease:
+        yield as_last_saved(path, every, lease)
+
+
+def as_last_saved(
+    path: Path, every: float | None = None, lease: Lease | None = None
+) -> FrontierCheckpoint:
+    """Without a lease it may only be read, since the folder may belong to a live run."""
+    folder = Folder(path, FRONTIER_STEM)
+    body, saved = folder.saved_instance(), folder.saved_generation(_decode)
+    question = decode_question(body, saved["budget"])
+    return FrontierCheckpoint(folder, question, saved, body, every, lease)
+
+
+def saved_facts(path: Path, running: bool) -> dict[str, Any]:
+    saved = Folder(path, FRONTIER_STEM).saved_generation(_decode)
+    stats = {name: saved[name] for name in ("seconds", "shards", "workers")}
+    return {
+        "state": "finished" if not saved["open"] else "running" if running else "stopped",
+        "points": saved["front"],
+        "covered": saved["covered"],
+        "max_budget": saved["budget"],
+        "epsilon": float(saved["epsilon"]),
+        "open_stretches": len(saved["open"]),
+        "saved_at": saved["saved_at"],
+        "stats": stats | vars(saved["work"]),
+    }
+
+
+def _compact(value: object) -> str:
+    return json.dumps(value, separators=(",", ":"))
+
+
+def _written(stretch: Stretch) -> dict[str, Any]:
+    lessons = stretch.lessons
+    return {
+        **{name: format_number(getattr(stretch, name)) for name in ("top", "low", "bound", "step")},
+        "windows": lessons and [lessons.reach, format_number(lessons.span), *lessons[2:]],
+        "searches": [
+            [format_number(budget), format_number(bound), solution.elements.tolist(), vars(work)]
+            for budget, (solution, bound, work) in stretch.searches.items()
+        ],
+    }
+
+
+def _stretch(keys: dict[str, Any], formulation: Formulation) -> Stretch:
+    searches = {
+        budget: Search(formulation.evaluate(elements), bound, work)
+        for budget, bound, elements, work in keys["searches"]
+    }
+    return Stretch(keys["top"], keys["low"], keys["bound"], keys["step"], keys["windows"], searches)
+
+
+def _decode(body: bytes, name: str) -> Saved:
+    return _FRONTIER.read(json.loads(body), name)
+
+
+def _work(counts: dict[str, int]) -> Work:
+    return Work(**counts)
+
+
+_STRETCH = Schema(
+    {},
+    **dict.fromkeys(("top", "low", "bound", "step"), _integer),
+    windows=nullable(lambda x: Lessons(float(x[0]), _integer(x[1]), int(x[2]), int(x[3]))),
+    searches=lambda rows: [
+        (_integer(b), _integer(z), _elements(x), _work(w)) for b, z, x, w in rows
+    ],
+)
+_FRONTIER = Schema(
+    {},
+    written_by=str,
+    saved_at=float,
+    instance=str,
+    budget=nullable(_fraction),
+    epsilon=_fraction,
+    checkpoint_every=float,
+    seconds=float,
+    workers=int,
+    shards=int,
+    work=_work,
+    front=int,
+    covered=float,
+    cheapest=_elements,
+    open=lambda stretches: [_STRETCH.read(stretch, "a stretch") for stretch in stretches],
+    points=list,
+)

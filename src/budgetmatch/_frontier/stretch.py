@@ -1,0 +1,87 @@
+"""Ranges of budgets that are still open, and the points that cover the others.
+
+Numbers are in the task's units.
+"""
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+from budgetmatch._base.limits import limits
+from budgetmatch._frontier.window import Lessons
+from budgetmatch._search.ledger import Work
+from budgetmatch._search.task import Candidate
+
+# A wrong forecast then costs few cuts, and a long front still has hundreds after two rounds.
+_MOST_PIECES = 16
+
+
+class Point(NamedTuple):
+    """Serves the budgets from its cost to `budget`, at which `bound` holds."""
+
+    solution: Candidate
+    budget: int
+    bound: int
+    multiplier: Fraction = Fraction(0)
+
+
+class Search(NamedTuple):
+    """What the guess tree found at one budget."""
+
+    solution: Candidate
+    bound: int
+    work: Work
+
+
+class Stretch(NamedTuple):
+    """The budgets from `top` down to `low`. What comes of it depends on nothing else."""
+
+    top: int
+    low: int
+    bound: int  # at `top`
+    step: int = 0  # about how far apart the points above it were; 0 if that is unknown
+    lessons: Lessons | None = None
+    # By budget, from an attempt that was cut short. They save time, and change nothing.
+    searches: Mapping[int, Search] = {}
+
+    def cut(self, points: int) -> list["Stretch"]:
+        """Equal pieces that should each have this many points or more, the highest first."""
+        width = self.top - self.low + 1
+        count = width // (self.step * max(points, limits.stretch_points))
+        count = max(1, min(count, _MOST_PIECES))
+        tops = [self.top - width * piece // count for piece in range(count + 1)]
+        return [self._replace(top=top, low=below + 1) for top, below in pairwise(tops)]
+
+
+def stitched(points: Iterable[Point]) -> list[Point]:
+    """Serves the same budgets, each once, by falling cost and weight.
+
+    A bound holds at every smaller budget too, and a heavier solution meets it all the more.
+    """
+    front: list[Point] = []
+    for point in sorted(points, key=_order):
+        if front:
+            above = front[-1]
+            if point.solution.cost >= above.solution.cost:
+                continue
+            if point.budget >= above.solution.cost or point.bound > above.bound:
+                budget = min(point.budget, above.solution.cost - 1)
+                point = point._replace(budget=budget, bound=min(point.bound, above.bound))
+        while front and front[-1].solution.weight <= point.solution.weight:
+            point = front.pop()._replace(solution=point.solution, multiplier=point.multiplier)
+        front.append(point)
+    return front
+
+
+def uncovered(front: list[Point], whole: Stretch) -> list[Stretch]:
+    """What stitched points leave of a stretch."""
+    gaps = []
+    for point in front:
+        gaps.append(whole._replace(low=point.budget + 1))
+        whole = whole._replace(top=point.solution.cost - 1, bound=point.bound)
+    return [gap for gap in (*gaps, whole) if gap.low <= gap.top]
+
+
+def _order(point: Point) -> tuple[int, int, int]:
+    return -point.budget, point.solution.cost, -point.solution.weight
