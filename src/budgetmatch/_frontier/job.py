@@ -1,16 +1,17 @@
 """What a worker does for a frontier: the top of one stretch, for a counted amount of work."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from budgetmatch._base.stopping import Interrupted, Poll
 from budgetmatch._frontier.descent import Descent
 from budgetmatch._frontier.outline import Outline
 from budgetmatch._frontier.stretch import Point, Search, Stretch
+from budgetmatch._runtime.pool import Report
 from budgetmatch._search.ledger import Work
 
-_REPORT_SECONDS = 0.5
+_REPORT_SECONDS = 0.25
 
 
 class Advance(NamedTuple):
@@ -26,9 +27,7 @@ class Advance(NamedTuple):
 class StretchJob(NamedTuple):
     stretch: Stretch
 
-    def run(
-        self, data: Outline, poll: Poll, report: Callable[[object], None] = lambda _: None
-    ) -> Advance:
+    def run(self, data: Outline, poll: Poll, report: Report) -> Advance:
         due, reported = time.monotonic() + _REPORT_SECONDS, (0, 0)
 
         def so_far() -> Advance:

@@ -119,7 +119,7 @@ class FrontierRun:
 
     def dispatch(self, pool: Pool, poll: Poll) -> bool:
         progress = self.progress
-        while self._waiting and len(self._in_flight) < pool.workers:
+        while self._waiting and len(self._in_flight) < pool.slots:
             self._in_flight.add(top := -heapq.heappop(self._waiting))
             pool.submit(StretchJob(progress.open[top]), self._outline)
             progress.workers = max(progress.workers, min(pool.workers, len(self._in_flight)))
