@@ -15,7 +15,7 @@ from ..measuring import Add, add_cases, table, timed
 from ..solvers import checked_weight, highs
 
 _SHORT = ["sparse-uniform-60", "rides-geo-100", "knapsack-uniform-100"]
-_LONG = "sparse-strong-200"
+_LONG = "sparse-strong-400"
 
 
 def time_highs(name: str, case: Case, point: bm.Result) -> float:
