@@ -12,7 +12,7 @@ import budgetmatch as bm
 from ..cases import Case, expand, has_floats, instance_of, make
 from ..internals import read_case
 from ..measuring import Add, add_cases, table, timed
-from ..solvers import checked_weight, highs
+from ..solvers import PLAIN, checked_weight, highs, rows_of
 
 _SHORT = ["sparse-uniform-60", "rides-geo-100", "knapsack-uniform-100"]
 _LONG = "sparse-strong-400"
@@ -23,7 +23,7 @@ def time_highs(name: str, case: Case, point: bm.Result) -> float:
     # With floats, the next point's cost is within HiGHS's tolerance of this one's budget.
     budget = (point.cost + point.budget) / 2 if has_floats(case) else point.budget
     budgeted = case._replace(budget=budget)
-    solve, chosen = highs(budgeted, 0, 600)
+    solve, chosen = highs(case.weight, rows_of(budgeted, PLAIN), 0, 600)
     seconds, _ = timed(solve)
     if checked_weight(budgeted, chosen()) != point.weight:
         raise SystemExit(f"{name}: HiGHS disagrees at a budget of {budget}")
