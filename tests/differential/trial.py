@@ -190,7 +190,7 @@ def _check_result(question, result, budget, epsilon, guaranteed):
 
 
 def _check_frontier(trial):
-    question, (epsilon, _, looks) = trial.question, trial.legs[0]
+    question, (epsilon, _, looks, _) = trial.question, trial.legs[0]
     options = {"time_limit": looks or _ENDLESS_LOOKS, "workers": 1, **_statement(question)}
     call = partial(bm.frontier, _instance(question), epsilon, trial.budget, **options)
     if not (points := _attempt(trial, trial.legs[0], call)):
