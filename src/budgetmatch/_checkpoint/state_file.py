@@ -164,16 +164,16 @@ def decode_state(body: bytes, name: str) -> State:
     )
 
 
-def _integer(text: str) -> int:
+def read_integer(text: str) -> int:
     return int(Decimal(text))
 
 
-def _fraction(text: str) -> Fraction:
+def read_fraction(text: str) -> Fraction:
     top, _, bottom = text.partition("/")
-    return Fraction(Decimal(top)) / _integer(bottom or "1")
+    return Fraction(Decimal(top)) / read_integer(bottom or "1")
 
 
-def _elements(numbers: list[int]) -> Array:
+def read_elements(numbers: list[int]) -> Array:
     return np.array(numbers, np.int64)
 
 
@@ -184,12 +184,12 @@ def _nodes(nodes: list[Any]) -> list[dict[str, Any]]:
 _NODE = Schema(
     {"guessed": (), "excluded": (), "rank": 0, "exact": False, "counted": False}
     | dict.fromkeys(("scope", "multiplier")),
-    bound=_integer,
+    bound=read_integer,
     guessed=tuple,
     excluded=tuple,
     rank=int,
     scope=int,
-    multiplier=_fraction,
+    multiplier=read_fraction,
     exact=bool,
     counted=bool,
 )
@@ -199,24 +199,26 @@ _STATE = Schema(
     written_by=str,
     saved_at=float,
     instance=str,
-    budget=nullable(_fraction),
-    epsilon=_fraction,
+    budget=nullable(read_fraction),
+    epsilon=read_fraction,
     strategy=one_of(STRATEGIES),
     multiplier_search=one_of(MULTIPLIER_SEARCHES),
     checkpoint_every=float,
-    denominator=_integer,
-    ceiling=nullable(_integer),
-    weight=_integer,
-    bound=_integer,
-    closed_bound=_integer,
+    denominator=read_integer,
+    ceiling=nullable(read_integer),
+    weight=read_integer,
+    bound=read_integer,
+    closed_bound=read_integer,
     seconds=float,
     workers=int,
     shards=int,
     work=lambda work: _WORK.read(work, "its work"),
-    history=lambda rows: [(t, _integer(w), _integer(b)) for t, w, b in rows],
-    tangents=lambda rows: [(_fraction(x), _integer(w), _integer(c)) for x, w, c in rows],
-    incumbent=_elements,
-    scopes=lambda scopes: [Scope(*map(_elements, scope)) for scope in scopes],
+    history=lambda rows: [(t, read_integer(w), read_integer(b)) for t, w, b in rows],
+    tangents=lambda rows: [
+        (read_fraction(x), read_integer(w), read_integer(c)) for x, w, c in rows
+    ],
+    incumbent=read_elements,
+    scopes=lambda scopes: [Scope(*map(read_elements, scope)) for scope in scopes],
     queued=_nodes,
     stacked=_nodes,
     aside=lambda node: _NODE.read(node, "a node"),

@@ -14,7 +14,7 @@ from budgetmatch._base.version import __version__
 from budgetmatch._checkpoint.folder import FORMAT, FRONTIER_STEM, Folder
 from budgetmatch._checkpoint.instance_file import decode_question, encode_question
 from budgetmatch._checkpoint.lease import Lease
-from budgetmatch._checkpoint.state_file import _elements, _fraction, _integer
+from budgetmatch._checkpoint.state_file import read_elements, read_fraction, read_integer
 from budgetmatch._checkpoint.store import Store, leased, require_budget, stored_question
 from budgetmatch._frontier.progress import Progress
 from budgetmatch._frontier.stretch import Point, Search, Stretch
@@ -50,8 +50,8 @@ class FrontierCheckpoint:
             return None
         points, elements = [], NO_EDGES
         for flips, budget, bound, multiplier in saved["points"]:
-            elements = toggled(elements, _elements(flips))
-            numbers = _integer(budget), _integer(bound), _fraction(multiplier)
+            elements = toggled(elements, read_elements(flips))
+            numbers = read_integer(budget), read_integer(bound), read_fraction(multiplier)
             points.append(Point(formulation.evaluate(elements), *numbers))
         stretches = [_stretch(keys, formulation) for keys in saved["open"]]
         return Progress(
@@ -174,10 +174,10 @@ def _work(counts: dict[str, int]) -> Work:
 
 _STRETCH = Schema(
     {},
-    **dict.fromkeys(("top", "low", "bound", "step"), _integer),
-    windows=nullable(lambda x: Lessons(float(x[0]), _integer(x[1]), int(x[2]), int(x[3]))),
+    **dict.fromkeys(("top", "low", "bound", "step"), read_integer),
+    windows=nullable(lambda x: Lessons(float(x[0]), read_integer(x[1]), int(x[2]), int(x[3]))),
     searches=lambda rows: [
-        (_integer(b), _integer(z), _elements(x), _work(w)) for b, z, x, w in rows
+        (read_integer(b), read_integer(z), read_elements(x), _work(w)) for b, z, x, w in rows
     ],
 )
 _FRONTIER = Schema(
@@ -185,8 +185,8 @@ _FRONTIER = Schema(
     written_by=str,
     saved_at=float,
     instance=str,
-    budget=nullable(_fraction),
-    epsilon=_fraction,
+    budget=nullable(read_fraction),
+    epsilon=read_fraction,
     checkpoint_every=float,
     seconds=float,
     workers=int,
@@ -194,7 +194,7 @@ _FRONTIER = Schema(
     work=_work,
     front=int,
     covered=float,
-    cheapest=_elements,
+    cheapest=read_elements,
     open=lambda stretches: [_STRETCH.read(stretch, "a stretch") for stretch in stretches],
     points=list,
 )

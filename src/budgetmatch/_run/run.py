@@ -1,4 +1,4 @@
-"""`solve`, `resume`, a sweep's cell and a frontier's point are all a `Run`."""
+"""`solve`, `resume`, a sweep's cell and a frontier's search at one budget are all a `Run`."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -20,7 +20,7 @@ from budgetmatch._runtime.journal import Journal
 from budgetmatch._runtime.pace import Pace, Portion
 from budgetmatch._runtime.pool import Failure, Pool
 from budgetmatch._runtime.reducer import Reducer
-from budgetmatch._runtime.shards import cut_shard
+from budgetmatch._runtime.shards import cut_shard, ways
 from budgetmatch._runtime.worker import Interim, ShardOutcome
 from budgetmatch._search.first_solution import first_solution
 from budgetmatch._search.guessing.tree import prunes
@@ -121,8 +121,9 @@ class Run:
         reducer, pace = self.reducer, self._pace
         if reducer.branches and pool.workers > 1:
             reducer.set_root_aside()
-        while reducer.queue and (idle := pace.room(pool)) > 0:
-            pool.submit(cut_shard(reducer, pool, pace, self._portion, idle), reducer.task)
+        size = self._portion.of(len(reducer.queue), ways(pace.room(pool)))
+        while reducer.queue and pace.room(pool) > 0:
+            pool.submit(cut_shard(reducer, pool, pace, size), reducer.task)
             pace.jobs += 1
             self.journal.workers = max(self.journal.workers, pool.workers)
         return pace.jobs > 0

@@ -19,7 +19,7 @@ from budgetmatch._model.settings import Method
 from budgetmatch._run.run import Run
 from budgetmatch._runtime.pace import Pace, Portion, longest_slice
 from budgetmatch._runtime.pool import Failure, InProcess, Pool, Report
-from budgetmatch._runtime.shards import cut_shard
+from budgetmatch._runtime.shards import cut_shard, ways
 from budgetmatch._runtime.worker import Shard, ShardOutcome, search_shard
 from budgetmatch._search.task import Formulation, Task
 from budgetmatch._sweep.cell import Cell
@@ -139,7 +139,9 @@ class CellRun:
         if not reducer.queue or self.jobs * turn >= seconds_left or (self.jobs and not sharded):
             return False
         if here or sharded:
-            shard = cut_shard(reducer, pool, self._pace, self._portion, idle)
+            shard = cut_shard(
+                reducer, pool, self._pace, self._portion.of(len(reducer.queue), ways(idle))
+            )
         else:
             shard = reducer.lend(len(reducer.queue), min(turn, seconds_left))
         self.jobs += 1
