@@ -1,6 +1,5 @@
 """Whether work runs in this process or on Ray, and when Ray starts."""
 
-import os
 import time
 import warnings
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 from budgetmatch._base.errors import SolverError
 from budgetmatch._base.stopping import Stopper
 from budgetmatch._model.settings import Resources
+from budgetmatch._runtime.cores import usable_cores
 from budgetmatch._runtime.pool import Pool
 from budgetmatch._runtime.ray.start import caller_started_ray, open_ray, why_no_ray
 
@@ -76,9 +76,3 @@ class PoolChoice:
             return worth_sharing
         is_long = time.monotonic() - self._started > RAY_START_SECONDS
         return is_long and (usable_cores() > 1 or caller_started_ray()) and not why_no_ray()
-
-
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
