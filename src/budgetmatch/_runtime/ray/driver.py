@@ -32,12 +32,16 @@ def start_local(cpus: int | None, data_bytes: int) -> None:
     """Only for a process with the environment from `loopback`."""
     import ray
 
+    store_bytes = _OBJECT_STORE_BYTES + 2 * data_bytes
+    if sys.platform == "darwin":
+        # Ray refuses more there, and keeps on disk what does not fit.
+        store_bytes = min(store_bytes, 2 * 2**30)
     ray.init(
         address="local",
         num_cpus=cpus,
         num_gpus=0,
         include_dashboard=False,
-        object_store_memory=_OBJECT_STORE_BYTES + 2 * data_bytes,
+        object_store_memory=store_bytes,
         log_to_driver=False,
     )
 
