@@ -17,4 +17,6 @@ RUN pip install --no-cache-dir /wheels/*.whl "ray[default]==2.61.0"
 RUN useradd --create-home --uid 1000 solver
 USER 1000
 WORKDIR /home/solver
-ENV RAY_USAGE_STATS_ENABLED=0
+# Without this file in its home, Ray asks cloud metadata addresses where it runs.
+RUN echo '{}' >ray_bootstrap_config.yaml
+ENV RAY_USAGE_STATS_ENABLED=0 RAY_USAGE_STATS_REPORT_URL=http://127.0.0.1:9

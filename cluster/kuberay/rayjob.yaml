@@ -5,10 +5,13 @@ metadata:
 spec:
   entrypoint: budgetmatch solve /data/edges.csv --budget 60 --checkpoint /data/run --address auto --json
   # Each retry gets a new cluster, and the same command continues from the checkpoint.
+  # A head that stops answering may end the job without a retry: see docs/clusters.md.
   backoffLimit: 10
   shutdownAfterJobFinishes: true
   rayClusterSpec:
     rayVersion: "2.61.0"
+    # Workers are added while the run has work to spare, up to maxReplicas.
+    enableInTreeAutoscaling: true
     authOptions:
       mode: token
     headGroupSpec:
