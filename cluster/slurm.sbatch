@@ -2,14 +2,16 @@
 # Run a budgetmatch command on a Ray cluster of the job's own, and requeue until it is done:
 #
 #   sbatch [--nodes=N ...] cluster/slurm.sbatch solve FILE --budget B --checkpoint DIR
+#   sbatch [--nodes=N ...] cluster/slurm.sbatch frontier FILE --checkpoint DIR
 #   sbatch [--nodes=N ...] cluster/slurm.sbatch sweep EXPERIMENT.toml --out DIR
 #
+# BUDGETMATCH_INTERFACE=NAME chooses the network. In a job array, %a stands for the task's index.
+# No memory is asked for here, because sbatch refuses --mem together with --mem-per-cpu.
 # sbatch copies this file alone to the node, so it sources nothing.
 #SBATCH --job-name=budgetmatch
 #SBATCH --nodes=2
 #SBATCH --ntasks-per-node=1
 #SBATCH --cpus-per-task=8
-#SBATCH --mem-per-cpu=1G
 #SBATCH --time=04:00:00
 #SBATCH --signal=B:USR1@120
 #SBATCH --requeue
@@ -25,6 +27,12 @@ fail() {
   note "$2"
   exit "$1"
 }
+
+# job_has PATTERN: whether a field of Slurm's record of this job matches.
+job_has() { [[ " $(timeout 20 scontrol --oneliner show job "$job") " =~ \ $1\  ]]; }
+
+# Slurm signals only the steps when a grace time begins, so this shell has to ask.
+preempted() { job_has 'JobState=RUNNING .* PreemptTime=[^N ][^ ]*'; }
 
 check_command() {
   [[ -n ${SLURMD_NODENAME:-} && $# -gt 0 ]] ||
@@ -44,6 +52,20 @@ check_command() {
   done
 }
 
+check_array() {
+  local option=--checkpoint previous='' word
+  [[ $1 != sweep ]] || option=--out
+  for word; do
+    if [[ $1 == resume || $previous == "$option" || $word == "$option"=* ]]; then
+      [[ $word != *%a* ]] || return 0
+    fi
+    previous=$word
+  done
+  # Tasks that run one at a time continue each other's work.
+  ((SLURM_ARRAY_TASK_COUNT == 1)) || job_has ArrayTaskThrottle=1 ||
+    fail $BAD_INPUT "the array's tasks would share one folder: put %a, the task's index, in its name"
+}
+
 # Under /tmp whatever TMPDIR says, because Ray's socket paths must stay short.
 make_folder() { mktemp -d /tmp/bm.XXXXXX; }
 
@@ -61,29 +83,53 @@ end_session() {
   done
 }
 
+# shellcheck disable=SC2317  # called through srun
+address_of_interface() {
+  python3 - "$1" <<'PYTHON'
+import psutil, socket, sys
+
+name, interfaces = sys.argv[1], psutil.net_if_addrs()
+found = [each.address for each in interfaces.get(name, ()) if each.family == socket.AF_INET]
+if not found:
+    known = ", ".join(interfaces)
+    sys.exit(f"slurm.sbatch: {socket.gethostname()} has no IPv4 address on {name} (it has {known})")
+print(found[0])
+PYTHON
+}
+
 # ray_node FOLDER RESERVED_CPUS OPTION...: one Ray node, as the task of a job step.
 # shellcheck disable=SC2317  # called through srun
 ray_node() {
-  local folder=${1:-$(make_folder)} cpus=$((SLURM_CPUS_ON_NODE - $2)) ray=
+  local folder=$1 cpus=$((SLURM_CPUS_ON_NODE - $2)) ray='' ip='' tries=3 joined=''
   shift 2
+  [[ ! ${BUDGETMATCH_INTERFACE:-} ]] || ip=$(address_of_interface "$BUDGETMATCH_INTERFACE") || return
+  folder=${folder:-$(make_folder)}
   trap 'trap "" TERM; [[ ! $ray ]] || end_session "$ray"; rm -rf "$folder"; exit 0' TERM
+  # The head holds descriptors for every worker, and `ray start` leaves the limit as it is.
+  ulimit -Sn "$(ulimit -Hn)"
   # Without this file in its home, Ray asks cloud metadata addresses where it runs.
   echo '{}' >"$folder/ray_bootstrap_config.yaml"
   export PYTHONUSERBASE=${PYTHONUSERBASE:-$HOME/.local}
   # A start gives up on a busy node, or when many nodes read Python from one disk.
-  for _ in 1 2 3; do
+  while [[ $joined ]] || ((tries--)); do
     # Ray cannot see the allocation, so it is told. Port 0 lets the system pick a free one.
     # Ray opens its own folder to everyone, so that goes inside the private one.
     HOME=$folder setsid ray start --block --temp-dir="$folder/ray" --include-log-monitor=false \
       --num-cpus="$cpus" --num-gpus=0 --object-store-memory=500000000 \
       --min-worker-port=0 --max-worker-port=0 --dashboard-agent-listen-port=0 \
-      "$@" >"$folder/start.log" 2>&1 &
+      ${ip:+"--node-ip-address=$ip"} "$@" >"$folder/start.log" 2>&1 &
     ray=$!
     wait "$ray"
     end_session "$ray"
+    ray=
     note "Ray ended on $SLURMD_NODENAME:"
     tail -qn 8 "$folder/start.log" "$folder"/ray/session_latest/logs/raylet.{out,err} >&2
-    [[ ! -e $folder/ray/ray_current_cluster ]] || break
+    if [[ -e $folder/ray/ray_current_cluster ]]; then
+      [[ $1 != --head ]] || break
+      # Ray ends a node that was cut off from the head, and the network may come back at any time.
+      joined=1
+      sleep 2
+    fi
   done
   rm -rf "$folder"
   return 1
@@ -91,11 +137,14 @@ ray_node() {
 
 # start_step NODES SRUN_OPTION ARGUMENT...: `ray_node ARGUMENT...` on that many nodes.
 start_step() {
+  local functions
+  functions=$(declare -f note make_folder end_session address_of_interface ray_node)
+  # srun ignores --whole if it inherits a number of CPUs for each task.
   # One node's failure must leave the others running.
-  srun --nodes="$1" --ntasks="$1" "$2" --whole --export=ALL --input=none --quiet \
-    --no-kill --kill-on-bad-exit=0 --wait=0 \
-    bash -c "$(declare -f note make_folder end_session ray_node); ray_node \"\$@\"" \
-    ray_node "${@:3}" &
+  env -u SLURM_CPUS_PER_TASK -u SRUN_CPUS_PER_TASK -u SLURM_TRES_PER_TASK \
+    srun --nodes="$1" --ntasks="$1" "$2" --whole --cpu-bind=none --export=ALL --input=none \
+    --quiet --no-kill --kill-on-bad-exit=0 --wait=0 \
+    bash -c "$functions; ray_node \"\$@\"" ray_node "${@:3}" &
   steps+=($!)
 }
 
@@ -133,6 +182,7 @@ start_ray() {
   fi
 }
 
+# shellcheck disable=SC2317  # called by the trap
 stop_ray() {
   local step deadline=$((SECONDS + 15))
   ((${#steps[@]} == 0)) || note "stopping Ray; Slurm will report its steps as cancelled"
@@ -145,15 +195,22 @@ stop_ray() {
     done
     kill "$step" 2>/dev/null || true
   done
-  steps=()
   rm -rf "$head_folder"
 }
 
-# Sets `status`. A trap runs only while the shell is in `wait`, and ends that wait.
+# Sets `status`.
 run_solver() {
+  local head=${steps[0]}
   budgetmatch "$1" --address "$address" "${@:2}" &
   solver=$!
-  while kill -0 "$solver" 2>/dev/null; do wait "$solver" || true; done
+  while kill -0 "$solver" 2>/dev/null; do
+    if [[ $head ]] && ! kill -0 "$head" 2>/dev/null; then
+      head=
+      # The solver would wait for the head to answer, and the grace time may be shorter.
+      if preempted; then stop_solver; fi
+    fi
+    sleep 0.2 || true
+  done
   status=0
   wait "$solver" || status=$?
   solver=
@@ -162,13 +219,37 @@ run_solver() {
 # shellcheck disable=SC2317  # called by traps
 stop_solver() { [[ ! $solver ]] || kill -USR1 "$solver" 2>/dev/null || true; }
 
+# shellcheck disable=SC2317  # called by the trap
+finish() {
+  local status=$? reason=
+  stop_ray
+  if ((status == 0 || status == BAD_INPUT)); then
+    return 0
+  elif preempted; then
+    reason=preempted
+  # Status 3 alone is no reason: --time-limit and scancel cause it too.
+  elif [[ $warned ]] && ((status == STOPPED_EARLY)); then
+    reason="saved before the time limit"
+  fi
+  [[ $reason && ! $cancelled ]] || return 0
+  note "$reason; requeueing"
+  scontrol requeue "$job" || note "the requeue was refused: submit the same command to continue"
+}
+
+# The tests source this file, to start nodes on hosts that have no Slurm.
+[[ ${BASH_SOURCE[0]} == "$0" ]] || return 0
+
 check_command "$@"
 job=$SLURM_JOB_ID
-# The plain number of an array's last task would name the whole array.
-[[ ! ${SLURM_ARRAY_JOB_ID:-} ]] || job=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID
+if [[ ${SLURM_ARRAY_JOB_ID:-} ]]; then
+  # The plain number of an array's last task would name the whole array.
+  job=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID
+  check_array "$@"
+  set -- "${@//%a/$SLURM_ARRAY_TASK_ID}"
+fi
 steps=() solver='' warned='' cancelled=''
 head_folder=$(make_folder)
-trap stop_ray EXIT
+trap finish EXIT
 trap 'warned=1; stop_solver' USR1
 trap 'cancelled=1; stop_solver' TERM INT
 
@@ -184,11 +265,4 @@ note "attempt $((${SLURM_RESTART_COUNT:-0} + 1)) of job $job, Ray at $address"
 # The next attempt would get no further.
 [[ ! $warned ]] || fail $FAILURE "out of time before the search began: raise --time"
 run_solver "$@"
-stop_ray
-
-# Status 3 alone is no reason: --time-limit and scancel cause it too.
-if [[ $warned && ! $cancelled ]] && ((status == STOPPED_EARLY)); then
-  note "saved before the time limit; requeueing"
-  scontrol requeue "$job" || note "the requeue was refused: submit the same command to continue"
-fi
 exit "$status"

@@ -25,12 +25,18 @@ def environment():
 
 
 @pytest.fixture(scope="module")
-def slurm(environment):
+def joining_environment(environment):
+    """The same, where `ray start --address` works."""
+    paths = [str(Path(__file__).parent), *filter(None, [environment.get("PYTHONPATH")])]
+    hook = {"RAY_START_HOOK": "loopback_hook.allow_joining", "PYTHONPATH": ":".join(paths)}
+    return environment | hook
+
+
+@pytest.fixture(scope="module")
+def slurm(environment, joining_environment):
     # Not under pytest's folder, whose path is too long for Slurm's sockets.
     with tempfile.TemporaryDirectory(prefix="slurm", dir="/tmp") as folder:
-        paths = [str(Path(__file__).parent), *filter(None, [environment.get("PYTHONPATH")])]
-        hook = {"RAY_START_HOOK": "loopback_hook.allow_joining", "PYTHONPATH": ":".join(paths)}
-        client = Slurm(environment | hook | {"SLURM_CONF": f"{folder}/slurm.conf"})
+        client = Slurm(joining_environment | {"SLURM_CONF": f"{folder}/slurm.conf"})
         daemons = subprocess.Popen([ROOT / "scripts/private_slurm", folder], env=environment)
 
         def ready():

@@ -25,7 +25,9 @@ class Slurm:
 class Job:
     def __init__(self, slurm, folder, command, *options):
         self.slurm, self._log = slurm, folder / "job.log"
-        sbatch = ["sbatch", "--parsable", "--cpus-per-task=1", f"--output={self._log}"]
+        # The usual limit on descriptors, which a job inherits.
+        sbatch = ["prlimit", "--nofile=1024:", "sbatch", "--parsable", "--cpus-per-task=1"]
+        sbatch.append(f"--output={self._log}")
         self.id = slurm(*sbatch, f"--chdir={folder}", *options, SCRIPT, *command)
 
     @property

@@ -2,14 +2,27 @@
 
 import re
 import subprocess
+import time
 from pathlib import Path
+from types import SimpleNamespace
 
+import psutil
 import pytest
 from cluster.searches import Search, answer
 from cluster.slurm_jobs import Job
 from commands import COMMAND, wait_until
+from runtime.processes import searching, titled
 
 pytestmark = [pytest.mark.cluster, pytest.mark.xdist_group("ray-1")]
+
+
+@pytest.fixture
+def fast_network(slurm):
+    """A second interface, in the network namespace that the private Slurm insists on."""
+    network = SimpleNamespace(name="lo:fast", address="127.0.0.3")
+    slurm("ip", "address", "add", f"{network.address}/32", "dev", "lo", "label", network.name)
+    yield network
+    slurm("ip", "address", "delete", f"{network.address}/32", "dev", "lo")
 
 
 def folders_of(raylets):
@@ -21,21 +34,31 @@ def assert_nothing_left(job, folders):
     assert not [folder for folder in folders if folder.exists()]
 
 
-def test_the_warning_signal_saves_and_requeues_to_the_right_answer(slurm, tmp_path):
-    search = Search.of_size(28, tmp_path)
-    job = Job(slurm, tmp_path, search.command)
+def test_the_warning_and_preemption_save_and_requeue_to_the_right_answer(slurm, tmp_path):
+    search = Search.of_size(34, tmp_path)
+    job = Job(slurm, tmp_path, search.command, "--mem=2G")
     job.wait_for(lambda: search.guesses() > 100)
     folders = folders_of(job.raylets())
     # What Slurm sends before the time limit. Its own timer is only good to a minute.
     slurm("scancel", "--batch", "--signal=USR1", job.id)
-    job.wait_for(lambda: "requeueing" in job.log)
+    job.wait_for(lambda: "saved before the time limit; requeueing" in job.log)
+
+    so_far = search.guesses()
+    job.wait_for(lambda: search.guesses() > so_far)
+    folders += folders_of(job.raylets())
+    slurm("sbatch", "--partition=urgent", "--nodes=2", "--exclusive", "-o/dev/null", "--wrap=true")
+    job.wait_for(lambda: "preempted; requeueing" in job.log)
     expected = search.undisturbed()
 
-    assert job.outcome() == ("COMPLETED", 0, 1), job.log
-    stopped, finished = job.results
-    assert stopped["stop_reason"] == "interrupted"
-    assert 100 < stopped["stats"]["guesses_solved"] < expected["guesses"]
-    assert stopped["upper_bound"] >= expected["weight"]
+    assert job.outcome() == ("COMPLETED", 0, 2), job.log
+    # If Slurm kept this, any later failure would be taken for a preemption.
+    assert job.record["PreemptTime"] == "None"
+    warned, preempted, finished = job.results
+    for stopped in (warned, preempted):
+        assert stopped["stop_reason"] == "interrupted"
+        assert stopped["upper_bound"] >= expected["weight"]
+    guesses = [result["stats"]["guesses_solved"] for result in job.results]
+    assert 100 < guesses[0] < guesses[1] < guesses[2]
     assert answer(finished) == expected
     assert_nothing_left(job, folders)
 
@@ -73,11 +96,11 @@ def test_two_jobs_share_nodes_and_scancel_ends_only_one(slurm, tmp_path):
     so_far = searches[1].guesses()
     second.wait_for(lambda: searches[1].guesses() > so_far)
 
-    # Nor does the job depend on its second node.
+    # Ray is started again on a node where it dies, and gets work there.
     raylets[1]["node2"].kill()
-    second.wait_for(lambda: "node2: task 0: Exited" in second.log)
-    so_far = searches[1].guesses()
-    second.wait_for(lambda: searches[1].guesses() > so_far)
+    second.wait_for(lambda: "Ray ended on node2" in second.log)
+    raylet = second.wait_for(lambda: second.raylets().get("node2"))
+    second.wait_for(lambda: searching(raylet.children(recursive=True)))
     slurm("scancel", second.id)
     assert second.outcome()[0] == "CANCELLED"
     assert_nothing_left(second, folders[1])
@@ -92,6 +115,38 @@ def test_resume_with_the_users_own_time_limit_is_not_requeued(slurm, tmp_path):
     assert job.outcome() == ("FAILED", 3, 0), job.log
     assert [result["stop_reason"] for result in job.results] == ["time_limit"]
     assert_nothing_left(job, [])
+
+
+def test_an_array_task_gets_its_folder_its_network_and_whole_nodes(slurm, fast_network, tmp_path):
+    search = Search.of_size(70, tmp_path)
+    command = [*search.arguments, "--checkpoint=run-%a", "--checkpoint-every=0.2"]
+    # With the second variable any srun takes --cpus-per-task over, as newer ones do unasked.
+    exported = f"--export=ALL,BUDGETMATCH_INTERFACE={fast_network.name},SRUN_CPUS_PER_TASK=1"
+    job = Job(slurm, tmp_path, command, "--array=7", "--exclusive", exported)
+    saved = search._replace(checkpoint=tmp_path / "run-7")
+    job.wait_for(lambda: saved.guesses() and saved.status()["stats"]["workers"] == 4)
+
+    assert f"Ray at {fast_network.address}:" in job.log
+    raylets = job.raylets().values()
+    assert len(raylets) == 2
+    for raylet in raylets:
+        assert f"--node_ip_address={fast_network.address}" in raylet.cmdline()
+    (head,) = titled(job.processes(), "gcs_server")
+    soft, hard = head.rlimit(psutil.RLIMIT_NOFILE)
+    assert 1024 < soft == hard
+    slurm("scancel", job.id)
+    assert job.outcome()[0] == "CANCELLED"
+
+
+@pytest.mark.parametrize(
+    ("array", "complaint"), [("1-2", "put %a"), ("1-2%1", "no IPv4 address on nowhere")]
+)
+def test_only_tasks_that_take_turns_may_share_a_folder(array, complaint, slurm, tmp_path):
+    # Tasks that are let through stop at the next check, which saves starting Ray.
+    options = [f"--array={array}", "--nodes=1", "--export=ALL,BUDGETMATCH_INTERFACE=nowhere"]
+    job = Job(slurm, tmp_path, Search.of_size(14, tmp_path).command, *options)
+    wait_until(lambda: time.sleep(0.2) or not slurm("squeue", "--noheader", f"--jobs={job.id}"))
+    assert job.log.count(complaint) == 2, job.log
 
 
 def test_a_command_that_saves_nothing_is_refused(slurm, tmp_path):
