@@ -219,6 +219,14 @@ run_solver() {
 # shellcheck disable=SC2317  # called by traps
 stop_solver() { [[ ! $solver ]] || kill -USR1 "$solver" 2>/dev/null || true; }
 
+# Newer Slurms requeue a job that exits in its grace time. Asked to as well, they do it twice.
+# shellcheck disable=SC2317  # called by the trap
+slurm_requeues() {
+  [[ $(scontrol --version) =~ ([0-9]+)\.([0-9]+) ]] &&
+    ((BASH_REMATCH[1] * 100 + 10#${BASH_REMATCH[2]} >= 2411)) &&
+    [[ $(scontrol show partition "$SLURM_JOB_PARTITION") =~ PreemptMode=[A-Z,]*REQUEUE ]]
+}
+
 # shellcheck disable=SC2317  # called by the trap
 finish() {
   local status=$? reason=
@@ -233,6 +241,7 @@ finish() {
   fi
   [[ $reason && ! $cancelled ]] || return 0
   note "$reason; requeueing"
+  if [[ $reason == preempted ]] && slurm_requeues; then return 0; fi
   scontrol requeue "$job" || note "the requeue was refused: submit the same command to continue"
 }
 
