@@ -100,7 +100,7 @@ PYTHON
 # ray_node FOLDER RESERVED_CPUS OPTION...: one Ray node, as the task of a job step.
 # shellcheck disable=SC2317  # called through srun
 ray_node() {
-  local folder=$1 cpus=$((SLURM_CPUS_ON_NODE - $2)) ray='' ip='' tries=3 joined=''
+  local folder=$1 cpus=$((SLURM_CPUS_ON_NODE - $2)) ray='' ip='' tries=3 joined='' log
   shift 2
   [[ ! ${BUDGETMATCH_INTERFACE:-} ]] || ip=$(address_of_interface "$BUDGETMATCH_INTERFACE") || return
   folder=${folder:-$(make_folder)}
@@ -123,7 +123,10 @@ ray_node() {
     end_session "$ray"
     ray=
     note "Ray ended on $SLURMD_NODENAME:"
-    tail -qn 8 "$folder/start.log" "$folder"/ray/session_latest/logs/raylet.{out,err} >&2
+    for log in "$folder/start.log" "$folder"/ray/session_latest/logs/raylet.{out,err}; do
+      # The frames of a stack trace would crowd out the reason.
+      grep -asvF '[0x' "$log" | tail -n 8 >&2
+    done
     if [[ -e $folder/ray/ray_current_cluster ]]; then
       [[ $1 != --head ]] || break
       # Ray ends a node that was cut off from the head, and the network may come back at any time.
