@@ -172,7 +172,8 @@ def _open_mailbox(name: str) -> Any:
     # A Ray Client is on no node.
     with contextlib.suppress(Exception):
         here = ray.get_runtime_context().get_node_id()
-        options["scheduling_strategy"] = NodeAffinitySchedulingStrategy(here, soft=True)
+        # Ray ignores a soft wish of an actor that needs no resources, and picks any node.
+        options["scheduling_strategy"] = NodeAffinitySchedulingStrategy(here, soft=False)
     actor: Any = ray.remote(**options)(mailbox_class())
     return actor.options(name=name).remote()
 
