@@ -12,11 +12,12 @@ import pytest
 from cluster.hosts import Network
 from cluster.searches import Search, answer
 from commands import COMMAND, wait_until
-from runtime.processes import searching
+from runtime.processes import searching, titled
 
 pytestmark = [pytest.mark.cluster, pytest.mark.xdist_group("ray-2")]
 
-CUT_SECONDS = 60
+# Ray gives a node up after about a minute. Half of that only breaks its connections.
+LONG_CUT_SECONDS, SHORT_CUT_SECONDS = 60, 30
 
 
 @pytest.fixture
@@ -33,7 +34,7 @@ def folder():
         yield Path(folder)
 
 
-def test_links_cut_for_a_minute_leave_the_answer_undisturbed(folder, network, tmp_path):
+def test_cut_links_leave_the_answer_undisturbed(folder, network, tmp_path):
     search = Search.of_size(30, tmp_path)
     head_options = ["--head", "--port=0", "--include-dashboard=false", "--no-monitor"]
     address = network.head.start_ray(folder / "head", 0, *head_options)
@@ -55,18 +56,23 @@ def test_links_cut_for_a_minute_leave_the_answer_undisturbed(folder, network, tm
 
     wait_for(lambda: searching(first.processes()) and search.guesses())
     wait_for(lambda: searching(second.processes()))
+    # On another node it would be cut off, or keep an autoscaler from removing that node.
+    wait_for(lambda: titled(network.head.processes(), "ray::Mailbox"))
     network.cut(first)
-    mended = time.monotonic() + CUT_SECONDS
+    mended = time.monotonic() + LONG_CUT_SECONDS
     so_far = search.guesses()
     wait_for(lambda: search.guesses() > so_far)
-    # With both gone the run cannot end before they are back, however fast the machine.
     network.cut(second)
-    expected = search.undisturbed()
+    # With both gone the run cannot end, and it must not give up.
     with pytest.raises(subprocess.TimeoutExpired):
-        command.wait(max(0, mended - time.monotonic()))
-    assert search.guesses() < expected["guesses"]
+        command.wait(SHORT_CUT_SECONDS)
+    so_far = search.guesses()
+    network.connect(second)
+    expected = search.undisturbed()
+    assert so_far < expected["guesses"]
+    time.sleep(max(0, mended - time.monotonic()))
+    network.connect(first)
 
-    for node in nodes:
-        network.connect(node)
-    assert command.wait(240) == 0
+    # Ray may take five minutes to find that an idle connection is broken.
+    assert command.wait(400) == 0
     assert answer(json.loads((folder / "result").read_text())) == expected
