@@ -38,6 +38,15 @@ class Search(NamedTuple):
         return answer(json.loads(run(*self.arguments, "--workers", 1).stdout))
 
 
+def small_frontier(folder):
+    """A command that writes front.csv, where one process has written alone.csv."""
+    case = family_case("sparse-uniform-14")
+    arguments = ["frontier", write_csv(case, folder / "edges.csv")]
+    alone = run(*arguments, "--workers", 1, "--output", folder / "alone.csv")
+    assert alone.returncode == 0, alone.stderr
+    return [*arguments, "--checkpoint", folder / "front", "--output", folder / "front.csv"]
+
+
 def answer(result):
     """What `exhaustive` gives however the work is divided or interrupted."""
     keys = ("stop_reason", "indices", "weight", "upper_bound")

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 import yaml
-from cluster.searches import Search, answer, results_in
+from cluster.searches import Search, answer, results_in, small_frontier
 from commands import run, wait_until
 
 pytestmark = pytest.mark.xdist_group("ray-1")
@@ -36,6 +36,13 @@ def test_a_stopped_job_saves_and_the_next_one_finishes(ray_head, tmp_path):
     (result,) = results_in(second.stdout)
     assert answer(result) == search.undisturbed()
     assert result["stats"]["workers"] == 2
+
+
+@pytest.mark.cluster
+def test_a_frontier_is_that_of_one_process(ray_head, tmp_path):
+    done = call(ray_head, SCRIPT, *small_frontier(tmp_path))
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert (tmp_path / "front.csv").read_text() == (tmp_path / "alone.csv").read_text()
 
 
 @pytest.mark.cluster

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 import psutil
 import pytest
-from cluster.searches import Search, answer
+from cluster.searches import Search, answer, small_frontier
 from cluster.slurm_jobs import Job
 from commands import COMMAND, wait_until
 from runtime.processes import searching, titled
@@ -115,6 +115,12 @@ def test_resume_with_the_users_own_time_limit_is_not_requeued(slurm, tmp_path):
     assert job.outcome() == ("FAILED", 3, 0), job.log
     assert [result["stop_reason"] for result in job.results] == ["time_limit"]
     assert_nothing_left(job, [])
+
+
+def test_a_frontier_is_that_of_one_process(slurm, tmp_path):
+    job = Job(slurm, tmp_path, small_frontier(tmp_path), "--nodes=1")
+    assert job.outcome() == ("COMPLETED", 0, 0), job.log
+    assert (tmp_path / "front.csv").read_text() == (tmp_path / "alone.csv").read_text()
 
 
 def test_an_array_task_gets_its_folder_its_network_and_whole_nodes(slurm, fast_network, tmp_path):
