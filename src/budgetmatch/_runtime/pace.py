@@ -8,14 +8,19 @@ import time
 
 from budgetmatch._runtime.pool import InProcess, Pool
 
-# About what a job costs the Ray driver. Shorter slices for each job in flight would swamp it.
-_JOB_SECONDS = 0.0015
+# About twice what a job costs the Ray driver, since many jobs end before their slice does.
+_JOB_SECONDS = 0.002
 # Slices grow while nothing happens, so that little is lost when something does.
 _SHARE_OF_CALM = 0.05
 _LONGEST_SECONDS = 1.0
 _LONGEST_SECONDS_PER_WORKER = 0.005
 _LARGEST_PORTION = 512
 _GROWTH_AFTER_SECONDS = 2.0
+
+
+def shortest_slice(workers: int) -> float:
+    """Shorter ones would swamp the driver."""
+    return _JOB_SECONDS * workers
 
 
 def longest_slice(workers: int) -> float:
@@ -40,9 +45,9 @@ class Pace:
     def seconds(self, pool: Pool, waiting: int) -> float:
         """If too few items are `waiting` for the idle workers, a job is soon back to be split."""
         if waiting < pool.workers - self.jobs:
-            return _JOB_SECONDS * (self.jobs + 1)
+            return shortest_slice(self.jobs + 1)
         calm = (time.monotonic() - self._calm_since) * _SHARE_OF_CALM
-        return max(_JOB_SECONDS * pool.workers, min(calm, longest_slice(pool.workers)))
+        return max(shortest_slice(pool.workers), min(calm, longest_slice(pool.workers)))
 
     def hurry(self) -> None:
         """There is a better incumbent, which the jobs in flight lack, and more may follow."""

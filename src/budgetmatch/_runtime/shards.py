@@ -2,7 +2,7 @@
 
 import math
 
-from budgetmatch._runtime.pace import Pace
+from budgetmatch._runtime.pace import Pace, shortest_slice
 from budgetmatch._runtime.pool import InProcess, Pool
 from budgetmatch._runtime.reducer import Reducer
 from budgetmatch._runtime.worker import Shard
@@ -23,7 +23,8 @@ def cut_shard(reducer: Reducer, pool: Pool, pace: Pace, size: int) -> Shard:
         shard = reducer.lend(min(len(queue), steps // 2 + 1), math.inf)._replace(steps=steps)
     else:
         shard = reducer.lend(min(size, len(queue)), pace.seconds(pool, len(queue)))
-        shard = shard._replace(urgent=prunes(reducer.task))
+        patience = max(shard.seconds / 4, shortest_slice(pool.workers))
+        shard = shard._replace(patience=patience, urgent=prunes(reducer.task))
     # Where nothing is pruned, or memory is short, depth first leaves least undone.
     if queue.is_depth_first or not prunes(reducer.task):
         return shard._replace(depth_first=True)

@@ -26,6 +26,7 @@ class Shard(NamedTuple):
     seconds: float  # no new node is begun after this long
     depth_first: bool = False
     rival_bound: int | None = None  # of the best node left waiting: below it, the shard soon ends
+    patience: float = 0  # but not before this many seconds
     steps: int | None = None  # if given, it ends after this many nodes, or as soon as it is outdone
     is_root: bool = False  # its one node stands for all that is open
     urgent: bool = False  # others work beside it, so it ends with its first better solution
@@ -77,7 +78,7 @@ def search_shard(
         if shard.urgent and ledger.best.weight > shard.incumbent.weight:
             break
         spent = time.monotonic() - started
-        due = spent >= shard.seconds or (spent >= shard.seconds / 4 and _is_outdone(queue, shard))
+        due = spent >= shard.seconds or (spent >= shard.patience and _is_outdone(queue, shard))
         if due and not (shard.urgent and len(queue) == 1 and spent < _LONE_NODE_SECONDS):
             break
     # The ledger and its reporter refer to each other, and the task may be large.
