@@ -19,7 +19,7 @@ from budgetmatch._cli.main import main
 from budgetmatch._runtime import pace, pool_choice
 from budgetmatch._sweep import cell_run
 
-cell_run.LONG_SECONDS = pace._LONGEST_SECONDS = 0.04
+cell_run.LONG_SECONDS = pace._SHORTEST_SECONDS = pace._LONGEST_SECONDS = 0.04
 open_ray = pool_choice.open_ray
 pool_choice.open_ray = lambda *a: print("Ray starts", file=sys.stderr) or open_ray(*a)
 sys.exit(main())

@@ -12,6 +12,7 @@ from budgetmatch._runtime.pool import InProcess, Pool
 _JOB_SECONDS = 0.002
 # Slices grow while nothing happens, so that little is lost when something does.
 _SHARE_OF_CALM = 0.05
+_SHORTEST_SECONDS = 0.2
 _LONGEST_SECONDS = 1.0
 _LONGEST_SECONDS_PER_WORKER = 0.005
 _LARGEST_PORTION = 512
@@ -19,8 +20,8 @@ _GROWTH_AFTER_SECONDS = 2.0
 
 
 def shortest_slice(workers: int) -> float:
-    """Shorter ones would swamp the driver."""
-    return _JOB_SECONDS * workers
+    """Shorter ones would swamp the driver, or take much of a small machine."""
+    return max(_SHORTEST_SECONDS, _JOB_SECONDS * workers)
 
 
 def longest_slice(workers: int) -> float:
@@ -45,7 +46,7 @@ class Pace:
     def seconds(self, pool: Pool, waiting: int) -> float:
         """If too few items are `waiting` for the idle workers, a job is soon back to be split."""
         if waiting < pool.workers - self.jobs:
-            return shortest_slice(self.jobs + 1)
+            return _JOB_SECONDS * (self.jobs + 1)
         calm = (time.monotonic() - self._calm_since) * _SHARE_OF_CALM
         return max(shortest_slice(pool.workers), min(calm, longest_slice(pool.workers)))
 

@@ -23,7 +23,7 @@ def cut_shard(reducer: Reducer, pool: Pool, pace: Pace, size: int) -> Shard:
         shard = reducer.lend(min(len(queue), steps // 2 + 1), math.inf)._replace(steps=steps)
     else:
         shard = reducer.lend(min(size, len(queue)), pace.seconds(pool, len(queue)))
-        patience = max(shard.seconds / 4, shortest_slice(pool.workers))
+        patience = max(shard.seconds / 2, shortest_slice(pool.workers))
         shard = shard._replace(patience=patience, urgent=prunes(reducer.task))
     # Where nothing is pruned, or memory is short, depth first leaves least undone.
     if queue.is_depth_first or not prunes(reducer.task):

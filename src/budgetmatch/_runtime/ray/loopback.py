@@ -16,6 +16,19 @@ _PATIENCE = {
     "RAY_worker_register_timeout_seconds": "300",
 }
 
+# On one machine nobody reads Ray's metrics and events, and their timers take from the workers.
+THRIFT = {
+    "RAY_enable_metrics_collection": "0",
+    "RAY_event_stats": "0",
+    "RAY_task_events_report_interval_ms": "0",
+    "RAY_raylet_report_resources_period_milliseconds": "1000",
+    "RAY_raylet_check_gc_period_milliseconds": "1000",
+    "RAY_kill_idle_workers_interval_ms": "1000",
+    "RAY_local_fs_monitor_interval_ms": "1000",
+    "RAY_io_context_event_loop_lag_collection_interval_ms": "-1",
+    "REPORTER_UPDATE_INTERVAL_MS": "600000",
+}
+
 
 def make_home() -> Path:
     """A private folder for one Ray's token, sockets and logs."""

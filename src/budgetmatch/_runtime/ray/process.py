@@ -17,7 +17,7 @@ from typing import Any
 from budgetmatch._base.errors import SolverError, one_line
 from budgetmatch._runtime.pool import Job
 from budgetmatch._runtime.ray.failures import Silence
-from budgetmatch._runtime.ray.loopback import make_home, quiet_environment
+from budgetmatch._runtime.ray.loopback import THRIFT, make_home, quiet_environment
 from budgetmatch._runtime.ray.session import end_session
 
 _CONNECT_SECONDS = 25
@@ -88,7 +88,7 @@ class RayProcess:
         home = None if self._address else make_home()
         if home:
             cleanup.callback(shutil.rmtree, home, ignore_errors=True)
-            environment = quiet_environment(home)
+            environment = quiet_environment(home) | THRIFT
         else:
             environment = {"RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0", **os.environ}
         self._log = cleanup.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
