@@ -223,7 +223,7 @@ def resume(
     time_limit: float | None = None,
     checkpoint_every: float | None = None,
     progress: bool | None = None,
-) -> Result | list[Result]:
+) -> Any:  # a union would fail the type checks of programs that resume a solve
     """Continue the run saved in a folder, or return its result if it has finished.
 
     That is a `Result` for a solve, and the list of points for a `frontier`. The options are those

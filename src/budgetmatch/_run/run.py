@@ -119,7 +119,7 @@ class Run:
 
     def dispatch(self, pool: Pool, poll: Poll) -> bool:
         reducer, pace = self.reducer, self._pace
-        if reducer.branches and pool.workers > 1:
+        if reducer.branches and pool.slots > 1:
             reducer.set_root_aside()
         size = self._portion.of(len(reducer.queue), ways(pace.room(pool)))
         while reducer.queue and pace.room(pool) > 0:
