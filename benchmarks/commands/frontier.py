@@ -1,10 +1,6 @@
-"""Time the whole Pareto front of cases or files beside one HiGHS solve for each point.
-
-With --workers, time one process against that many workers instead, Ray's start included.
-"""
+"""Time the whole Pareto front of cases or files beside one HiGHS solve for each point."""
 
 from argparse import Namespace
-from functools import partial
 from pathlib import Path
 
 import budgetmatch as bm
@@ -15,7 +11,6 @@ from ..measuring import Add, add_cases, table, timed
 from ..solvers import PLAIN, checked_weight, highs, rows_of
 
 _SHORT = ["sparse-uniform-60", "rides-geo-100", "knapsack-uniform-100"]
-_LONG = "sparse-strong-400"
 
 
 def time_highs(name: str, case: Case, point: bm.Result) -> float:
@@ -30,20 +25,6 @@ def time_highs(name: str, case: Case, point: bm.Result) -> float:
     return seconds
 
 
-def compare_workers(options: Namespace) -> None:
-    times = {"One process, s": ".1f", f"{options.workers} workers, s": ".1f", "Speed-up": ".2f"}
-    row = table({"Case": "", "Edges": ",", "Points": ",", "Jobs": ",", **times})
-    for name in expand(options.cases or [_LONG]):
-        case = case_of(name)
-        trace = partial(bm.frontier, instance_of(case), options.epsilon, progress=False)
-        alone, points = timed(trace, workers=1)
-        shared, same = timed(trace, workers=options.workers)
-        if [point.indices for point in points] != [point.indices for point in same]:
-            raise SystemExit(f"{name}: the workers found other points")
-        jobs = points[0].stats.shards
-        row(Path(name).stem, len(case.u), len(points), jobs, alone, shared, alone / shared)
-
-
 def case_of(name: str) -> Case:
     return read_case(name) if Path(name).is_file() else make(name)
 
@@ -51,14 +32,9 @@ def case_of(name: str) -> Case:
 def add_arguments(add: Add) -> None:
     add_cases(add)
     add("--every", type=int, default=1, help="give HiGHS only every n-th point")
-    add("--workers", type=int, help="compare this many with one process, and leave HiGHS out")
-    add("--epsilon", type=float, default=0.001, help="for --workers")
 
 
 def run(options: Namespace) -> None:
-    if options.workers:
-        compare_workers(options)
-        return
     times = {"frontier, s": ".3f", "HiGHS, s": ".1f", "Times faster": ".0f"}
     row = table({"Case": "", "Edges": ",", "Points": ",", **times})
     for name in expand(options.cases or _SHORT):

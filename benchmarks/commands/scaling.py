@@ -1,5 +1,6 @@
-"""Time one long search in one process, and on simulated or real workers."""
+"""Time one long search or frontier in one process, and on simulated or real workers."""
 
+import zlib
 from argparse import Namespace
 from typing import Any
 
@@ -11,10 +12,11 @@ from ..speed_up import add_speed_up_options, compare
 
 
 def add_arguments(add: Add) -> None:
-    add("case", nargs="?", default="assign-floatfare-22-55", help="or a file")
+    add("case", nargs="?", default="near-floatfare-24-55", help="or a file")
     add("--budget", help="for a file")
     add("--epsilon", default="0")
     add("--strategy", default="adaptive")
+    add("--frontier", action="store_true", help="cover all budgets")
     add("--seed", type=int, default=0)
     add_speed_up_options(add, workers=100)
 
@@ -28,4 +30,9 @@ def run(options: Namespace) -> None:
         result = bm.solve(instance, options.budget or case.budget, **method, **where)
         return f"weight {float(result.weight):.15g}, {result.stats.guesses_solved:,} guesses"
 
-    compare(search, options)
+    def trace(**where: Any) -> str:
+        points = bm.frontier(instance, options.epsilon, progress=False, **where)
+        digest = zlib.crc32(repr([point.indices for point in points]).encode())
+        return f"{len(points):,} points, checksum {digest:08x}"
+
+    compare(trace if options.frontier else search, options)

@@ -117,6 +117,10 @@ class FrontierRun:
     def worth_sharing(self) -> bool:
         return len(self.progress.open) > 1
 
+    @property
+    def backlog(self) -> int:
+        return len(self._waiting)
+
     def dispatch(self, pool: Pool, poll: Poll) -> bool:
         progress = self.progress
         while self._waiting and len(self._in_flight) < pool.slots:

@@ -117,6 +117,10 @@ class Run:
     def worth_sharing(self) -> bool:
         return bool(self.reducer.work.guesses_solved or self.reducer.branches or self.reducer.aside)
 
+    @property
+    def backlog(self) -> int:
+        return len(self.reducer.queue)
+
     def dispatch(self, pool: Pool, poll: Poll) -> bool:
         reducer, pace = self.reducer, self._pace
         if reducer.branches and pool.slots > 1:

@@ -31,6 +31,10 @@ class Workload(Protocol):
     def worth_sharing(self) -> bool:
         """Until it is, a local Ray is not started."""
 
+    @property
+    def backlog(self) -> int:
+        """How many nodes, stretches or cells are waiting."""
+
     def dispatch(self, pool: Pool, poll: Poll) -> bool:
         """Submit jobs for the idle workers, and say whether any job is in flight."""
 
@@ -65,7 +69,7 @@ class _Coordinator:
             while not workload.finished:
                 self._poll()
                 try:
-                    self._take_turn(pools.ray(workload.worth_sharing) or here, _TICK_SECONDS)
+                    self._take_turn(self._ray() or here, _TICK_SECONDS)
                 except _Abandoned as abandoned:
                     if abandoned.__cause__:
                         raise abandoned.__cause__ from None
@@ -76,6 +80,9 @@ class _Coordinator:
         finally:
             workload.recall()
             pools.close()
+
+    def _ray(self) -> Pool | None:
+        return self._pools.ray(self._workload.worth_sharing, self._workload.backlog)
 
     def _poll(self) -> None:
         self._tick()
@@ -107,7 +114,7 @@ class _Coordinator:
         if not self._tick():
             return
         try:
-            ray = self._pools.ray(self._workload.worth_sharing)
+            ray = self._ray()
             goes_on = ray is None or (self._take_turn(ray, 0) and not self._workload.finished)
         except Exception as error:
             raise _Abandoned from error

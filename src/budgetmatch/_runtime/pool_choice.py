@@ -12,6 +12,8 @@ from budgetmatch._runtime.pool import Pool
 from budgetmatch._runtime.ray.start import caller_started_ray, open_ray, why_no_ray
 
 RAY_START_SECONDS = 4.5
+# Work goes on here while a local Ray starts. Workers that were asked for are left this much of it.
+_PLENTY = 8
 
 
 class PoolChoice:
@@ -30,16 +32,16 @@ class PoolChoice:
     def working(self) -> Pool | None:
         return self._ray if self._ray and self._ray.workers else None
 
-    def ray(self, worth_sharing: bool) -> Pool | None:
+    def ray(self, worth_sharing: bool, backlog: int) -> Pool | None:
         """None keeps the work here. A local Ray is not started until it is `worth_sharing`."""
         try:
             if self._may_start_ray and self._wants_ray(worth_sharing):
                 self._may_start_ray = False
                 self._ray = open_ray(self._resources, usable_cores(), self._data_bytes)
-            if self._ray is None or self._asked_for or self._ray.workers:
+            waits = self._resources.address or (self._asked_for and backlog <= _PLENTY)
+            if self._ray is None or self._ray.workers or waits:
                 return self._ray
-            # Nobody asked for Ray, so the search goes on here while it starts, or if it cannot.
-            self._ray.collect(0)
+            self.collect(self._ray, 0)
         except SolverError as error:
             self.give_up_ray(error)
         return None

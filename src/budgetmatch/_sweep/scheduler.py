@@ -65,6 +65,10 @@ class Scheduler:
     def finished(self) -> bool:
         return not (self._fresh or self._lent or self._begun or self.running)
 
+    @property
+    def backlog(self) -> int:
+        return len(self._fresh)
+
     def dispatch(self, pool: Pool, poll: Poll) -> bool:
         pace = self._pace
         for run in self.running.values():
