@@ -7,7 +7,7 @@ from cases import assert_guarantee, exact, family_case, root_for, small_case
 
 import budgetmatch as bm
 from budgetmatch._base.stopping import Interrupted
-from budgetmatch._runtime import coordinator
+from budgetmatch._runtime import shards
 from budgetmatch._runtime.worker import search_shard
 from budgetmatch._search.guessing import exhaustive, in_kernel
 
@@ -68,5 +68,5 @@ def test_batches_keep_the_order_of_single_nodes(monkeypatch, name):
         return result.indices, result.stats.guesses_solved, result.stats.oracle_calls
 
     batched = outcome()
-    monkeypatch.setattr(coordinator, "nodes_per_batch", lambda task: 1)
+    monkeypatch.setattr(shards, "nodes_per_batch", lambda task: 1)
     assert outcome() == batched

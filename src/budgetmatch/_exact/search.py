@@ -68,5 +68,5 @@ def search(
         if spent >= patience.nanoseconds or time.process_time() > deadline:
             break
         progress.report("searching", spent / patience.nanoseconds)
-        run.absorb(reducer.lend(1, 0).run(reducer.task, poll))
+        reducer.absorb(reducer.lend(1, 0).run(reducer.task, poll))
     return run
