@@ -3,13 +3,16 @@
 import faulthandler
 import os
 import signal
+import tempfile
 import threading
+from pathlib import Path
 
 import psutil
 import ray
 from cases import assert_feasible, endless_case, family_case
 from commands import wait_until
 from runtime.processes import searching
+from runtime.searches import saved_state
 
 import budgetmatch as bm
 from budgetmatch._runtime import pace
@@ -25,6 +28,20 @@ def interrupt_the_search():
     os.kill(os.getpid(), signal.SIGINT)
 
 
+def stop_a_root_on_a_worker(case, folder):
+    """What it has found by then reaches the checkpoint and the result."""
+
+    def interrupt_once_reported():
+        wait_until(lambda: (state := saved_state(folder)) and state.aside)
+        os.kill(os.getpid(), signal.SIGINT)
+
+    threading.Thread(target=interrupt_once_reported, daemon=True).start()
+    saving = {"checkpoint": folder / "saved", "checkpoint_every": 0.1}
+    result = bm.solve(case.instance, case.budget, epsilon=0, address="auto", **saving)
+    assert result.weight == saved_state(folder).weight > 0.999 * case.budget
+    assert result.upper_bound <= case.budget
+
+
 def main():
     # A hang should say where it is, and before the test gives up.
     faulthandler.dump_traceback_later(130, exit=True)
@@ -38,9 +55,12 @@ def main():
     )
     assert (shared.indices, shared.stats.workers) == (alone.indices, 2)
 
+    case = endless_case()
+    with tempfile.TemporaryDirectory() as folder:
+        stop_a_root_on_a_worker(case, Path(folder))
+
     # A shard this long frees its CPU only if it is cancelled.
     pace._JOB_SECONDS = 10_000
-    case = endless_case()
     for where in ({"workers": 2}, {"address": "auto"}):
         wait_until(lambda: not workers_searching())
         threading.Thread(target=interrupt_the_search, daemon=True).start()

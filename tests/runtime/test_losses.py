@@ -40,13 +40,10 @@ def test_killed_workers_and_nodes_cost_only_their_slices(cluster, start, undistu
     assert outcome(output) == undisturbed
 
 
-def test_what_a_worker_finds_in_a_long_root_outlives_a_stop(cluster, start, tmp_path):
-    node = cluster.add_node()
+def test_a_long_root_waits_for_no_worker_and_is_saved_as_it_goes(cluster, start, tmp_path):
     arguments = [*endless(tmp_path), "--strategy=adaptive", *saving(tmp_path)]
     command = start(*arguments, f"--address={cluster.address}", env=cluster.environment)
     state = wait_until(lambda: (state := saved_state(tmp_path)) and state.weight and state)
-    # Nothing more can come from the worker.
-    cluster.kill(node)
     command.terminate()
     result = json.loads(command.communicate(timeout=60)[0])
     assert (command.returncode, state.work.guesses_solved) == (3, 0)

@@ -34,9 +34,9 @@ def complaint(arguments, address, environment):
     return error_line(done.returncode, done.stderr)
 
 
-def test_an_unreachable_address(cluster, tmp_path):
+def test_an_unreachable_address_even_where_the_root_suffices(cluster, tmp_path):
     address = f"127.0.0.1:{free_port()}"
-    line = complaint(endless(tmp_path), address, cluster.environment)
+    line = complaint([*finite(tmp_path), "--strategy=adaptive"], address, cluster.environment)
     assert f"{address}: it is unreachable" in line
 
 

@@ -73,6 +73,10 @@ class _Coordinator:
                 except _Abandoned as abandoned:
                     if abandoned.__cause__:
                         raise abandoned.__cause__ from None
+            # A wrong address is an error, however soon the work was done.
+            while cluster := pools.connecting:
+                self._poll()
+                pools.collect(cluster, _TICK_SECONDS)
             return "finished"
         except Interrupted:
             self._hear_last_words()

@@ -32,13 +32,19 @@ class PoolChoice:
     def working(self) -> Pool | None:
         return self._ray if self._ray and self._ray.workers else None
 
+    @property
+    def connecting(self) -> Pool | None:
+        cluster = self._ray if self._resources.address is not None else None
+        return cluster if cluster and not cluster.workers else None
+
     def ray(self, worth_sharing: bool, backlog: int) -> Pool | None:
-        """None keeps the work here. A local Ray is not started until it is `worth_sharing`."""
+        """None keeps the work here. Until it is `worth_sharing`, it waits for no Ray."""
         try:
             if self._may_start_ray and self._wants_ray(worth_sharing):
                 self._may_start_ray = False
                 self._ray = open_ray(self._resources, usable_cores(), self._data_bytes)
-            waits = self._resources.address or (self._asked_for and backlog <= _PLENTY)
+            cluster = self._resources.address is not None
+            waits = worth_sharing if cluster else self._asked_for and backlog <= _PLENTY
             if self._ray is None or self._ray.workers or waits:
                 return self._ray
             self.collect(self._ray, 0)
