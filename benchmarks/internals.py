@@ -20,13 +20,16 @@ from budgetmatch._runtime.worker import Shard
 from budgetmatch._search.nodes import Node
 from budgetmatch._search.task import Task
 from budgetmatch._sweep.sweep import run_sweep
+from budgetmatch._write.linear_model import linear_model
+from budgetmatch._write.model_files import write_model
 
-from .cases import Case
+from .cases import Case, instance_of
 
 __all__ = [
     "Graph",
     "RayProcess",
     "Reducer",
+    "export",
     "pool_choice",
     "read_case",
     "search",
@@ -41,6 +44,13 @@ def read_case(path: str) -> Case:
         raise SystemExit(f"{path} must hold whole numbers")
     columns = instance._u, instance._v, instance._weight.values, instance._cost.values
     return Case(*columns, int(np.sum(columns[3])))
+
+
+def export(
+    path: Path, case: Case, problem: str = "matching", minimize: bool = False, **conditions: Any
+) -> None:
+    statement = Statement.checked(problem, minimize, case.budget, **conditions)
+    write_model(path, linear_model(Question.of(instance_of(case), statement)))
 
 
 def search(
