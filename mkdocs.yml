@@ -34,6 +34,7 @@ nav:
       - problems.md
       - matroids.md
       - output.md
+      - certificates.md
       - frontier.md
       - reports.md
       - checkpoints.md

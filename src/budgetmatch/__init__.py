@@ -3,8 +3,9 @@
 from importlib import import_module as _import_module
 
 from budgetmatch._api.exact import exact_matching
-from budgetmatch._api.functions import frontier, read, resume, solve, solve_intersection, verify
+from budgetmatch._api.functions import frontier, read, resume, solve, solve_intersection
 from budgetmatch._api.inputs import Instance
+from budgetmatch._api.verify import verify
 from budgetmatch._base.errors import InfeasibleError, InputError, SolverError, VerificationError
 from budgetmatch._base.version import __version__
 from budgetmatch._model.result import Result

@@ -77,7 +77,7 @@ def test_an_answer_can_be_required_again(shifts, capsys):
         ("--cover all --budget 3", "the least that would do is 4"),
         ("--cover al", "did you mean 'all'"),
         ("--pairs 4", "no matching has more than 3"),
-        ("--cover all --certificate proof.json", "certificate"),
+        ("--problem branching --certificate proof.json", "not a branching"),
     ],
 )
 def test_refusals_have_status_2(shifts, capsys, options, words):

@@ -1,21 +1,20 @@
 """The library's entry points. What a plain solve does not need is loaded on first use."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from budgetmatch._api import inputs
 from budgetmatch._api.inputs import Graph, PublicMatroid, as_instance
-from budgetmatch._base.errors import InputError
+from budgetmatch._base.errors import InfeasibleError, InputError
 from budgetmatch._base.numbers import Number, exact_option
 from budgetmatch._base.stopping import ALL_STOP_SIGNALS, CTRL_C, Stopper
 from budgetmatch._matroids.interface import Matroid
 from budgetmatch._model.conditions import PROBLEMS, Count, Cover, Loads, Pairs
 from budgetmatch._model.question import Question, intersection_question
 from budgetmatch._model.result import Result
-from budgetmatch._model.result_schema import question_of, result_as_json
 from budgetmatch._model.settings import (
     DEFAULT_EPSILON,
     Method,
@@ -28,13 +27,8 @@ from budgetmatch._model.settings import (
 from budgetmatch._model.statement import Statement
 from budgetmatch._read.formats import read_input
 from budgetmatch._read.options import ReadOptions
-from budgetmatch._read.source import as_document
-from budgetmatch._run.certificate import certifying, require_certifiable
 from budgetmatch._run.run import Run, needing_a_solution, resumed
 from budgetmatch._write.files import checked_destination
-
-if TYPE_CHECKING:
-    from budgetmatch._verify.answer import Verification
 
 
 def solve(
@@ -96,14 +90,15 @@ def solve(
         checkpoint: A folder to save the run in; the same call continues it. SIGTERM and
             SIGUSR1 then act like Ctrl-C.
         checkpoint_every: Seconds between saves; 30 by default.
-        certificate: A file to write duals to, from which `verify` derives a bound.
+        certificate: A file for a proof of the guarantee, or that there is no solution, which
+            `verify` checks. A proof that is cut short holds a weaker bound, and warns.
         progress: Whether long runs show a bar; by default they do on a terminal.
 
     Raises:
         InputError: The data or an option is not valid.
         InfeasibleError: Nothing meets the conditions within the budget.
-        SolverError: Ray could not be used, a shard kept failing, or a stop came before any
-            solution was known.
+        SolverError: Ray could not be used, a shard kept failing, a stop came before any
+            solution was known, or the proof contradicted the search.
 
     Examples:
         >>> path = Instance.from_arrays(list("abc"), list("bcd"), weight=[4, 7, 4], cost=[2, 3, 2])
@@ -131,7 +126,7 @@ def solve(
         Method.checked(epsilon, strategy, multiplier_search),
         Resources.checked(workers, address, time_limit, progress),
         Saving.checked(checkpoint, checkpoint_every),
-        None if certificate is None else checked_destination("certificate", certificate),
+        _certificate_path(certificate, problem),
     )
 
 
@@ -199,11 +194,24 @@ def _answer(
     certificate: Path | None = None,
 ) -> Result:
     stopper = Stopper(resources.time_limit)
-    question, checkpoint = ask(), None
-    with ExitStack() as stack:
-        stack.enter_context(stopper.catching(ALL_STOP_SIGNALS if saving.folder else CTRL_C))
-        stack.enter_context(certifying(question, certificate, stopper))
-        stack.enter_context(needing_a_solution(stopper))
+    question = ask()
+    with stopper.catching(ALL_STOP_SIGNALS if saving.folder else CTRL_C):
+        try:
+            result = _search(question, method, resources, saving, stopper)
+        except InfeasibleError:
+            if certificate:
+                from budgetmatch._run.certificate import certify_no_solution
+
+                certify_no_solution(question, certificate, resources.progress, stopper)
+            raise
+        return _with_proof(result, method, certificate, resources, stopper)
+
+
+def _search(
+    question: Question, method: Method, resources: Resources, saving: Saving, stopper: Stopper
+) -> Result:
+    checkpoint = None
+    with needing_a_solution(stopper), ExitStack() as stack:
         if saving.folder:
             from budgetmatch._checkpoint.checkpoint import begin_or_continue
 
@@ -214,6 +222,25 @@ def _answer(
         return run.result(run.search(resources, stopper))
 
 
+def _certificate_path(given: str | os.PathLike[str] | None, problem: str) -> Path | None:
+    if given is None:
+        return None
+    from budgetmatch._verify.program import require_provable
+
+    require_provable(problem)
+    return checked_destination("certificate", given)
+
+
+def _with_proof(
+    result: Result, method: Method, path: Path | None, resources: Resources, stopper: Stopper
+) -> Result:
+    if path is None:
+        return result
+    from budgetmatch._run.certificate import certified
+
+    return certified(result, method.epsilon, path, resources.progress, stopper)
+
+
 def resume(
     checkpoint: str | os.PathLike[str],
     *,
@@ -222,12 +249,14 @@ def resume(
     address: str | None = None,
     time_limit: float | None = None,
     checkpoint_every: float | None = None,
+    certificate: str | os.PathLike[str] | None = None,
     progress: bool | None = None,
 ) -> Any:  # a union would fail the type checks of programs that resume a solve
     """Continue the run saved in a folder, or return its result if it has finished.
 
     That is a `Result` for a solve, and the list of points for a `frontier`. The options are those
-    of `solve`. `epsilon` and `checkpoint_every` default to the saved ones.
+    of `solve`. `epsilon` and `checkpoint_every` default to the saved ones. A `certificate` can be
+    had for any solve, also long after it has finished.
     """
     from budgetmatch._checkpoint.checkpoint import take_up
     from budgetmatch._checkpoint.folder import holds_frontier
@@ -241,10 +270,14 @@ def resume(
         if holds_frontier(folder):
             from budgetmatch._frontier.results import resume_frontier
 
+            if certificate is not None:
+                raise InputError(f"a certificate is for one budget, but {folder} holds a frontier")
             return resume_frontier(folder, exact_epsilon, every, resources, stopper)
         with take_up(folder, every) as saved:
+            path = _certificate_path(certificate, saved.question.statement.problem)
             run = resumed(saved, exact_epsilon)
-            return run.result(run.search(resources, stopper))
+            result = run.result(run.search(resources, stopper))
+        return _with_proof(result, run.reducer.task.method, path, resources, stopper)
 
 
 def frontier(
@@ -357,37 +390,3 @@ def read(
     """
     options = {name: value for name, value in locals().items() if name != "path"}
     return inputs.Instance(**vars(read_input(path, ReadOptions(**options)).instance))
-
-
-def verify(
-    graph: Graph,
-    result: Result | Mapping[str, Any] | str | os.PathLike[str],
-    certificate: Mapping[str, Any] | str | os.PathLike[str] | None = None,
-    *,
-    budget: Number | None = None,
-    capacity: Loads | None = None,
-    weight: str = "weight",
-    cost: str = "cost",
-) -> "Verification":
-    """Check, exactly and without the solver, that a result meets its budget and conditions.
-
-    `result` and `certificate` may be JSON files. With a certificate, an upper bound is derived
-    too. `budget` insists that the result is for that budget. A result holds its conditions;
-    `capacity` replaces the one there, and is needed for results of version 0.1.0.
-
-    Raises:
-        VerificationError: The result or the certificate does not hold.
-    """
-    from budgetmatch._verify.answer import check_answer
-
-    answer = result_as_json(result) if isinstance(result, Result) else as_document(result)
-    instance = as_instance(graph, weight, cost, answer.get("budget") is not None)
-    question = question_of(answer, instance, capacity=capacity)
-    if certificate is not None:
-        require_certifiable(question.statement)
-    return check_answer(
-        question,
-        answer,
-        None if certificate is None else as_document(certificate),
-        None if budget is None else exact_option("budget", budget),
-    )

@@ -1,9 +1,10 @@
 """`budgetmatch report`."""
 
 import argparse
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
+from budgetmatch._api.verify import verify
 from budgetmatch._base.atomic import write_atomically
 from budgetmatch._base.errors import InputError
 from budgetmatch._cli import SUCCESS
@@ -29,6 +30,8 @@ def register(commands: Any) -> None:
     )
     add_output_option(parser, "the page there, and not beside SOURCE")
     parser.add_argument("--input", dest="file", metavar="FILE", help="the edges that were solved")
+    meaning = "check this, and say on the page what it proves"
+    parser.add_argument("--certificate", metavar="FILE", help=meaning)
     add_capacity_options(parser)
     add_reading_options(parser)
 
@@ -40,7 +43,8 @@ def _report(options: argparse.Namespace) -> int:
     from budgetmatch._report.sources import name_of, open_subject, require_graph_problem, with_graph
 
     _check_reading_options(options)
-    paths = [page_path(options.source, x, input_files(options)) for x in options.output or [None]]
+    inputs = [*input_files(options), options.certificate]
+    paths = [page_path(options.source, x, inputs) for x in options.output or [None]]
     subject = open_subject(options.source)
     if options.file is not None:
         if not isinstance(subject, Result) or subject._question:
@@ -49,10 +53,24 @@ def _report(options: argparse.Namespace) -> int:
         require_graph_problem(subject, name)
         instance = read_from(options).instance
         subject = with_graph(subject, instance, loads_from(options, instance), name)
+    if options.certificate is not None:
+        subject = _with_proof(subject, options.certificate)
     content = page(subject, name_of(options.source)).encode()
     write_each(paths, lambda path: write_atomically(path.resolve(), content))
     print(*paths, sep="\n")
     return SUCCESS
+
+
+def _with_proof(subject: object, certificate: str) -> Result:
+    if not (isinstance(subject, Result) and subject._question):
+        raise InputError(
+            "--certificate is for a result's JSON with --input, or a solve's checkpoint"
+        )
+    asked = subject._question
+    checked = verify(
+        asked.instance, replace(subject, conditions=asked.statement.conditions), certificate
+    )
+    return replace(subject, _certified_bound=checked.proven_bound)
 
 
 def _check_reading_options(options: argparse.Namespace) -> None:

@@ -46,10 +46,7 @@ def register(commands: Any) -> None:
     )
     parser.set_defaults(run=_solve)
     add_statement_options(parser)
-    add_output_option(answer := add_printing_options(parser))
-    answer.add_argument(
-        "--certificate", metavar="FILE", help="write duals from which verify proves a bound"
-    )
+    _add_answer_options(parser)
     search = parser.add_argument_group("the search")
     add = search.add_argument
     add(
@@ -80,7 +77,13 @@ def register(commands: Any) -> None:
     search = parser.add_argument_group("the search")
     search.add_argument("--epsilon", metavar="E", help="another gap to prove (default: as saved)")
     add_resource_options(search)
-    add_output_option(add_printing_options(parser))
+    _add_answer_options(parser)
+
+
+def _add_answer_options(parser: argparse.ArgumentParser) -> None:
+    add_output_option(answer := add_printing_options(parser))
+    meaning = "write a proof of the guarantee, or that there is no solution, for verify to check"
+    answer.add_argument("--certificate", metavar="FILE", help=meaning)
 
 
 def _solve(options: argparse.Namespace) -> int:
@@ -107,11 +110,14 @@ def _solve(options: argparse.Namespace) -> int:
 
 def _resume(options: argparse.Namespace) -> int:
     outputs = outputs_from(options, [])
+    if options.certificate is not None:
+        checked_destination("--certificate", options.certificate, outputs)
     search = partial(
         resume,
         options.folder,
         epsilon=options.epsilon,
         checkpoint_every=options.checkpoint_every,
+        certificate=options.certificate,
         **vars(resources_from(options)),
     )
     return search_and_print(options, search, outputs)

@@ -4,16 +4,17 @@ import argparse
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from budgetmatch._api.functions import verify
+from budgetmatch._api.verify import verify
 from budgetmatch._base.exact_json import to_json
 from budgetmatch._cli import SUCCESS
 from budgetmatch._cli.reading import add_input_options, amount_from, read_from
 from budgetmatch._cli.statement import add_capacity_options, loads_from
-from budgetmatch._model.wording import TERMS, percent
+from budgetmatch._model.statement import Statement
+from budgetmatch._model.wording import TERMS, conditions_in_words, proven_in_words
 from budgetmatch._read.source import as_document
 
 if TYPE_CHECKING:
-    from budgetmatch._verify.answer import Verification
+    from budgetmatch._verify.answer import Infeasibility, Verification
 
 
 def register(commands: Any) -> None:
@@ -21,9 +22,11 @@ def register(commands: Any) -> None:
     parser.set_defaults(run=_verify)
     add_input_options(parser)
     add = parser.add_argument
-    add("result", metavar="RESULT.json", help="from solve --json or --output")
-    add("--certificate", metavar="FILE", help="from solve --certificate; proves a bound")
-    add("--budget", metavar="B", help="insist that the result is for this budget")
+    meaning = "from solve --json or --output; none where there is no solution"
+    # With nargs="?", no option could stand between the two files.
+    add("result", metavar="[RESULT.json]", help=meaning).required = False
+    add("--certificate", metavar="FILE", help="from solve --certificate; proves the guarantee")
+    add("--budget", metavar="B", help="insist on this budget")
     add("--json", action="store_true", help="print what was checked as JSON")
     add_capacity_options(parser)
 
@@ -31,12 +34,28 @@ def register(commands: Any) -> None:
 def _verify(options: argparse.Namespace) -> int:
     reading = read_from(options)
     budget = amount_from(options, reading, "budget")
-    result, capacity = as_document(options.result), loads_from(options, reading.instance)
-    checked = verify(
-        reading.instance, result, options.certificate, budget=budget, capacity=capacity
-    )
+    instance, certificate = reading.instance, options.certificate
+    capacity = loads_from(options, instance)
+    if options.result is None:
+        proven = verify(instance, None, certificate, budget=budget, capacity=capacity)
+        print(_no_solution(proven, options.json))
+        return SUCCESS
+    result = as_document(options.result)
+    checked = verify(instance, result, certificate, budget=budget, capacity=capacity)
     print(to_json(vars(checked)) if options.json else _in_words(checked, result))
     return SUCCESS
+
+
+def _no_solution(proven: "Infeasibility", as_json: bool) -> str:
+    if as_json:
+        conditions = Statement(conditions=proven.conditions).conditions_as_json()
+        return to_json(vars(proven) | {"conditions": conditions})
+    line = f"Proved      there is no {TERMS[proven.problem].solution}"
+    if proven.budget is not None:
+        line += f" within the budget of {proven.budget}"
+    if proven.conditions:
+        line += f" that meets the conditions: {conditions_in_words(proven.conditions)}"
+    return line
 
 
 def _in_words(checked: "Verification", result: Mapping[str, Any]) -> str:
@@ -49,20 +68,11 @@ def _in_words(checked: "Verification", result: Mapping[str, Any]) -> str:
     if "total" in (conditions or ()):
         return "\n".join(lines)
     claim = f"the solver's bound of {checked.claimed_bound}"
-    if checked.proven_bound is None or checked.proven_gap is None:
-        remedy = (
-            " without --certificate"
-            if problem == "matching" and not (conditions or result.get("minimize"))
-            else ""
-        )
+    if (proven := checked.proven_bound) is None:
+        remedy = " without --certificate" * (problem != "branching")
         lines.append(f"Not proved  any gap: {claim} is unchecked{remedy}")
-    elif checked.proven_bound == checked.weight:
-        lines.append("Proved      it is optimal")
-    else:
-        lines.append(
-            f"Proved      it is within {percent(checked.proven_gap)} of the optimum, which is at "
-            f"most {checked.proven_bound}"
-        )
-        if checked.claimed_bound < checked.proven_bound:
-            lines.append(f"Not proved  {claim}, which is tighter and rests on its search")
+        return "\n".join(lines)
+    lines.append(f"Proved      {proven_in_words(checked.weight, proven)}")
+    if abs(checked.claimed_bound - checked.weight) < abs(proven - checked.weight):
+        lines.append(f"Not proved  {claim}, which is tighter and rests on its search")
     return "\n".join(lines)

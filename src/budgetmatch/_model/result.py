@@ -22,6 +22,7 @@ from budgetmatch._model.wording import (
     label_text,
     percent,
     printable,
+    proven_in_words,
 )
 
 Status = Literal["optimal", "approximate", "feasible"]
@@ -80,6 +81,8 @@ class Result:
     _question: Question | None = field(repr=False, compare=False)
     _headings: tuple[str, ...] = field(default=(), repr=False, compare=False)
     _unmatched: list[Any] = field(default_factory=list, repr=False, compare=False)
+    # What a certificate proves that was just written or checked. JSON does not hold it.
+    _certified_bound: Fraction | None = field(default=None, repr=False, compare=False)
 
     @cached_property
     def unmatched(self) -> list[Any]:
@@ -146,6 +149,8 @@ class Result:
         if self.conditions:
             lines.append(f"Conditions {conditions_in_words(self.conditions)}")
         lines.append(f"Guarantee  {self._guarantee()}")
+        if self._certified_bound is not None:
+            lines.append(f"Proof      the certificate shows that {self._certified()}")
         if self.multiplier is not None and self.budget is not None:
             worth = f"{self.multiplier:.3g}"
             if 1e-6 < self.multiplier < 1e15:
@@ -197,6 +202,10 @@ class Result:
             words = "not yet proven near the optimum"
         short = self.status == "feasible"
         return f"{words} (asked for {percent(self.epsilon)})" if short else words
+
+    def _certified(self) -> str:
+        assert self._certified_bound is not None
+        return proven_in_words(self.weight, self._certified_bound)
 
     @property
     def _instance(self) -> Instance:

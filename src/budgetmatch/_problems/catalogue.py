@@ -31,7 +31,7 @@ def matroid_structure(question: Question) -> Structure:
     assert question.capacities is not None
     # A loop lies in an extra block, which has no room.
     capacities = np.append(question.capacities, 0)
-    left, right = (np.where(graph.loops(), vertices, side) for side in _left_and_right(instance))
+    left, right = (np.where(graph.loops(), vertices, side) for side in left_and_right(instance))
     if question.statement.conditions.keys() & {"at_least", "cover", "pairs"}:
         least = None if question.least is None else np.append(question.least, 0)
         return Assignments(left, right, capacities, least)
@@ -51,7 +51,7 @@ def _require_connected(question: Question) -> None:
         )
 
 
-def _left_and_right(instance: Instance) -> tuple[Array, Array]:
+def left_and_right(instance: Instance) -> tuple[Array, Array]:
     """Each edge's ends by side. In the graph's double cover, each edge changes copies."""
     u, v, count = instance._u, instance._v, len(instance._labels)
     a, b = u[u != v], v[u != v]

@@ -116,7 +116,7 @@ def as_document(given: object) -> Mapping[str, Any]:
     """A mapping as it is, or else the JSON object in that file, with its numbers exact."""
     if isinstance(given, Mapping):
         return given
-    source = load(given)
+    source = given if isinstance(given, Source) else load(given)
     try:
         text = source.text(None)[0]
     except InputError as error:

@@ -1,76 +1,75 @@
-"""The root's multiplier and duals, from which anyone can derive an upper bound."""
+"""Runs the second pass after a search, and writes what it has proven."""
 
-import json
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+import time
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 
-import numpy as np
-
 from budgetmatch._base.atomic import write_atomically
-from budgetmatch._base.errors import InputError
-from budgetmatch._base.numbers import format_number
-from budgetmatch._base.stopping import Stopper, never_stop
+from budgetmatch._base.errors import note
+from budgetmatch._base.numbers import as_float
+from budgetmatch._base.stopping import Interrupted, Stopper
 from budgetmatch._model.question import Question
-from budgetmatch._model.settings import Method
-from budgetmatch._model.statement import Statement
-from budgetmatch._problems.matching import MatchingProblem
-from budgetmatch._search.lagrangian import search_multiplier, warm_oracle
-from budgetmatch._search.task import Formulation, Task
+from budgetmatch._model.result import Result
+from budgetmatch._proof.certificate import Certificate
+from budgetmatch._proof.tree import Outgrown
+from budgetmatch._run.progress import ProgressBar, wants_bar
+
+# A stop waits this long for the root's duals, without which the bound is of little use.
+_GRACE_SECONDS = 1.0
 
 
-@contextmanager
-def certifying(question: Question, path: Path | None, stopper: Stopper) -> Iterator[None]:
-    """Write a certificate after the search inside; a failed write must not cost its answer."""
-    content = path and _make_certificate(question, stopper)
-    yield
-    if path and content:
+def certified(
+    result: Result, epsilon: Fraction, path: Path, progress: bool | None, stopper: Stopper
+) -> Result:
+    assert result._question
+    certificate = Certificate(result._question, result, epsilon)
+    is_written = _write(certificate, path, progress, stopper)
+    return replace(result, _certified_bound=certificate.bound if is_written else None)
+
+
+def certify_no_solution(
+    question: Question, path: Path, progress: bool | None, stopper: Stopper
+) -> None:
+    _write(Certificate(question, None, Fraction(0)), path, progress, stopper)
+
+
+def _write(certificate: Certificate, path: Path, progress: bool | None, stopper: Stopper) -> bool:
+    """A failed write must not cost the answer."""
+    cause = _prove(certificate, progress, stopper)
+    try:
+        write_atomically(path, certificate.text().encode())
+    except OSError as error:
+        note(f"cannot write {path}: {error.strerror}")
+        return False
+    if not certificate.is_complete:
+        bound = certificate.bound
+        proven = "nothing" if bound is None else f"only a bound of {bound}, short of epsilon"
+        note(f"{cause}, so the certificate {path} proves {proven}")
+    return True
+
+
+def _prove(certificate: Certificate, progress: bool | None, stopper: Stopper) -> str:
+    """Returns why it may be incomplete."""
+
+    def status() -> tuple[int, str]:
+        bound = certificate.bound
+        return certificate.branches, "" if bound is None else f"proven bound {as_float(bound):.12g}"
+
+    def poll() -> None:
+        if bar:
+            bar()
+        if certificate.has_duals or time.monotonic() > grace:
+            stopper.poll()
+
+    grace = time.monotonic() + _GRACE_SECONDS
+    with ExitStack() as stack:
+        bar = wants_bar(progress) and stack.enter_context(closing(ProgressBar("branches", status)))
         try:
-            write_atomically(path, content)
-        except OSError as error:
-            warnings.warn(f"cannot write {path}: {error.strerror}", RuntimeWarning, stacklevel=2)
-
-
-def require_certifiable(statement: Statement) -> None:
-    if statement.problem != "matching" or statement.minimize or statement.conditions:
-        raise InputError(
-            "a certificate is for the problem matching alone, without conditions or minimize"
-        )
-
-
-def _make_certificate(question: Question, stopper: Stopper) -> bytes:
-    """Every multiplier gives a true bound, so a stop only weakens it.
-
-    Duals for the rounded grids cover the true numbers too, as rounding only adds Lagrangian weight.
-    """
-    require_certifiable(question.statement)
-    instance = question.instance
-    formulation = Formulation.of(question)
-    task = Task(formulation, formulation.units_within(question.statement.budget), Method())
-    weights, costs, edges = task.weight_grid, task.cost_grid, task.usable
-    ends = instance._u[edges], instance._v[edges]
-    problem = MatchingProblem(
-        len(instance._labels), *ends, weights.counts[edges], costs.counts[edges]
-    )
-    oracle, latest = warm_oracle(problem, never_stop), None
-    for bracket in search_multiplier(problem, oracle, task.budget // costs.step):
-        latest = bracket.latest
-        if stopper.reason:
-            break
-    assert latest is not None
-    prices, duals = latest.prices, latest.duals
-    # A doubled dual d is worth d * weight step / (2 * scale * denominator) in the user's units.
-    factor = weights.step * costs.step
-    every_end = np.column_stack([instance._u, instance._v]).ravel()
-    vertices = every_end[np.sort(np.unique(every_end, return_index=True)[1])].tolist()
-    vertex_duals = duals.vertex_duals_2x()
-    certificate = {
-        "format": 1,
-        "scale": format_number(2 * prices.scale * task.weight.denominator * costs.step),
-        "multiplier": format_number(2 * prices.per_cost * weights.step * task.cost.denominator),
-        "vertex_duals": [format_number(vertex_duals[v] * factor) for v in vertices],
-        "vertex_sets": duals.innermost_blossoms()[vertices].tolist(),
-        "sets": [[parent, format_number(dual * factor)] for parent, dual in duals.blossoms()],
-    }
-    return f"{json.dumps(certificate)}\n".encode()
+            certificate.prove(poll)
+        except Outgrown as limit:
+            return f"the proof reached {limit}"
+        except Interrupted:
+            pass
+    return "the time limit came" if stopper.reason == "time_limit" else "the run was interrupted"

@@ -4,6 +4,7 @@ import sys
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing
+from functools import partial
 from typing import Any
 
 from budgetmatch._base.numbers import as_float
@@ -26,14 +27,24 @@ def progress_of(
     """The observers that show it."""
     if wanted is not False:
         _announce_guesses(reducer)
-    return [stack.enter_context(closing(_ProgressBar(reducer)))] if wants_bar(wanted) else []
+    if not wants_bar(wanted):
+        return []
+    return [stack.enter_context(closing(ProgressBar("guesses", partial(_status, reducer))))]
 
 
-class _ProgressBar:
+def _status(reducer: Reducer) -> tuple[int, str]:
+    objective, totals = reducer.task.objective, (reducer.incumbent.weight, reducer.bound())
+    weight, bound = (as_float(objective.weight(total)) for total in totals)
+    words = f"best {weight:.12g}, bound {bound:.12g}, gap {reducer.gap():.2e}"
+    return reducer.work.guesses_solved, words
+
+
+class ProgressBar:
     """Appears once a run has lasted a second, so that short ones never load tqdm."""
 
-    def __init__(self, reducer: Reducer) -> None:
-        self._reducer = reducer
+    def __init__(self, things: str, status: Callable[[], tuple[int, str]]) -> None:
+        """`status` gives the number of things done, and what follows it on the line."""
+        self._things, self._status = things, status
         self._bar: Any = None
         self._due = time.monotonic() + _DELAY_SECONDS
 
@@ -41,17 +52,14 @@ class _ProgressBar:
         if time.monotonic() < self._due:
             return
         self._due = time.monotonic() + _REFRESH_SECONDS
-        reducer = self._reducer
+        count, words = self._status()
         if self._bar is None:
             from tqdm import tqdm
 
-            layout = "{n:,} guesses{postfix} [{elapsed}]"
-            self._bar = tqdm(initial=reducer.work.guesses_solved, bar_format=layout, leave=False)
-        objective, totals = reducer.task.objective, (reducer.incumbent.weight, reducer.bound())
-        weight, bound = (as_float(objective.weight(total)) for total in totals)
-        self._bar.n = reducer.work.guesses_solved
-        gap = reducer.gap()
-        self._bar.set_postfix_str(f"best {weight:.12g}, bound {bound:.12g}, gap {gap:.2e}")
+            layout = f"{{n:,}} {self._things}{{postfix}} [{{elapsed}}]"
+            self._bar = tqdm(initial=count, bar_format=layout, leave=False)
+        self._bar.n = count
+        self._bar.set_postfix_str(words)
 
     def close(self) -> None:
         if self._bar is not None:

@@ -1,7 +1,6 @@
 """Checks an answer's totals and claims. It takes only the stored numbers from an instance."""
 
 import json
-import math
 import re
 from collections import Counter
 from collections.abc import Mapping
@@ -10,10 +9,13 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from budgetmatch._base.column import Column
 from budgetmatch._base.errors import VerificationError
 from budgetmatch._base.numbers import Exact, format_number
 from budgetmatch._model.question import Question
-from budgetmatch._verify.certificate import derive_bound
+from budgetmatch._verify import format_1
+from budgetmatch._verify.program import Program, integers
+from budgetmatch._verify.proof import proven_bound, require_no_solution
 from budgetmatch._verify.shape import broken_condition, flaw_in
 
 _NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]{1,4})?")
@@ -33,6 +35,15 @@ class Verification:
     proven_gap: float | None
 
 
+@dataclass(frozen=True, kw_only=True)
+class Infeasibility:
+    """What was proven: this problem has no solution that meets the conditions within `budget`."""
+
+    problem: str
+    conditions: dict[str, Any]
+    budget: Fraction | None
+
+
 def check_answer(
     question: Question,
     result: Mapping[str, Any],
@@ -40,18 +51,12 @@ def check_answer(
     budget: Fraction | None,
 ) -> Verification:
     stated = {key: _number(result, key) for key in ("weight", "cost", "gap", "epsilon")}
-    limit = None if result.get("budget", "") is None else _number(result, "budget")
+    limit = _budget_in(result, budget)
     instance, minimize = question.instance, question.statement.minimize
     stated["bound"] = _number(result, "lower_bound" if minimize else "upper_bound")
-    asked = "no budget" if limit is None else f"a budget of {Exact(limit)}"
-    _require(budget in (None, limit), f"it is for {asked}")
     question = question.within(limit)
-    weights, weight_unit = _integers(instance._weight.values.tolist(), instance._weight.denominator)
-    costs, cost_unit = _integers(instance._cost.values.tolist(), instance._cost.denominator)
-    ends = list(zip(instance._u.tolist(), instance._v.tolist(), strict=True))
-    chosen = _check_edges(question, ends, result)
-    weight = sum(weights[e] for e in chosen) * weight_unit
-    cost = sum(costs[e] for e in chosen) * cost_unit
+    chosen = _check_edges(question, result)
+    weight, cost = (_total(column, chosen) for column in (instance._weight, instance._cost))
     for name, total in (("weight", weight), ("cost", cost)):
         _require(
             total == stated[name], f"its edges' {name} is {Exact(total)}, not {Exact(stated[name])}"
@@ -60,18 +65,47 @@ def check_answer(
     total = question.statement.conditions.get("total", weight)
     _require(Fraction(total) == weight, f"its weight is not the total of {total}")
     _check_claims(stated, minimize, result.get("status"))
-    proven = None
-    if certificate is not None:
-        room = sum(costs) if limit is None else math.floor(limit / cost_unit)
-        proven = derive_bound(certificate, ends, weights, costs, room, weight_unit, cost_unit)
+    proven = None if certificate is None else _proven(certificate, question, len(chosen))
     return Verification(
         weight=Exact(weight),
         cost=Exact(cost),
         budget=None if limit is None else Exact(limit),
         claimed_bound=Exact(stated["bound"]),
         proven_bound=None if proven is None else Exact(proven),
-        proven_gap=None if proven is None else float(1 - weight / proven) if proven else 0.0,
+        proven_gap=None if proven is None else float(_gap(weight, proven)),
     )
+
+
+def check_infeasibility(
+    question: Question, certificate: Mapping[str, Any], budget: Fraction | None
+) -> Infeasibility:
+    """The question is the one that the certificate states, but for its budget."""
+    limit, statement = _budget_in(certificate["question"], budget), question.statement
+    require_no_solution(certificate, Program(question.within(limit)))
+    asked = None if limit is None else Exact(limit)
+    return Infeasibility(problem=statement.problem, conditions=statement.conditions, budget=asked)
+
+
+def _proven(certificate: Mapping[str, Any], question: Question, size: int) -> Fraction:
+    if certificate.get("format") == 1:
+        return format_1.derive_bound(certificate, question)
+    return proven_bound(certificate, Program(question), size if question.wants_most_edges else None)
+
+
+def _budget_in(document: Mapping[str, Any], wanted: Fraction | None) -> Fraction | None:
+    limit = None if document.get("budget", "") is None else _number(document, "budget")
+    asked = "no budget" if limit is None else f"a budget of {Exact(limit)}"
+    _require(wanted in (None, limit), f"it is for {asked}")
+    return limit
+
+
+def _total(column: Column, edges: list[int]) -> Fraction:
+    values, unit = integers(column.values[edges].tolist(), column.denominator)
+    return sum(values) * unit
+
+
+def _gap(weight: Fraction, bound: Fraction) -> Fraction:
+    return abs(bound - weight) / (max(abs(weight), abs(bound)) or 1)
 
 
 def _require(condition: object, complaint: str) -> None:
@@ -89,19 +123,7 @@ def _number(document: Mapping[str, Any], key: str) -> Fraction:
     return top / bottom
 
 
-def _integers(values: list[Any], denominator: int) -> tuple[list[int], Fraction]:
-    """The values as multiples of their greatest common unit."""
-    if values and isinstance(values[0], float):
-        ratios = [Decimal(repr(value)).as_integer_ratio() for value in values]
-        denominator = math.lcm(*{bottom for _, bottom in ratios})
-        values = [top * (denominator // bottom) for top, bottom in ratios]
-    common = math.gcd(*values) or 1
-    return [value // common for value in values], Fraction(common, denominator)
-
-
-def _check_edges(
-    question: Question, ends: list[tuple[int, int]], result: Mapping[str, Any]
-) -> list[int]:
+def _check_edges(question: Question, result: Mapping[str, Any]) -> list[int]:
     def spelled(pair: Any) -> str:
         return json.dumps(pair, default=str)
 
@@ -110,12 +132,13 @@ def _check_edges(
         raise VerificationError(
             "the result is rejected: edges and indices must be lists of one length"
         )
+    u, v, met = question.instance._u, question.instance._v, []
     for edge, pair in zip(chosen, pairs, strict=True):
-        _require(type(edge) is int and 0 <= edge < len(ends), f"the input has no edge {edge}")
-        labels = [question.instance._labels[end] for end in ends[edge]]
+        _require(type(edge) is int and 0 <= edge < len(u), f"the input has no edge {edge}")
+        met.append((int(u[edge]), int(v[edge])))
+        labels = [question.instance._labels[end] for end in met[-1]]
         same = spelled(labels) == spelled(pair) or spelled(list(map(str, labels))) == spelled(pair)
         _require(same, f"edge {edge} is {spelled(labels)}, not {spelled(pair)}")
-    met = [ends[edge] for edge in chosen]
     flaw = flaw_in(question, met) or broken_condition(question, chosen, met)
     _require(not flaw, str(flaw))
     _require(len(set(chosen)) == len(chosen), "it lists an edge twice")
@@ -136,7 +159,7 @@ def _check_claims(stated: dict[str, Fraction], minimize: bool, status: object) -
     low, high = (stated[key] for key in (("bound", "weight") if minimize else ("weight", "bound")))
     side = "lower_bound is above" if minimize else "upper_bound is below"
     _require(low <= high, f"its {side} its weight")
-    gap = (high - low) / (max(abs(low), abs(high)) or 1)
+    gap = _gap(low, high)
     # The gap and epsilon are floats, and so may be off in their last digits.
     _require(
         abs(gap - stated["gap"]) <= gap / 10**12 + Fraction(1, 10**300),

@@ -51,10 +51,21 @@ def result_body(result: Result) -> list[Html]:
             f"This answer is {result._guarantee()}.",
             met=result.status != "feasible",
         ),
+        _proof(result),
         *conditions_note(result),
         _totals(result, curve),
         *cards,
     ]
+
+
+def _proof(result: Result) -> Html:
+    claim = result.lower_bound if result.minimize else result.upper_bound
+    unproven = f"The solver's bound of {amount(claim)} rests on its search"
+    if (proven := result._certified_bound) is None:
+        return note(f"{unproven}: no certificate was checked for this page.")
+    is_tighter = claim > proven if result.minimize else claim < proven
+    rest = f" {unproven}, and is tighter." * is_tighter
+    return tag("p", f"A certificate proves that {result._certified()}.{rest}", kind="verdict")
 
 
 def conditions_note(result: Result) -> list[Html]:
@@ -71,7 +82,7 @@ def _totals(result: Result, curve: Curve | None) -> Html:
     facts = [
         (result._name_of("weight", "Weight"), amount(result.weight), f"in {parts}"),
         (result._name_of("cost", "Cost"), amount(result.cost), budget),
-        ("Proven gap", percent(result.gap), "of the weight" if result.minimize else asked),
+        ("Gap", percent(result.gap), "of the weight" if result.minimize else asked),
     ]
     if curve:
         worth = f"≈ {rounded(curve.best.multiplier)}"

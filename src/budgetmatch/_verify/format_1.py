@@ -1,4 +1,4 @@
-"""Derives a bound from a certificate's duals."""
+"""The certificates of version 0.1.0, which hold the root's duals alone."""
 
 import math
 from collections.abc import Mapping
@@ -6,20 +6,14 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from budgetmatch._base.errors import VerificationError
+from budgetmatch._model.question import Question
+from budgetmatch._verify.program import Program
+from budgetmatch._verify.steps import reject
 
 _KEYS = ("format", "scale", "multiplier", "vertex_duals", "vertex_sets", "sets")
 
 
-def derive_bound(
-    certificate: Mapping[str, Any],
-    ends: list[tuple[int, int]],
-    weights: list[int],
-    costs: list[int],
-    room: int,
-    weight_unit: Fraction,
-    cost_unit: Fraction,
-) -> Fraction:
+def derive_bound(certificate: Mapping[str, Any], question: Question) -> Fraction:
     """Weak duality. Suppose that for each affordable edge
 
         weight <= multiplier * cost + duals of its ends + duals of the sets that hold both ends.
@@ -27,10 +21,17 @@ def derive_bound(
     A matching meets a vertex once, and has at most half a set's size inside the set, so summing
     over its edges bounds its weight.
     """
+    statement, program = question.statement, Program(question)
+    is_plain = statement.problem == "matching" and not (statement.minimize or statement.conditions)
+    _require(is_plain, "format 1 is for the heaviest matching without conditions")
     scale, multiplier, duals, inside, parents, set_duals = _read_certificate(certificate)
-    position: dict[int, int] = {}
-    numbered = [[position.setdefault(end, len(position)) for end in edge] for edge in ends]
-    _require(len(duals) == len(inside) == len(position), "it is for other vertices")
+    numbered = [(u - 1, v - 1) for u, v in program.ends]
+    vertices = max(map(max, program.ends), default=0)
+    _require(len(duals) == len(inside) == vertices, "it is for other vertices")
+    weights, costs, weight_unit = program.weight, program.cost, program.weight_unit
+    room = program.budget
+    if statement.budget is not None:
+        room = math.floor(statement.budget / program.cost_unit)
     around, sizes = list(set_duals), [0] * len(parents)
     for at in range(1, len(parents)):
         around[at] += around[parents[at]]
@@ -39,7 +40,7 @@ def derive_bound(
     for at in range(len(parents) - 1, 0, -1):
         sizes[parents[at]] += sizes[at]
 
-    per_weight, per_cost = scale * weight_unit, multiplier * cost_unit
+    per_weight, per_cost = scale * weight_unit, multiplier * program.cost_unit
     common = per_weight.denominator * per_cost.denominator
     gain, charge = int(per_weight * common), int(per_cost * common)
     for edge, ((u, v), weight, cost) in enumerate(zip(numbered, weights, costs, strict=True)):
@@ -65,7 +66,6 @@ def _read_certificate(
             raise ValueError(text)
         return int(Decimal(text))
 
-    _require(certificate.get("format") == 1, "its format is not 1")
     for key in certificate:
         _require(key in _KEYS, f"it has the unknown key {key!r}")
     try:
@@ -77,9 +77,7 @@ def _read_certificate(
         parents = [parent for parent, _ in certificate["sets"]]
         set_duals = [natural(dual) for _, dual in certificate["sets"]]
     except (KeyError, TypeError, ValueError, AttributeError):
-        raise VerificationError(
-            "the certificate is rejected: a part is missing, negative or malformed"
-        ) from None
+        reject("a part is missing, negative or malformed")
     nested = all(type(p) is int and 0 <= p < max(at, 1) for at, p in enumerate(parents))
     placed = all(type(at) is int and 0 <= at < len(parents) for at in inside)
     _require(scale and nested and placed, "its scale is 0 or its sets are not nested")
@@ -88,4 +86,4 @@ def _read_certificate(
 
 def _require(condition: object, complaint: str) -> None:
     if not condition:
-        raise VerificationError(f"the certificate is rejected: {complaint}")
+        reject(complaint)

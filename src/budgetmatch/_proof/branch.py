@@ -1,0 +1,101 @@
+"""A branch of a proof, with its steps as they will be written."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from budgetmatch._base.arrays import Array
+from budgetmatch._base.numbers import format_number
+from budgetmatch._problems.interface import Prices
+from budgetmatch._verify.duals import Duals, Pricing
+from budgetmatch._verify.program import Node
+from budgetmatch._verify.steps import EdgeSplit, Pieces, RowSplit
+
+END = '["end"]'
+
+
+class Line(NamedTuple):
+    text: str
+    work: int  # that the checker will count for it
+    bound: int  # of the branch after it
+    goes_on: bool  # another step of this branch must follow
+
+
+class Mixture(NamedTuple):
+    """The Lagrangian bound is the weight of a `share` of `heavy`, with `light` for the rest."""
+
+    light: Array
+    heavy: Array
+    share: Fraction
+    prices: Prices
+
+
+@dataclass(eq=False)
+class Branch:
+    """`node` is what its lines leave open, and None once it is closed or split."""
+
+    node: Node | None
+    inherited: int  # the bound before its first line
+    multiplier: Fraction | None
+    depth: int = 0
+    exact: bool = False  # rounded numbers would not close it
+    failed_effort: int = 0  # that the recursion was given in vain, here or above
+    lines: list[Line] = field(default_factory=list)
+    sides: list["Branch"] = field(default_factory=list)
+    pricing: Pricing | None = None
+    mixture: Mixture | None = None
+
+    @property
+    def bound(self) -> int:
+        return self.lines[-1].bound if self.lines else self.inherited
+
+    @property
+    def gap(self) -> Fraction:
+        """From the bound to the least weight above the target, without rounding."""
+        if not (self.node and self.pricing):
+            return Fraction(0)
+        return Fraction(self.pricing.spare, self.pricing.duals.scale)
+
+    def side(self, node: Node | None, target: int) -> "Branch":
+        bound = self.bound if node else target
+        return Branch(node, bound, self.multiplier, self.depth + 1, self.exact, self.failed_effort)
+
+    def price(self, pricing: Pricing) -> None:
+        self.pricing, node = pricing, pricing.fixed()
+        bound = self.bound if pricing.bound is None else min(self.bound, pricing.bound)
+        self.add(pricing.duals, bound if node else pricing.target)
+        self.node = node
+
+    def add(self, step: Duals | EdgeSplit | RowSplit | Pieces, bound: int, work: int = 0) -> None:
+        assert self.node
+        written: list[Any]
+        if isinstance(step, Duals):
+            written = ["duals", *step[:2], list(step.rows.items()), step.joins]
+        else:
+            written = [{EdgeSplit: "edge", RowSplit: "row", Pieces: "pieces"}[type(step)], *step]
+        work += len(self.node.free)
+        self.lines.append(Line(_spelled(written), work, bound, isinstance(step, Duals)))
+
+    def descendants(self) -> Iterator["Branch"]:
+        """In preorder, from this one on."""
+        waiting = [self]
+        while waiting:
+            yield (branch := waiting.pop())
+            waiting += branch.sides[::-1]
+
+    def texts(self) -> Iterator[str]:
+        for branch in self.descendants():
+            yield from (line.text for line in branch.lines)
+            if not branch.lines or branch.lines[-1].goes_on:
+                yield END
+
+
+def _spelled(value: Any) -> str:
+    try:
+        return json.dumps(value, separators=(",", ":"))
+    except ValueError:  # Python's limit on an integer's digits
+        if isinstance(value, int):
+            return format_number(value)
+        return f"[{','.join(map(_spelled, value))}]"

@@ -1,0 +1,201 @@
+"""Chooses the steps of a branch: duals, then the knapsack recursion if it fits, or else a split.
+
+Each step is tried on the checker's own nodes, so no choice made here can prove a false bound.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from functools import cache, partial
+from typing import cast
+
+import numpy as np
+
+from budgetmatch._base.arrays import Array
+from budgetmatch._base.limits import limits
+from budgetmatch._base.stopping import Interrupted, Poll
+from budgetmatch._matroids.interface import TooLarge
+from budgetmatch._problems.interface import NoSolution, Problem
+from budgetmatch._proof.branch import Branch, Mixture
+from budgetmatch._proof.pieces import pieces_of
+from budgetmatch._proof.relaxation import Numbers, Relaxation
+from budgetmatch._proof.slack import Slackener
+from budgetmatch._search.lagrangian import Bracket, search_multiplier, warm_oracle
+from budgetmatch._verify.pieces import choices_in, heaviest
+from budgetmatch._verify.program import COUNT, Node
+from budgetmatch._verify.steps import LARGEST_TABLE, EdgeSplit, Pieces, RowSplit
+
+_Split = EdgeSplit | RowSplit
+# Shares of the gap that a split closes.
+_BETTER_THAN_RECURSION = 0.3
+_GOOD_ENOUGH = 0.5
+_ROWS_TRIED = 4
+
+
+class Refuted(Exception):
+    """There is a solution of this weight, which the search had ruled out."""
+
+    def __init__(self, weight: int) -> None:
+        self.weight = weight
+
+
+class Prover:
+    def __init__(self, root: Node, ends: Array, claim: int, target: int, poll: Poll) -> None:
+        """The search allows for weights up to `claim`, which is at most the target."""
+        self._ends, self._claim, self.target, self._poll = ends, claim, target, poll
+        self._numbers = cache(partial(Numbers.of, root))
+        # Recursions that fail may take as much work as all else together.
+        self._credit = limits.proof.pieces
+
+    def relax(self, branch: Branch) -> None:
+        """Add the best duals. Afterwards the branch is closed, or has a mixture."""
+        if branch.node and branch.node.free:
+            self._add_duals(branch, branch.node)
+        if branch.node and not branch.node.free:
+            self._behold(branch.node.weight)
+
+    def expand(self, branch: Branch) -> None:
+        """Close an open branch, or give it two sides."""
+        tried: dict[_Split, list[Branch]] = {}
+
+        def worth(split: _Split) -> float:
+            tried[split] = tried.get(split) or self._sides(branch, split)
+            low, high = sorted(1 - side.gap / (branch.gap or 1) for side in tried[split])
+            return float(max(Fraction(-1), (7 * low + 3 * high) / 10)) + 0.01 * (high == 1)
+
+        splits = list(_splits(branch))[:1]
+        counts = splits and isinstance(splits[0], RowSplit) and splits[0].row == COUNT
+        if not (counts and worth(splits[0]) > _BETTER_THAN_RECURSION):
+            node = branch.node
+            if self._credit >= 2 * branch.failed_effort and self._recursion_closes(branch):
+                return
+            if branch.node is not node:
+                tried.clear()
+            splits = list(_splits(branch))
+        if not splits:
+            # Fixing has removed the mixture, so there is a lower bound to be had.
+            self.relax(branch)
+            return self.expand(branch) if branch.node else None
+        best = next((x for x in splits if worth(x) > _GOOD_ENOUGH), None) or max(splits, key=worth)
+        branch.add(best, branch.bound)
+        branch.sides = tried[best]
+
+    def _sides(self, branch: Branch, split: _Split) -> list[Branch]:
+        assert branch.node
+        sides = [branch.side(node, self.target) for node in split.sides_of(branch.node)]
+        for side in sides:
+            self.relax(side)
+        return sides
+
+    def _relaxation(self, branch: Branch) -> Relaxation:
+        assert branch.node
+        return Relaxation(branch.node, self._numbers(branch.exact), self._ends)
+
+    def _add_duals(self, branch: Branch, node: Node) -> None:
+        relaxation, target = self._relaxation(branch), self.target
+        self._credit += 2000 + 2 * len(node.free)
+        try:
+            bracket = self._search(branch, relaxation)
+        except NoSolution:
+            return branch.price(relaxation.refutation(target, self._poll))
+        if not bracket:
+            return
+        light, heavy, latest = bracket.light, bracket.heavy, bracket.latest
+        assert light
+        weight, cost = relaxation.true_totals(light)
+        if cost <= node.room:
+            self._behold(node.weight + weight)
+        branch.multiplier = latest.prices.multiplier * relaxation.numbers.ratio
+        pricing = relaxation.pricing(latest, target)
+        if pricing.spare >= 0:
+            if cost > node.room or not heavy or relaxation.blurs(pricing, latest):
+                assert not branch.exact
+                branch.exact = True
+                return self._add_duals(branch, node)
+            share = Fraction(relaxation.budget - light.cost, heavy.cost - light.cost)
+            solutions = (relaxation.edges[x.elements] for x in (light, heavy))
+            branch.mixture = Mixture(next(solutions), next(solutions), share, latest.free_prices)
+        branch.price(pricing)
+
+    def _search(self, branch: Branch, relaxation: Relaxation) -> Bracket | None:
+        """None if some duals on the way close the branch. A root goes on to the search's bound."""
+        problem, numbers, bracket = cast(Problem, relaxation), relaxation.numbers, None
+        hint = branch.multiplier and branch.multiplier / numbers.ratio
+        enough = (self.target if branch.depth else self._claim) - relaxation.node.weight
+        oracle = warm_oracle(problem, self._poll)
+        try:
+            for bracket in search_multiplier(problem, oracle, relaxation.budget, hint, self._poll):
+                if bracket.optimal or bracket.bound * numbers.weight.step > enough:
+                    continue
+                if (pricing := relaxation.pricing(bracket.latest, self.target)).spare < 0:
+                    branch.price(pricing)
+                    return None
+        except Interrupted:
+            if bracket:
+                branch.price(relaxation.pricing(bracket.latest, self.target))
+            raise
+        return bracket
+
+    def _behold(self, weight: int) -> None:
+        if weight > self._claim:
+            raise Refuted(weight)
+
+    def _recursion_closes(self, branch: Branch) -> bool:
+        self._fix_more(branch)
+        if not (node := branch.node):
+            return True
+        assert branch.pricing
+        allowed = max(0, self._credit) + min(40 * len(node.free), 40 * limits.proof.pieces)
+        listing, merging = _Meter(allowed, self._poll), _Meter(limits.proof.merge, self._poll)
+        try:
+            pieces = pieces_of(self._relaxation(branch)) if node.free else []
+            choices = [choices_in(piece, node, branch.pricing, listing) for piece in pieces]
+            best = heaviest(choices, node, branch.pricing, merging)
+        except TooLarge:
+            self._credit -= listing.spent + merging.spent
+            branch.failed_effort = allowed // 2
+            return False
+        if best > self.target:
+            raise Refuted(best)
+        self._credit += listing.spent
+        branch.add(Pieces(pieces), self.target, listing.spent + merging.spent)
+        branch.node = None
+        return True
+
+    def _fix_more(self, branch: Branch) -> None:
+        assert branch.node and branch.mixture
+        numbers, prices = self._numbers(branch.exact), branch.mixture.prices
+        loss = math.floor(branch.gap * prices.scale / numbers.weight.step)
+        slackener = Slackener(branch.mixture.light, prices, loss + numbers.rounded * loss // 4)
+        before = math.inf
+        while branch.node and limits.few_free_edges <= len(branch.node.free) <= 0.9 * before:
+            before, relaxation = len(branch.node.free), self._relaxation(branch)
+            if response := slackener.respond(relaxation, self._poll):
+                branch.price(relaxation.pricing(response, self.target))
+        self._credit -= slackener.work // 4
+
+
+class _Meter:
+    def __init__(self, allowed: int, poll: Callable[[], None]) -> None:
+        self._allowed, self._poll, self.spent = allowed, poll, 0
+
+    def __call__(self, work: int) -> None:
+        self._poll()
+        if self.spent + work > self._allowed or work > LARGEST_TABLE:
+            raise TooLarge
+        self.spent += work
+
+
+def _splits(branch: Branch) -> Iterator[_Split]:
+    """On what the mixture has a fraction of: the count, some vertices, and its dearest edge."""
+    node, mixture = branch.node, branch.mixture
+    assert node and mixture
+    light, heavy = (x[np.isin(x, node.free)] for x in mixture[:2])
+    few, many = node.loads(light.tolist()), node.loads(heavy.tolist())
+    differing = sorted(row for row in few.keys() | many.keys() if few[row] != many[row])
+    for row in [row for row in differing if row not in node.program.groups][:_ROWS_TRIED]:
+        load = math.floor(few[row] + mixture.share * (many[row] - few[row]))
+        if node.limits[row][0] <= load < node.limits[row][1]:
+            yield RowSplit(row, load)
+    if edges := np.setxor1d(light, heavy).tolist():
+        yield EdgeSplit(max(edges, key=node.program.cost.__getitem__))

@@ -1,0 +1,211 @@
+"""A node of the checker as a problem for the solver's oracles, and their duals in its terms."""
+
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from budgetmatch._base import _kernel
+from budgetmatch._base.arrays import Array, exact_array
+from budgetmatch._base.column import Column
+from budgetmatch._base.errors import SolverError
+from budgetmatch._base.stopping import Poll
+from budgetmatch._matroids.graphic import Graphic
+from budgetmatch._problems.assignment import AssignmentProblem
+from budgetmatch._problems.interface import NoSolution, Prices, Response, Sizes
+from budgetmatch._problems.matching import MatchingProblem
+from budgetmatch._proof.forests import ForestProblem
+from budgetmatch._search.grid import Grid, make_grid
+from budgetmatch._verify.duals import Duals, Pricing
+from budgetmatch._verify.program import COUNT, Node
+
+_Oracle = MatchingProblem | AssignmentProblem | ForestProblem
+
+
+class Numbers(NamedTuple):
+    """Of all the edges. Weights are rounded up and costs down, so duals for them stay good."""
+
+    weight: Grid
+    cost: Grid
+
+    @classmethod
+    def of(cls, root: Node, exact: bool) -> Self:
+        weight, cost = (exact_array(x) for x in (root.program.weight, root.program.cost))
+        if exact:
+            return cls(*(Grid(x.astype(object), 1, False) for x in (weight, cost)))
+        free = np.array(root.free, np.int64)
+        return cls(make_grid(Column(weight), free, True), make_grid(Column(cost), free, False))
+
+    @property
+    def rounded(self) -> bool:
+        return self.weight.rounded or self.cost.rounded
+
+    @property
+    def ratio(self) -> Fraction:
+        """Turns a multiplier for these into one for the program's numbers."""
+        return Fraction(self.weight.step, self.cost.step)
+
+
+class Relaxation:
+    """The node without its budget. It numbers the free edges and their ends from 0."""
+
+    def __init__(self, node: Node, numbers: Numbers, ends: Array) -> None:
+        """`ends` has two columns, with an assignment's left side in the first."""
+        self.node, self.numbers = node, numbers
+        self.edges = np.array(node.free, np.int64)
+        self.weight, self.cost = (grid.counts[self.edges] for grid in numbers)
+        self.budget = node.room // numbers.cost.step
+        merged = node.ends is not node.program.ends
+        pairs = np.array([node.ends[edge] for edge in node.free]) if merged else ends[self.edges]
+        is_end = np.bincount(pairs.ravel()) > 0
+        self.vertices = np.flatnonzero(is_end)
+        self.u, self.v = (np.cumsum(is_end) - 1)[pairs.T].copy()
+        fewest, most = node.limits[COUNT]
+        self.sizes = Sizes(fewest, most) if fewest or most < len(self.edges) else None
+        self.allows_nothing = not any(least for least, _ in node.limits.values())
+        self.groups = self._groups()
+
+    def respond(self, prices: Prices, start: Response | None, poll: Poll) -> Response:
+        """Raises `NoSolution`."""
+        if not self.groups:
+            return self._plain.respond(prices, start, poll)
+        best = self.with_bonus(prices, 0, self.sizes, None, poll)
+        if not all(np.isin(group, best.elements).any() for group in self.groups.values()):
+            raise NoSolution
+        return best
+
+    def with_bonus(
+        self,
+        prices: Prices,
+        bonus: Array | int,
+        sizes: Sizes | None,
+        start: Response | None,
+        poll: Poll,
+    ) -> Response:
+        """The best response if edges gain a bonus. Each required pair's best edge gains more than
+        all else together, since parallel edges can stand in for each other.
+        """
+        values = prices.values(self.weight, self.cost) + bonus
+        if self.groups:
+            values = values.astype(object)
+            picks = [group[np.argmax(values[group])] for group in self.groups.values()]
+            values[picks] += 2 * abs(values).sum() + abs(prices.per_cost * self.budget) + 1
+        values = Prices(1, 0).values(values, values)
+        best = self._oracle(values, 0 * values, sizes).respond(Prices(1, 0), start, poll)
+        times, _, per_element = best.free_prices
+        scale, per_cost, own = (times * x for x in prices)
+        totals = (int(column[best.elements].sum()) for column in (self.weight, self.cost))
+        free_prices = Prices(scale, per_cost, own + per_element)
+        return Response(best.elements, next(totals), next(totals), prices, best.duals, free_prices)
+
+    def pricing(self, response: Response, target: int) -> Pricing:
+        rows, joins, times = self._duals_of(response)
+        scale, per_cost, rows[COUNT] = (times * x for x in response.free_prices)
+        weight_step, cost_step = (grid.step for grid in self.numbers)
+        step = weight_step * cost_step
+        duals = Duals(
+            scale * cost_step,
+            per_cost * weight_step,
+            {row: dual * step for row, dual in rows.items() if dual},
+            [(u, v, level * step) for u, v, level in joins if level],
+        )
+        if self.groups:
+            gains = Pricing(self.node, duals, target).gains
+            for row, group in self.groups.items():
+                duals.rows[row] = min(0, max(gains[edge] for edge in group.tolist()))
+        return Pricing(self.node, duals, target)
+
+    def true_totals(self, response: Response) -> tuple[int, int]:
+        edges, program = self.edges[response.elements].tolist(), self.node.program
+        return sum(program.weight[e] for e in edges), sum(program.cost[e] for e in edges)
+
+    def blurs(self, pricing: Pricing, response: Response) -> bool:
+        """Whether rounding may make up a good part of the gap."""
+        error = (len(response.elements) + 1) * (1 + response.prices.multiplier)
+        gap = Fraction(pricing.spare, pricing.duals.scale * self.numbers.weight.step)
+        return self.numbers.rounded and gap < 16 * error
+
+    def refutation(self, target: int, poll: Poll) -> Pricing:
+        """For a node without a solution. Either the cheapest one is too dear, or a required pair,
+        the count or the loads cannot be met. The oracle's duals for that show it.
+        """
+        for prices in Prices(0, 1), Prices(0, 0, 1), Prices(0, 0, -1):
+            try:
+                if prices.per_cost:
+                    response = self.with_bonus(prices, 0, self.sizes, None, poll)
+                else:
+                    unsized = self._oracle(self.weight, self.cost, None)
+                    response = unsized.respond(prices, None, poll)
+                pricing = self.pricing(response, target)
+            except NoSolution as error:
+                if not len(error.blocking):
+                    continue
+                pricing = Pricing(self.node, self._blocked(error.blocking), target)
+            if pricing.spare < 0:
+                return pricing
+        raise SolverError("the oracle's duals do not bear out its answer; please report this")
+
+    @cached_property
+    def loads(self) -> tuple[Array, Array]:
+        """Each vertex's least and most."""
+        least, most = np.array([self.node.limits[row] for row in self.vertices.tolist()]).T.copy()
+        return least, most
+
+    @cached_property
+    def _plain(self) -> _Oracle:
+        return self._oracle(self.weight, self.cost, self.sizes)
+
+    def _oracle(self, weight: Array, cost: Array, sizes: Sizes | None) -> _Oracle:
+        graph = len(self.vertices), self.u, self.v
+        if self.node.program.acyclic:
+            return ForestProblem(Graphic(*graph), weight, cost, sizes)
+        least, most = self.loads
+        needs = least if least.any() else None
+        if most.max() <= 1:
+            return MatchingProblem(*graph, weight, cost, sizes, needs)
+        return AssignmentProblem(*graph, weight, cost, sizes, needs, most)
+
+    def _groups(self) -> dict[int, Array]:
+        """The free edges of each required pair that has none yet."""
+        program = self.node.program
+        unmet = (row for row in program.groups if self.node.limits.get(row, (0, 0))[0])
+        return {row: np.flatnonzero(np.isin(self.edges, program.groups[row])) for row in unmet}
+
+    def _duals_of(self, best: Response) -> tuple[dict[int, int], list[Any], int]:
+        """Those of the vertices, the joins, and how many times too large they are."""
+        names = self.vertices
+        if self.node.program.acyclic:
+            ends = (names[side[best.elements]].tolist() for side in (self.u, self.v))
+            return {}, list(zip(*ends, best.duals, strict=True)), 1
+        if isinstance(best.duals, list):
+            return dict(zip(names.tolist(), best.duals, strict=True)), [], 2
+        rows = dict(zip(names.tolist(), best.duals.vertex_duals_2x(), strict=True))
+        return rows, _joins_of(best.duals, names), 2
+
+    def _blocked(self, blocking: Array) -> Duals:
+        """The blocking vertices need more edges than their neighbours and odd sets can give."""
+        names, u, v = self.vertices, self.u, self.v
+        inside = np.isin(np.arange(len(names)), blocking)
+        links = np.bincount(np.r_[v[inside[u]], u[inside[v]]], minlength=len(names))
+        dual = np.where(inside, -1, (links > 0) & (links >= self.loads[1]))
+        within = inside[u] & inside[v]
+        joined = zip(names[u[within]].tolist(), names[v[within]].tolist(), strict=True)
+        rows = dict(zip(names[dual != 0].tolist(), dual[dual != 0].tolist(), strict=True))
+        return Duals(0, 0, rows, [(a, b, 2) for a, b in joined])
+
+
+def _joins_of(solution: _kernel.Solution, names: Array) -> list[tuple[int, int, int]]:
+    """Each part of a blossom is joined to its first, at the sum of the duals that hold it."""
+    blossoms, innermost = solution.blossoms(), solution.innermost_blossoms()
+    levels = [0] * len(blossoms)
+    for at, (parent, dual) in enumerate(blossoms):
+        levels[at] = levels[parent] + dual
+    inside = np.flatnonzero(innermost) if not levels[0] else np.arange(len(names))
+    parts = list(zip(innermost[inside].tolist(), names[inside].tolist(), strict=True))
+    first: dict[int, int] = {}
+    joins = [(first.setdefault(at, vertex), vertex, levels[at]) for at, vertex in parts]
+    for at in range(len(blossoms) - 1, 0, -1):
+        parent = blossoms[at][0]
+        joins.append((first.setdefault(parent, first[at]), first[at], levels[parent]))
+    return [join for join in joins if join[0] != join[1]]

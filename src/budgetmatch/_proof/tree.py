@@ -1,0 +1,91 @@
+"""Grows a proof branch by branch, the highest bound first, within what the checker accepts."""
+
+import heapq
+import itertools
+from fractions import Fraction
+
+from budgetmatch._base.limits import limits
+from budgetmatch._proof.branch import END, Branch, Line
+from budgetmatch._proof.prover import Prover
+from budgetmatch._verify import steps
+from budgetmatch._verify.program import Node
+from budgetmatch._verify.proof import plain_bound
+
+
+class Outgrown(Exception):
+    """The message names the limit."""
+
+
+class Allowance:
+    """What is left of the checker's limits. The trees of a certificate share it."""
+
+    def __init__(self, edges: int, other_bytes: int) -> None:
+        self._size = steps.most_bytes(edges)
+        self._bytes, self._work = self._size - other_bytes, steps.most_work(edges)
+
+    def take(self, lines: list[Line]) -> None:
+        # A split brings two more branches, each of which may need a line to end it.
+        self._bytes -= sum(len(x.text) + 2 + 2 * (len(END) + 2) * (not x.goes_on) for x in lines)
+        self._work -= sum(line.work for line in lines)
+        if self._bytes < 0:
+            raise Outgrown(f"its limit of {self._size / 10**6:g} MB")
+        if self._work < 0:
+            raise Outgrown("its limit on the work of checking")
+
+
+class Tree:
+    """It is a whole proof of its `bound` at every stop."""
+
+    def __init__(self, root: Node | None, target: int, multiplier: Fraction | None) -> None:
+        self.target, self.branches = target, 1
+        self.root = Branch(root, plain_bound(root) if root else target, multiplier)
+        self._current: Branch | None = self.root
+        self._by_bound: list[tuple[int, int, Branch]] = []
+        self._latest: list[Branch] = []  # taken first, once the open nodes fill their memory
+        self._open_edges, self._turn = 0, itertools.count()
+
+    @property
+    def bound(self) -> int:
+        waiting = [self._current, *self._latest, *(x[2] for x in self._by_bound[:1])]
+        return max([self.target, *(branch.bound for branch in waiting if branch)])
+
+    def grow(self, prover: Prover, allowance: Allowance) -> None:
+        """May raise `Outgrown`, and whatever the prover does."""
+        self._advance(self.root, prover, allowance)
+        while self._latest or self._by_bound:
+            branch = self._latest.pop() if self._latest else heapq.heappop(self._by_bound)[2]
+            assert branch.node
+            self._open_edges -= len(branch.node.free)
+            self._advance(branch, prover, allowance)
+
+    def _advance(self, branch: Branch, prover: Prover, allowance: Allowance) -> None:
+        self._current, written = branch, len(branch.lines)
+        if branch.depth == steps.DEEPEST:
+            raise Outgrown(f"its limit of {steps.DEEPEST:,} splits on a path")
+        try:
+            (prover.expand if branch.mixture else prover.relax)(branch)
+        finally:
+            try:
+                allowance.take([x for each in branch.descendants() for x in each.lines][written:])
+            except Outgrown:
+                del branch.lines[written:], branch.sides[:]
+                branch.pricing = None
+                raise
+        self.branches += len(branch.sides)
+        if branch.sides:
+            branch.node = None
+        for each in branch.descendants():
+            self._keep(each)
+        self._current = None
+
+    def _keep(self, branch: Branch) -> None:
+        if not (branch.node and branch.node.free and branch.bound > self.target):
+            branch.node = branch.mixture = None
+            # The root's duals may prove more than the target.
+            branch.pricing = branch.pricing if branch is self.root else None
+            return
+        self._open_edges += len(branch.node.free)
+        if self._open_edges > limits.open_edges:
+            self._latest.append(branch)
+        else:
+            heapq.heappush(self._by_bound, (-branch.bound, next(self._turn), branch))

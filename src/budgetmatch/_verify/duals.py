@@ -1,0 +1,99 @@
+"""Weak duality: the bound that any duals give a node, and the edges that they fix.
+
+An edge's *gain* is `scale * weight - per_cost * cost`, less the duals of its rows and the level at
+which its ends are joined. Summing over the edges of a solution,
+
+    scale * weight = gains + per_cost * cost + each row's dual * load + the edges' levels.
+
+Each term has a largest value, and these add up to the bound. What a term falls short is its *loss*.
+"""
+
+from collections import defaultdict
+from functools import cached_property
+from typing import NamedTuple
+
+from budgetmatch._verify.program import Node
+
+
+class Duals(NamedTuple):
+    scale: int  # 0 ignores the weights, and so can only show that there is no solution
+    per_cost: int  # neither of these two is negative
+    rows: dict[int, int]
+    joins: list[tuple[int, int, int]]  # two vertices and a positive level; none in an assignment
+
+
+class Pricing:
+    """Duals at a node. No solution there above the target loses more than `spare` in all."""
+
+    def __init__(self, node: Node, duals: Duals, target: int) -> None:
+        program, (scale, per_cost, _, joins) = node.program, duals
+        self.node, self.duals, self.target = node, duals, target
+        weight, cost, rows = program.weight, program.cost, program.rows
+        dual_of = defaultdict(int, duals.rows).__getitem__
+        sets = _Sets(joins, program.acyclic)
+        self.gains = [
+            scale * weight[e] - per_cost * cost[e] - sum(map(dual_of, rows[e])) for e in node.free
+        ]
+        if joins:
+            levels = (sets.level(*node.ends[edge]) for edge in node.free)
+            self.gains = [gain - level for gain, level in zip(self.gains, levels, strict=True)]
+        most = scale * node.weight + per_cost * node.room + sets.most
+        most += sum(gain for gain in self.gains if gain > 0)
+        most += sum(dual_of(row) * limit[dual_of(row) > 0] for row, limit in node.limits.items())
+        self.spare = most - scale * (target + 1)
+        self.bound = target if self.spare < 0 else most // scale if scale else None
+
+    @cached_property
+    def gain_of(self) -> dict[int, int]:
+        return dict(zip(self.node.free, self.gains, strict=True))
+
+    def fixed(self) -> Node | None:
+        """The node without the solutions that lose more than `spare` in a single term."""
+        node, spare, limits = self.node, self.spare, {}
+        if spare < 0:
+            return None
+        for row, (least, most) in node.limits.items():
+            if (dual := self.duals.rows.get(row, 0)) > 0:
+                limits[row] = max(least, most - spare // dual), most
+            elif dual < 0:
+                limits[row] = least, min(most, least + spare // -dual)
+        taken = [edge for edge, gain in zip(node.free, self.gains, strict=True) if gain > spare]
+        kept = [e for e, gain in zip(node.free, self.gains, strict=True) if abs(gain) <= spare]
+        return node.narrowed(taken, kept, limits)
+
+
+class _Sets:
+    """For each t > 0, the joins of level t or more connect the vertices into sets.
+
+    A set of n holds at most n // 2 edges of a matching, or n - 1 of a forest. An edge lies within
+    a set for each t up to its level, so summing over t gives the `most` that levels add up to.
+    """
+
+    def __init__(self, joins: list[tuple[int, int, int]], acyclic: bool) -> None:
+        self._parent: dict[int, int] = {}
+        self._level: dict[int, int] = {}  # of the link to the parent; it falls towards the root
+        self.most = 0
+        size: dict[int, int] = defaultdict(lambda: 1)
+        for u, v, level in sorted(joins, key=lambda join: -join[2]):
+            small, large = sorted((self._root(u), self._root(v)), key=size.__getitem__)
+            if small != large:
+                # Together they hold one more edge than apart, in a matching only if both are odd.
+                self.most += level * (acyclic or size[small] * size[large] % 2)
+                self._parent[small], self._level[small] = large, level
+                size[large] += size[small]
+
+    def _root(self, vertex: int) -> int:
+        while vertex in self._parent:
+            vertex = self._parent[vertex]
+        return vertex
+
+    def level(self, u: int, v: int) -> int:
+        """The largest t at which one set holds both, or 0."""
+        parent, levels, level = self._parent, self._level, 0
+        while u != v:
+            if levels.get(u, 0) < levels.get(v, 0):
+                u, v = v, u
+            if u not in parent:
+                return 0
+            level, u = levels[u], parent[u]
+        return level

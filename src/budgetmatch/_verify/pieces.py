@@ -1,0 +1,139 @@
+"""The knapsack recursion, for a node whose free edges fall into pieces that share no row.
+
+A table holds partial solutions as (cost, weight, loss), under a key that says all that they mean
+for the edges to come. Each solution above the target has a stand-in there at every moment: one
+with its key, and no more cost, no less weight and no more loss than its own part.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable
+from typing import TypeVar
+
+from budgetmatch._verify.duals import Pricing
+from budgetmatch._verify.program import COUNT, Node
+
+Entry = tuple[int, int, int]
+Choices = dict[int, list[Entry]]  # by the number of edges, or all under 0 if that is not limited
+Spend = Callable[[int], None]  # hears the size that a table may grow to, and may raise
+_Key = TypeVar("_Key", bound=Hashable)
+_Trees = frozenset[frozenset[int]]
+_Frontier = tuple[int, tuple[int, ...], _Trees]
+
+
+def choices_in(piece: list[int], node: Node, pricing: Pricing, spend: Spend) -> Choices:
+    """Edge by edge. A key has the count, a row once for each unit of its load, and a forest's
+    trees. Rows and vertices leave it after their last edge.
+    """
+    program, spare, counts = node.program, pricing.spare, _limits_count(node)
+    last_in_row = {row: edge for edge in piece for row in program.rows[edge]}
+    last_at = {end: edge for edge in piece for end in node.ends[edge]}
+    table: dict[_Frontier, list[Entry]] = {(0, (), frozenset()): [(0, 0, 0)]}
+    for edge in piece:
+        rows, gain = program.rows[edge][1:], pricing.gain_of[edge]
+        following: dict[_Frontier, list[Entry]] = defaultdict(list)
+        checks = [
+            (row, *node.limits[row], pricing.duals.rows.get(row, 0), last_in_row[row] == edge)
+            for row in rows
+        ]
+        done = {row for row in rows if last_in_row[row] == edge}
+        gone = {end for end in node.ends[edge] if last_at[end] == edge}
+        spend(sum(2 * len(entries) + 8 for entries in table.values()))
+        for takes in (0, 1):
+            cost, weight = takes * program.cost[edge], takes * program.weight[edge]
+            for (count, loads, trees), entries in table.items():
+                loss = max(0, gain) - takes * gain
+                for row, least, most, dual, is_last in checks:
+                    load = loads.count(row) + takes
+                    if load > most or (is_last and load < least):
+                        loss += spare + 1
+                    elif is_last:
+                        loss += dual * ((most if dual > 0 else least) - load)
+                if loss > spare:
+                    continue
+                if program.acyclic:
+                    if (grown := _grown(trees, node.ends[edge], takes, gone)) is None:
+                        continue
+                    trees = grown
+                loads = tuple(sorted(row for row in loads + rows * takes if row not in done))
+                following[count + takes * counts, loads, trees] += [
+                    (c + cost, w + weight, lost + loss)
+                    for c, w, lost in entries
+                    if lost + loss <= spare and c + cost <= node.room
+                ]
+        table = _undominated(following)
+    return {count: entries for (count, _, _), entries in table.items()}
+
+
+def heaviest(pieces: list[Choices], node: Node, pricing: Pricing, spend: Spend) -> int:
+    """A bound on the solutions that make one choice in each piece; at least the target.
+
+    A loss is now measured against the piece's best choice at the prices of cost and count.
+    """
+    if not all(pieces):
+        return pricing.target
+    (scale, per_cost, row_duals, _), room = pricing.duals, node.room
+    per_edge = row_duals.get(COUNT, 0) * _limits_count(node)
+    fewest, most = node.limits[COUNT] if _limits_count(node) else (0, 0)
+    spare = scale * (node.weight - pricing.target - 1) + per_cost * room
+    spare += max(per_edge * fewest, per_edge * most)
+    menus = []
+    for piece in pieces:
+        menu = [
+            (scale * w - per_cost * c - per_edge * count, count, c, w)
+            for count, entries in piece.items()
+            for c, w, _ in entries
+        ]
+        spare += (best := max(menu)[0])
+        menus.append(sorted((best - value, count, c, w) for value, count, c, w in menu))
+    # Tables stay small for longest if the pieces whose second choice loses least come last.
+    menus.sort(key=lambda menu: -menu[1][0] if menu[1:] else -spare - 1)
+    least_cost, most_cost = (sum(f(x[2] for x in menu) for menu in menus) for f in (min, max))
+    table = {0: [(0, 0, 0)]}
+    for menu in menus:
+        least_cost -= min(x[2] for x in menu)
+        most_cost -= max(x[2] for x in menu)
+        following: Choices = defaultdict(list)
+        useful = [choice for choice in menu if choice[0] <= spare]
+        spend(len(useful) * sum(len(entries) + 1 for entries in table.values()))
+        for loss, count, cost, weight in useful:
+            # Budget that the pieces to come cannot spend is lost too.
+            affordable, full, left = room - least_cost - cost, room - most_cost - cost, spare - loss
+            for earlier, entries in table.items():
+                following[earlier + count] += [
+                    (c + cost, w + weight, lost + loss)
+                    for c, w, lost in entries
+                    if lost <= left and c <= affordable and lost + per_cost * (full - c) <= left
+                ]
+        table = _undominated(following)
+    weights = [node.weight + x[-1][1] for count, x in table.items() if fewest <= count <= most]
+    return max([pricing.target, *weights])
+
+
+def _limits_count(node: Node) -> bool:
+    return node.limits.get(COUNT, (0, 0)) != (0, len(node.free))
+
+
+def _grown(trees: _Trees, ends: tuple[int, int], takes: int, gone: set[int]) -> _Trees | None:
+    """None if the edge closes a cycle. Cycles through several pieces pass, which is safe."""
+    if takes:
+        a, b = (next((tree for tree in trees if end in tree), frozenset([end])) for end in ends)
+        if a == b:
+            return None
+        trees = trees - {a, b} | {a | b}
+    return frozenset(tree - gone for tree in trees if len(tree - gone) > 1)
+
+
+def _undominated(table: dict[_Key, list[Entry]]) -> dict[_Key, list[Entry]]:
+    """By rising cost and weight. An entry that stands in for another takes the smaller loss."""
+    kept = {}
+    for key, entries in table.items():
+        front: list[Entry] = []
+        for entry in sorted(entries):
+            if not front or (entry[0] > front[-1][0] and entry[1] > front[-1][1]):
+                front.append(entry)
+            else:
+                cost, weight, loss = front[-1]
+                front[-1] = cost, max(weight, entry[1]), min(loss, entry[2])
+        if front:
+            kept[key] = front
+    return kept

@@ -1,0 +1,122 @@
+"""Follows a certificate's tree of splits to the bound that it proves. docs/certificates.md has
+the format. A step only says what to try: the checker works out each node and bound by itself.
+"""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from budgetmatch._verify.duals import Duals, Pricing
+from budgetmatch._verify.pieces import choices_in, heaviest
+from budgetmatch._verify.program import COUNT, Node, Program
+from budgetmatch._verify.steps import (
+    LARGEST_TABLE,
+    OTHER_QUESTION,
+    EdgeSplit,
+    Pieces,
+    Reader,
+    RowSplit,
+    Step,
+    most_work,
+    reject,
+)
+
+FORMAT = 2
+_KEYS = "format", "target", "bound", "proof", "larger", "question"
+
+
+def proven_bound(certificate: Mapping[str, Any], program: Program, size: int | None) -> Fraction:
+    """In the user's units. With a `size`, it is among solutions of that many edges, and the
+    certificate must also show that none has more.
+    """
+    reader = _reader_of(certificate, program)
+    if "question" in certificate:
+        reject("it says that there is no solution")
+    target, claim = (reader.whole(certificate.get(key)) for key in ("target", "bound"))
+    steps, walk, root = reader.steps(certificate.get("proof")), _Walk(program), program.root()
+    if size is not None:
+        larger, root = split_by_size(root, size)
+        proof = reader.steps(certificate.get("larger", [["end"]]))
+        if walk.bound(larger, proof, program.nothing) > program.nothing:
+            reject("it does not prove that no solution has more edges")
+    elif "larger" in certificate:
+        reject("it is for a question that asks for the most edges")
+    if (bound := walk.bound(root, steps, target)) > claim:
+        reject(f"its steps do not prove its bound{OTHER_QUESTION}")
+    return bound * program.weight_unit
+
+
+def require_no_solution(certificate: Mapping[str, Any], program: Program) -> None:
+    steps = _reader_of(certificate, program).steps(certificate.get("proof"))
+    if _Walk(program).bound(program.root(), steps, program.nothing) > program.nothing:
+        reject(f"its steps do not prove that there is no solution{OTHER_QUESTION}")
+
+
+def split_by_size(root: Node | None, size: int) -> tuple[Node | None, Node | None]:
+    """The solutions with more edges than `size`, and those with just as many."""
+    if root is None:
+        return None, None
+    least, most = root.limits.get(COUNT, (0, 0))
+    size -= len(root.program.required)
+    sides = (max(least, size + 1), most), (max(least, size), min(most, size))
+    larger, equal = (root.narrowed([], limits={COUNT: side}) for side in sides)
+    return larger, equal
+
+
+def plain_bound(node: Node) -> int:
+    return node.weight + sum(max(0, node.program.weight[edge]) for edge in node.free)
+
+
+def _reader_of(certificate: Mapping[str, Any], program: Program) -> Reader:
+    if certificate.get("format") != FORMAT:
+        reject("its format is neither 1 nor 2; if a newer budgetmatch wrote it, upgrade")
+    for key in certificate:
+        if key not in _KEYS:
+            reject(f"it has the unknown key {key!r}")
+    return Reader(program)
+
+
+class _Walk:
+    def __init__(self, program: Program) -> None:
+        self._work_left = most_work(len(program.cost))
+
+    def bound(self, root: Node | None, steps: list[Step], target: int) -> int:
+        """Each solution of the root is at most the target, or lies in a branch that bounds it."""
+        proven = target
+        # Each open branch has its node, the least bound on its path, and the latest duals there.
+        branches: list[tuple[Node | None, int, Pricing | None]]
+        branches = [(root, plain_bound(root) if root else target, None)]
+        for number, step in enumerate(steps, 1):
+            node, bound, pricing = branches.pop()
+            if node is None:
+                children = 2 if isinstance(step, EdgeSplit | RowSplit) else isinstance(step, Duals)
+                branches += [(None, target, None)] * children
+                continue
+            self._spend(0 if step is None else len(node.free), table=False)
+            if isinstance(step, Duals):
+                pricing = Pricing(node, step, target)
+                bound = bound if pricing.bound is None else min(bound, pricing.bound)
+                branches.append((pricing.fixed(), bound, pricing))
+            elif isinstance(step, EdgeSplit | RowSplit):
+                branches += [(side, bound, pricing) for side in step.sides_of(node)[::-1]]
+            elif isinstance(step, Pieces):
+                proven = max(proven, min(bound, self._best_of(step.edges, node, pricing, number)))
+            else:
+                proven = max(proven, min(bound, plain_bound(node)))
+        return proven
+
+    def _best_of(
+        self, pieces: list[list[int]], node: Node, pricing: Pricing | None, number: int
+    ) -> int:
+        if pricing is None or sorted(edge for piece in pieces for edge in piece) != node.free:
+            reject(f"the pieces of step {number} do not fit its node{OTHER_QUESTION}")
+        rows = [row for piece in pieces for row in node.loads(piece) if row != COUNT]
+        if len(rows) != len(set(rows)):
+            reject(f"the pieces of step {number} share a row")
+        choices = [choices_in(piece, node, pricing, self._spend) for piece in pieces]
+        return heaviest(choices, node, pricing, self._spend)
+
+    def _spend(self, work: int, table: bool = True) -> None:
+        self._work_left -= work
+        if self._work_left < 0 or (table and work > LARGEST_TABLE):
+            reject("checking it would exceed the limits on work or memory")

@@ -1,0 +1,121 @@
+"""Reads the steps of a proof, and refuses what is malformed or too large before any work."""
+
+from decimal import Decimal
+from typing import Any, NamedTuple, NoReturn
+
+from budgetmatch._base.errors import VerificationError
+from budgetmatch._verify.duals import Duals
+from budgetmatch._verify.program import Node, Program
+
+OTHER_QUESTION = "; is it for other data, conditions or another budget?"
+# docs/certificates.md states these.
+DEEPEST = 1000  # splits on one path
+LARGEST_TABLE = 5_000_000
+
+
+def most_bytes(edges: int) -> int:
+    return max(100_000_000, 40 * edges)
+
+
+def most_work(edges: int) -> int:
+    """In all: the free edges at each step, and the entries of tables."""
+    return 500_000_000 + 20 * edges
+
+
+class EdgeSplit(NamedTuple):
+    edge: int
+
+    def sides_of(self, node: Node) -> list[Node | None]:
+        if self.edge not in node.free:
+            reject(f"it splits on the edge {self.edge}, which is not free there{OTHER_QUESTION}")
+        others = [edge for edge in node.free if edge != self.edge]
+        return [node.narrowed([], others), node.narrowed([self.edge], others)]
+
+
+class RowSplit(NamedTuple):
+    row: int
+    load: int
+
+    def sides_of(self, node: Node) -> list[Node | None]:
+        if self.row not in node.limits:
+            reject(f"it splits on the row {self.row}, which has no free edge{OTHER_QUESTION}")
+        least, most = node.limits[self.row]
+        sides = (least, min(most, self.load)), (max(least, self.load + 1), most)
+        return [node.narrowed([], limits={self.row: side}) for side in sides]
+
+
+class Pieces(NamedTuple):
+    edges: list[list[int]]
+
+
+Step = Duals | EdgeSplit | RowSplit | Pieces | None  # None ends a branch
+
+
+def reject(complaint: str) -> NoReturn:
+    raise VerificationError(f"the certificate is rejected: {complaint}")
+
+
+class Reader:
+    def __init__(self, program: Program) -> None:
+        self._joins_vertices = program.problem != "assignment"
+        largest = max(map(abs, program.weight + program.cost), default=0)
+        self._most_bits = 1000 + 8 * largest.bit_length()
+
+    def steps(self, written: Any) -> list[Step]:
+        """They list a tree in preorder, so each split adds one branch that has to end."""
+        steps, depths = [], [0]
+        for number, each in enumerate(_list(written), 1):
+            if not depths:
+                reject(f"step {number} follows the end of the proof")
+            try:
+                steps.append(step := self._step(each))
+            except (TypeError, ValueError):
+                reject(f"step {number} is malformed")
+            if isinstance(step, EdgeSplit | RowSplit):
+                depths += [depths.pop() + 1] * 2
+                if depths[-1] > DEEPEST:
+                    reject(f"it is deeper than the limit of {DEEPEST:,} splits")
+            elif not isinstance(step, Duals):
+                depths.pop()
+        if depths:
+            reject("a branch is missing")
+        return steps
+
+    def _step(self, written: Any) -> Step:
+        whole = self.whole
+        match written:
+            case ["duals", scale, per_cost, list(rows), list(joins)]:
+                duals = Duals(
+                    whole(scale),
+                    whole(per_cost),
+                    {whole(row): whole(dual) for row, dual in rows},
+                    [(whole(u), whole(v), whole(level)) for u, v, level in joins],
+                )
+                if min(*duals[:2], *(level - 1 for _, _, level in duals.joins)) < 0:
+                    reject("a scale or a price of cost is negative, or a level is not positive")
+                if joins and not self._joins_vertices:
+                    reject("an assignment has no joins")
+                return duals
+            case ["edge", edge]:
+                return EdgeSplit(whole(edge))
+            case ["row", row, load]:
+                return RowSplit(whole(row), whole(load))
+            case ["pieces", list(pieces)]:
+                return Pieces([list(map(whole, _list(piece))) for piece in pieces])
+            case ["end"]:
+                return None
+        raise ValueError
+
+    def whole(self, number: Any) -> int:
+        # The JSON reader gives very long integers as decimals.
+        if isinstance(number, Decimal) and number.as_tuple().exponent == 0:
+            number = int(number) if number.adjusted() < self._most_bits else 1 << self._most_bits
+        if type(number) is not int:
+            reject("a number is missing or not whole")
+        if number.bit_length() > self._most_bits:
+            reject(f"a number is longer than the limit of {self._most_bits:,} bits")
+        return number
+
+
+def _list(written: Any) -> list[Any]:
+    return written if isinstance(written, list) else reject("a list is missing")
