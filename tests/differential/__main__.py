@@ -8,7 +8,7 @@ import time
 from collections import Counter
 
 from .families import trials
-from .reference import MOST_EDGES_FOR_BRUTE_FORCE, Undecided
+from .reference import MOST_EDGES_FOR_BRUTE_FORCE, Undecided, has_reference
 from .shrink import shrunk
 from .trial import fault_in
 
@@ -29,6 +29,8 @@ def first_fault(seeds, tally):
             tally["frontier"] += trial.frontier
             tally["with conditions"] += not trial.question.is_plain
             tally["resumed"] += len(trial.legs) > 1
+            tally["certified"] += trial.certify
+            tally["by proof alone"] += not has_reference(trial.question)
             tally["large"] += len(trial.question.edges) > MOST_EDGES_FOR_BRUTE_FORCE
     return None
 

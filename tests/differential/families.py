@@ -4,12 +4,15 @@ import random
 from decimal import Decimal
 from fractions import Fraction
 
+from .proofs import PROVABLE
 from .question import Question, exact
 from .reference import MOST_EDGES_FOR_BRUTE_FORCE, pareto_front
 from .trial import Leg, Trial
 
 TRIALS_A_QUESTION = 16
 _LARGE_SHARE = 0.01
+_HUGE_SHARE = 0.04
+_CERTIFIED_SHARE = 0.3
 _CONDITIONED_SHARE = 0.45
 _ROUNDING_SHARE = 0.2
 _WAGE_SHARE = 0.2
@@ -63,10 +66,37 @@ _EPSILONS = [0, 0, 0, 0, 1e-12, 1e-3, 0.01, 0.03, 0.1, 0.1, 0.3, 0.9]
 def trials(seed):
     """Several trials of one question, so that they share its brute force."""
     r = random.Random(seed)
+    drawn = _huge_trials(r) if r.random() < _HUGE_SHARE else _trials_with_a_reference(r)
+    return [_certified(r, trial) if r.random() < _CERTIFIED_SHARE else trial for trial in drawn]
+
+
+def _huge_trials(r):
+    """Only a proof can check these, whether for their size or their conditions."""
+    question = _question(r, round(20 * 150 ** r.random()), PROVABLE)
+    question = _with_conditions(r, question) if r.random() < 0.6 else question
+    trial = Trial(question, budget := _budget(r, question), (_leg(r, question, budget, None),))
+    return [trial._replace(limits=_limits(r) if r.random() < 0.3 else {}, certify=True)]
+
+
+def _certified(r, trial):
+    """Starved recursions make the proof split, and cheap fixing reaches tiny nodes."""
+    if trial.frontier or trial.question.problem not in PROVABLE:
+        return trial
+    choices = {
+        "proof": (r.choice([0, 0, 1, 10**5]), r.choice([0, r.randint(0, 40), 10**5])),
+        "few_free_edges": 0,
+        "open_edges": r.randint(0, 30),
+    }
+    limits = {name: value for name, value in choices.items() if r.random() < 0.6}
+    return trial._replace(limits=trial.limits | limits, certify=True)
+
+
+def _trials_with_a_reference(r):
     if r.random() < _ROUNDING_SHARE:
         return _rounding_trials(r)
     large = r.random() < _LARGE_SHARE
-    question = _question(r, large)
+    problems = [*_PROBLEMS] if large else [*_PROBLEMS, "intersection"]
+    question = _question(r, round(20 * 15 ** r.random()) if large else None, problems)
     return [_trial(r, question) for _ in range(2 if large else TRIALS_A_QUESTION)]
 
 
@@ -85,12 +115,10 @@ def _rounding_trials(r):
     ]
 
 
-def _question(r, large):
-    problems = _PROBLEMS if large else _PROBLEMS | {"intersection": 1}
-    (problem,) = r.choices(list(problems), list(problems.values()))
-    size = (
-        round(20 * 15 ** r.random()) if large else r.randint(2, 14 if problem == "matching" else 11)
-    )
+def _question(r, large, problems):
+    """`large` is its size, unless it is for brute force."""
+    (problem,) = r.choices(problems, [_PROBLEMS.get(name, 1) for name in problems])
+    size = large or r.randint(2, 14 if problem == "matching" else 11)
     odd = problem == "matching" and r.random() < 0.3
     values = VALUES[r.choice(_ODD if odd else list(VALUES))]
     pairs = _odd_cycles(r, max(size, 8)) if odd else _pairs(r, size, problem)

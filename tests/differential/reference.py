@@ -9,11 +9,17 @@ import networkx as nx
 from .question import acyclic, exact
 
 MOST_EDGES_FOR_BRUTE_FORCE = 16
+MOST_EDGES = 300
 _MOST_WORK = 60_000  # edges, summed over the calls of an oracle
 
 
 class Undecided(Exception):
-    """Branch and bound ran out of work."""
+    """Branch and bound, or a proof, ran out of work."""
+
+
+def has_reference(question):
+    size = len(question.edges)
+    return size <= MOST_EDGES_FOR_BRUTE_FORCE or (size <= MOST_EDGES and question.is_plain)
 
 
 def _in_integers(question):

@@ -43,6 +43,8 @@ def _simplifications(trial):
             yield trial._replace(question=question._replace(**{name: usual}))
     if len(legs) > 1:
         yield from (trial._replace(legs=legs[:at] + legs[at + 1 :]) for at in range(len(legs)))
+    if trial.certify:
+        yield trial._replace(certify=False)
     if trial.multiplier_search != "newton":
         yield trial._replace(multiplier_search="newton")
     if trial.budget is not None:

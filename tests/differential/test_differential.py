@@ -37,7 +37,16 @@ def test_the_solver_agrees_with_exact_search(part):
     tally = Counter()
     assert first_fault(range(part * _SEEDS, (part + 1) * _SEEDS), tally) is None
     assert all(
-        tally[kind] for kind in ("matching", "tree", "frontier", "resumed", "with conditions")
+        tally[kind]
+        for kind in (
+            "matching",
+            "tree",
+            "frontier",
+            "resumed",
+            "with conditions",
+            "certified",
+            "by proof alone",
+        )
     )
 
 

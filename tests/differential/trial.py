@@ -3,21 +3,32 @@
 import itertools
 import signal
 import tempfile
+import warnings
 from contextlib import contextmanager, nullcontext
 from fractions import Fraction
 from functools import partial
+from pathlib import Path
 from types import SimpleNamespace
 from typing import NamedTuple
 
 import budgetmatch as bm
 from budgetmatch import matroids
 from budgetmatch._base import stopping
+from budgetmatch._base.errors import Note
 from budgetmatch._base.limits import limits as usual
 from budgetmatch._base.limits import starved
 
 from .crowd import crowded
+from .proofs import check_by_proof, check_no_solution, proven_by
 from .question import OF_EACH_COLOUR, Question, colour, exact, is_forest
-from .reference import MOST_EDGES_FOR_BRUTE_FORCE, Undecided, merit_above, most_edges, pareto_front
+from .reference import (
+    MOST_EDGES_FOR_BRUTE_FORCE,
+    Undecided,
+    has_reference,
+    merit_above,
+    most_edges,
+    pareto_front,
+)
 
 # Far beyond any honest search of a small input: the first in looks at the clock, the other in CPU.
 _ENDLESS_LOOKS = 1_000_000
@@ -41,6 +52,7 @@ class Trial(NamedTuple):
     frontier: bool = False
     multiplier_search: str = "newton"
     matroid: str = "graphic"  # how an intersection states its forests
+    certify: bool = False
 
 
 def fault_in(trial):
@@ -50,7 +62,8 @@ def fault_in(trial):
         for k, x in trial.limits.items()
     }
     try:
-        with starved(**limits), _counted_clock():
+        with starved(**limits), _counted_clock(), warnings.catch_warnings():
+            warnings.simplefilter("ignore", Note)
             (_check_frontier if trial.frontier else _check_legs)(trial)
     except Undecided:
         raise
@@ -102,7 +115,7 @@ def _statement(question):
     return asked | loads | {"problem": question.problem, "cover": question.cover}
 
 
-def _solve(trial, leg, checkpoint):
+def _solve(trial, leg, checkpoint, certificate):
     question, edges = trial.question, trial.question.edges
     options = {
         "budget": trial.budget,
@@ -117,7 +130,7 @@ def _solve(trial, leg, checkpoint):
         **_statement(question),
     }
     if question.problem != "intersection":
-        return bm.solve(_instance(question), **options)
+        return bm.solve(_instance(question), certificate=certificate, **options)
     if trial.matroid == "graphic":
         forests = matroids.GraphicMatroid([edge[:2] for edge in edges])
     elif trial.matroid == "linear":
@@ -131,31 +144,40 @@ def _solve(trial, leg, checkpoint):
 
 
 def _check_legs(trial):
-    if len(trial.legs) == 1:
-        _check_leg(trial, trial.legs[0], None)
+    if len(trial.legs) == 1 and not trial.certify:
+        _check_leg(trial, trial.legs[0], None, None)
         return
     with tempfile.TemporaryDirectory() as folder:
-        results = [_check_leg(trial, leg, folder) for leg in trial.legs]
+        checkpoint = Path(folder, "run") if len(trial.legs) > 1 else None
+        certificate = Path(folder, "proof.json") if trial.certify else None
+        results = [_check_leg(trial, leg, checkpoint, certificate) for leg in trial.legs]
     merits = [trial.question.merit(result.weight) for result in results if result]
     _require(merits == sorted(merits), "a resumed run lost its incumbent")
 
 
-def _check_leg(trial, leg, checkpoint):
+def _check_leg(trial, leg, checkpoint, certificate):
+    question, call = trial.question, partial(_solve, trial, leg, checkpoint, certificate)
     with crowded(leg.workers, repr(leg)) if leg.workers > 1 else nullcontext():
-        result = _attempt(trial, leg, lambda: _solve(trial, leg, checkpoint))
-    if result:
-        finished = result.stop_reason == "finished"
-        _require(leg.looks or finished, "the search does not end")
-        _check_result(trial.question, result, trial.budget, leg.epsilon, finished)
+        result = _attempt(trial, leg, call, certificate)
+    if not result:
+        return None
+    finished = result.stop_reason == "finished"
+    _require(leg.looks or finished, "the search does not end")
+    proven = certificate and proven_by(certificate, _instance(question), result, not leg.looks)
+    _check_result(question, result, trial.budget, leg.epsilon, finished)
+    if proven is not None and len(question.edges) <= MOST_EDGES_FOR_BRUTE_FORCE:
+        _check_bound(question, trial.budget, proven, "the certificate's bound")
     return result
 
 
-def _attempt(trial, leg, call):
+def _attempt(trial, leg, call, certificate=None):
     """None if the call rightly gives no answer."""
     try:
         return call()
     except bm.InfeasibleError as error:
         _check_infeasible(trial.question, trial.budget, error)
+        if certificate:
+            check_no_solution(certificate, _instance(trial.question), trial.budget, not leg.looks)
     except bm.SolverError as error:
         if not (leg.looks and "before any solution" in str(error)):
             raise
@@ -174,7 +196,6 @@ def _check_infeasible(question, budget, error):
 def _check_result(question, result, budget, epsilon, guaranteed):
     chosen = [question.edges[at] for at in sorted(set(result.indices))]
     _require(question.allows(chosen) and question.demands()(result.indices), "it is no solution")
-    _require(most_edges(question, budget) in (None, len(chosen)), "more edges would fit")
     weight, cost = (sum(exact(edge[at]) for edge in chosen) for at in (2, 3))
     _require((result.weight, result.cost) == (weight, cost), "its totals are wrong")
     _require(budget is None or cost <= budget, "it exceeds the budget")
@@ -185,8 +206,16 @@ def _check_result(question, result, budget, epsilon, guaranteed):
     status = "optimal" if bound == weight else "approximate" if within else "feasible"
     _require(result.status == status, f"its status is {result.status}, not {status}")
     _require(within or not guaranteed, "it finished outside epsilon")
+    if not has_reference(question):
+        check_by_proof(_instance(question), result)
+        return
+    _require(most_edges(question, budget) in (None, len(chosen)), "more edges would fit")
+    _check_bound(question, budget, bound, "its bound")
+
+
+def _check_bound(question, budget, bound, name):
     better = merit_above(question, budget, question.merit(bound))
-    _require(better is None, f"its bound is false: {bound}, but there is {better}")
+    _require(better is None, f"{name} is false: {bound}, but there is {better}")
 
 
 def _check_frontier(trial):

@@ -32,6 +32,8 @@ def certified(
 def certify_no_solution(
     question: Question, path: Path, progress: bool | None, stopper: Stopper
 ) -> None:
+    # The file does not state the direction, which makes no difference here.
+    question = replace(question, statement=replace(question.statement, minimize=False))
     _write(Certificate(question, None, Fraction(0)), path, progress, stopper)
 
 

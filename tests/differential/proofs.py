@@ -1,0 +1,48 @@
+"""Checks certificates, and lets them check answers that are too large for the references."""
+
+import tempfile
+from fractions import Fraction
+from pathlib import Path
+
+import budgetmatch as bm
+from budgetmatch._base.stopping import Stopper
+from budgetmatch._run.certificate import certified
+
+from .question import exact
+from .reference import Undecided
+
+PROVABLE = ("matching", "assignment", "forest", "tree")
+_MOST_LOOKS = 20_000
+
+
+def proven_by(path, instance, result, whole):
+    """The bound that the file proves, if any. A proof that is `whole` must prove epsilon."""
+    if result._certified_bound is None:
+        assert not whole and result.conditions["cover"] == "most", "it has no bound"
+        return None
+    proven = Fraction(bm.verify(instance, result, path).proven_bound)
+    distance, stated = (abs(x - result.weight) for x in (proven, Fraction(result._certified_bound)))
+    assert distance <= stated, "the certificate proves less than the pass said"
+    within = distance <= exact(result.epsilon) * abs(proven)
+    assert within or not whole, "the certificate does not prove epsilon"
+    return proven
+
+
+def check_no_solution(path, instance, budget, whole):
+    try:
+        proven = bm.verify(instance, certificate=path)
+    except bm.VerificationError:
+        if whole:
+            raise
+        raise Undecided from None
+    assert proven.budget == budget, "the certificate is for another budget"
+
+
+def check_by_proof(instance, result):
+    """With an epsilon of 0, the pass aims at the search's own bound, and fails if that is false."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "proof.json")
+        result = certified(result, Fraction(0), path, False, Stopper(_MOST_LOOKS))
+        proven = proven_by(path, instance, result, False)
+    if proven is None or not result.lower_bound <= proven <= result.upper_bound:
+        raise Undecided
