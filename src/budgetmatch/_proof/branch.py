@@ -75,7 +75,7 @@ class Branch:
             written = ["duals", *step[:2], list(step.rows.items()), step.joins]
         else:
             written = [{EdgeSplit: "edge", RowSplit: "row", Pieces: "pieces"}[type(step)], *step]
-        work += len(self.node.free)
+        work += self.node.work
         self.lines.append(Line(_spelled(written), work, bound, isinstance(step, Duals)))
 
     def descendants(self) -> Iterator["Branch"]:

@@ -112,4 +112,4 @@ class Certificate:
         sides = instance._u, instance._v
         if self._program.problem == "assignment":
             sides = left_and_right(instance)
-        return np.asarray(np.array(self._program.row_of_vertex, np.int64)[np.column_stack(sides)])
+        return np.asarray(self._program.row_of_vertex[np.column_stack(sides)])

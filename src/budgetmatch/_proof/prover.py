@@ -191,7 +191,7 @@ def _splits(branch: Branch) -> Iterator[_Split]:
     node, mixture = branch.node, branch.mixture
     assert node and mixture
     light, heavy = (x[np.isin(x, node.free)] for x in mixture[:2])
-    few, many = node.loads(light.tolist()), node.loads(heavy.tolist())
+    few, many = node.program.loads(light.tolist()), node.program.loads(heavy.tolist())
     differing = sorted(row for row in few.keys() | many.keys() if few[row] != many[row])
     for row in [row for row in differing if row not in node.program.groups][:_ROWS_TRIED]:
         load = math.floor(few[row] + mixture.share * (many[row] - few[row]))

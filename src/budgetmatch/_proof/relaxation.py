@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 from functools import cached_property
+from itertools import chain
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -56,8 +57,10 @@ class Relaxation:
         self.edges = np.array(node.free, np.int64)
         self.weight, self.cost = (grid.counts[self.edges] for grid in numbers)
         self.budget = node.room // numbers.cost.step
-        merged = node.ends is not node.program.ends
-        pairs = np.array([node.ends[edge] for edge in node.free]) if merged else ends[self.edges]
+        if node.u is node.program.u:
+            pairs = ends[self.edges]
+        else:
+            pairs = np.array([(node.u[edge], node.v[edge]) for edge in node.free])
         is_end = np.bincount(pairs.ravel()) > 0
         self.vertices = np.flatnonzero(is_end)
         self.u, self.v = (np.cumsum(is_end) - 1)[pairs.T].copy()
@@ -149,7 +152,8 @@ class Relaxation:
     @cached_property
     def loads(self) -> tuple[Array, Array]:
         """Each vertex's least and most."""
-        least, most = np.array([self.node.limits[row] for row in self.vertices.tolist()]).T.copy()
+        limits = chain.from_iterable(map(self.node.limits.__getitem__, self.vertices.tolist()))
+        least, most = np.fromiter(limits, np.int64).reshape(-1, 2).T.copy()
         return least, most
 
     @cached_property

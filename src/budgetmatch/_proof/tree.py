@@ -9,7 +9,6 @@ from budgetmatch._proof.branch import END, Branch, Line
 from budgetmatch._proof.prover import Prover
 from budgetmatch._verify import steps
 from budgetmatch._verify.program import Node
-from budgetmatch._verify.proof import plain_bound
 
 
 class Outgrown(Exception):
@@ -38,7 +37,7 @@ class Tree:
 
     def __init__(self, root: Node | None, target: int, multiplier: Fraction | None) -> None:
         self.target, self.branches = target, 1
-        self.root = Branch(root, plain_bound(root) if root else target, multiplier)
+        self.root = Branch(root, root.plain_bound if root else target, multiplier)
         self._current: Branch | None = self.root
         self._by_bound: list[tuple[int, int, Branch]] = []
         self._latest: list[Branch] = []  # taken first, once the open nodes fill their memory

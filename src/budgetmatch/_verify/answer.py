@@ -132,22 +132,24 @@ def _check_edges(question: Question, result: Mapping[str, Any]) -> list[int]:
         raise VerificationError(
             "the result is rejected: edges and indices must be lists of one length"
         )
-    u, v, met = question.instance._u, question.instance._v, []
-    for edge, pair in zip(chosen, pairs, strict=True):
-        _require(type(edge) is int and 0 <= edge < len(u), f"the input has no edge {edge}")
-        met.append((int(u[edge]), int(v[edge])))
-        labels = [question.instance._labels[end] for end in met[-1]]
-        same = spelled(labels) == spelled(pair) or spelled(list(map(str, labels))) == spelled(pair)
-        _require(same, f"edge {edge} is {spelled(labels)}, not {spelled(pair)}")
+    instance, labels = question.instance, question.instance._labels
+    for edge in chosen:
+        _require(type(edge) is int and 0 <= edge < len(instance), f"the input has no edge {edge}")
+    met = list(zip(instance._u[chosen].tolist(), instance._v[chosen].tolist(), strict=True))
+    named = [[labels[u], labels[v]] for u, v in met]
+    # Spelling a whole list is far quicker than spelling its items.
+    if spelled(named) != spelled(pairs):
+        for edge, own, pair in zip(chosen, named, pairs, strict=True):
+            same = spelled(pair) in (spelled(own), spelled(list(map(str, own))))
+            _require(same, f"edge {edge} is {spelled(own)}, not {spelled(pair)}")
     flaw = flaw_in(question, met) or broken_condition(question, chosen, met)
     _require(not flaw, str(flaw))
     _require(len(set(chosen)) == len(chosen), "it lists an edge twice")
-    if "unmatched" in result:
-        matched = {end for pair in met for end in pair}
-        alone = [x for at, x in enumerate(question.instance._labels) if at not in matched]
-        stated = result["unmatched"]
+    matched = {end for pair in met for end in pair}
+    alone = [label for at, label in enumerate(labels) if at not in matched]
+    if spelled(stated := result.get("unmatched", alone)) != spelled(alone):
         stated = Counter(map(spelled, stated)) if isinstance(stated, list) else None
-        spellings = (Counter(map(spelled, labels)) for labels in (alone, map(str, alone)))
+        spellings = (Counter(map(spelled, each)) for each in (alone, map(str, alone)))
         _require(
             any(stated == each for each in spellings),
             "unmatched does not list the vertices that it leaves out",

@@ -8,11 +8,10 @@ which its ends are joined. Summing over the edges of a solution,
 Each term has a largest value, and these add up to the bound. What a term falls short is its *loss*.
 """
 
-from collections import defaultdict
 from functools import cached_property
 from typing import NamedTuple
 
-from budgetmatch._verify.program import Node
+from budgetmatch._verify.program import COUNT, Node
 
 
 class Duals(NamedTuple):
@@ -28,18 +27,24 @@ class Pricing:
     def __init__(self, node: Node, duals: Duals, target: int) -> None:
         program, (scale, per_cost, _, joins) = node.program, duals
         self.node, self.duals, self.target = node, duals, target
-        weight, cost, rows = program.weight, program.cost, program.rows
-        dual_of = defaultdict(int, duals.rows).__getitem__
+        weight, cost, u, v = program.weight, program.cost, node.u, node.v
         sets = _Sets(joins, program.acyclic)
-        self.gains = [
-            scale * weight[e] - per_cost * cost[e] - sum(map(dual_of, rows[e])) for e in node.free
-        ]
-        if joins:
-            levels = (sets.level(*node.ends[edge]) for edge in node.free)
-            self.gains = [gain - level for gain, level in zip(self.gains, levels, strict=True)]
         most = scale * node.weight + per_cost * node.room + sets.most
+        dual = [0] * program.rows
+        for row, (least_load, most_load) in node.limits.items():
+            dual[row] = own = duals.rows.get(row, 0)
+            most += own * (most_load if own > 0 else least_load)
+        each = dual[COUNT]
+        self.gains = [
+            scale * weight[e] - per_cost * cost[e] - each - dual[u[e]] - dual[v[e]]
+            for e in node.free
+        ]
+        for at, edge in enumerate(node.free) if joins or program.groups else ():
+            if edge in program.group_of:
+                self.gains[at] -= dual[program.group_of[edge]]
+            if u[edge] in sets.size:
+                self.gains[at] -= sets.level(u[edge], v[edge])
         most += sum(gain for gain in self.gains if gain > 0)
-        most += sum(dual_of(row) * limit[dual_of(row) > 0] for row, limit in node.limits.items())
         self.spare = most - scale * (target + 1)
         self.bound = target if self.spare < 0 else most // scale if scale else None
 
@@ -73,7 +78,7 @@ class _Sets:
         self._parent: dict[int, int] = {}
         self._level: dict[int, int] = {}  # of the link to the parent; it falls towards the root
         self.most = 0
-        size: dict[int, int] = defaultdict(lambda: 1)
+        self.size = size = {vertex: 1 for join in joins for vertex in join[:2]}
         for u, v, level in sorted(joins, key=lambda join: -join[2]):
             small, large = sorted((self._root(u), self._root(v)), key=size.__getitem__)
             if small != large:

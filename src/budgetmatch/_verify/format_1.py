@@ -25,8 +25,8 @@ def derive_bound(certificate: Mapping[str, Any], question: Question) -> Fraction
     is_plain = statement.problem == "matching" and not (statement.minimize or statement.conditions)
     _require(is_plain, "format 1 is for the heaviest matching without conditions")
     scale, multiplier, duals, inside, parents, set_duals = _read_certificate(certificate)
-    numbered = [(u - 1, v - 1) for u, v in program.ends]
-    vertices = max(map(max, program.ends), default=0)
+    numbered = [(u - 1, v - 1) for u, v in zip(program.u, program.v, strict=True)]
+    vertices = max(program.u + program.v, default=0)
     _require(len(duals) == len(inside) == vertices, "it is for other vertices")
     weights, costs, weight_unit = program.weight, program.cost, program.weight_unit
     room = program.budget

@@ -25,18 +25,22 @@ def choices_in(piece: list[int], node: Node, pricing: Pricing, spend: Spend) -> 
     trees. Rows and vertices leave it after their last edge.
     """
     program, spare, counts = node.program, pricing.spare, _limits_count(node)
-    last_in_row = {row: edge for edge in piece for row in program.rows[edge]}
-    last_at = {end: edge for edge in piece for end in node.ends[edge]}
+    last_in_row = {row: edge for edge in piece for row in program.rows_of(edge)}
+    last_at = {end: edge for edge in piece for end in (node.u[edge], node.v[edge])}
     table: dict[_Frontier, list[Entry]] = {(0, (), frozenset()): [(0, 0, 0)]}
     for edge in piece:
-        rows, gain = program.rows[edge][1:], pricing.gain_of[edge]
+        rows, gain, ends = (
+            program.rows_of(edge),
+            pricing.gain_of[edge],
+            (node.u[edge], node.v[edge]),
+        )
         following: dict[_Frontier, list[Entry]] = defaultdict(list)
         checks = [
             (row, *node.limits[row], pricing.duals.rows.get(row, 0), last_in_row[row] == edge)
             for row in rows
         ]
         done = {row for row in rows if last_in_row[row] == edge}
-        gone = {end for end in node.ends[edge] if last_at[end] == edge}
+        gone = {end for end in ends if last_at[end] == edge}
         spend(sum(2 * len(entries) + 8 for entries in table.values()))
         for takes in (0, 1):
             cost, weight = takes * program.cost[edge], takes * program.weight[edge]
@@ -51,7 +55,7 @@ def choices_in(piece: list[int], node: Node, pricing: Pricing, spend: Spend) -> 
                 if loss > spare:
                     continue
                 if program.acyclic:
-                    if (grown := _grown(trees, node.ends[edge], takes, gone)) is None:
+                    if (grown := _grown(trees, ends, takes, gone)) is None:
                         continue
                     trees = grown
                 loads = tuple(sorted(row for row in loads + rows * takes if row not in done))

@@ -6,20 +6,24 @@ The program seeks the most weight. Each edge is chosen or not, costs are held to
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from itertools import chain
+from functools import cached_property
+from itertools import compress, count
+from operator import eq
 from typing import Any
 
+import numpy as np
+
+from budgetmatch._base.arrays import Array
 from budgetmatch._base.errors import InputError
 from budgetmatch._model.question import Question
 
 _PROBLEMS = "matching", "assignment", "forest", "tree"
 COUNT = 0  # the row of all edges; vertices follow from 1, and then the required pairs
 Limits = dict[int, tuple[int, int]]  # each row's least and most
-Ends = Sequence[tuple[int, int]] | Mapping[int, tuple[int, int]]
 
 
 def integers(values: list[Any], denominator: int) -> tuple[list[int], Fraction]:
@@ -57,43 +61,49 @@ class Program:
         # A bound this low says that there is no solution.
         self.nothing = sum(x for x in self.weight if x < 0) - 1
 
-        u, v, vertices = instance._u.tolist(), instance._v.tolist(), len(instance._labels)
-        self.row_of_vertex = number = [0] * vertices
-        in_order = dict.fromkeys(
-            chain(chain.from_iterable(zip(u, v, strict=True)), range(vertices))
-        )
-        for row, vertex in enumerate(in_order, 1):
-            number[vertex] = row
-        u, v = [number[x] for x in u], [number[x] for x in v]
-        self.ends = list(zip(u, v, strict=True))
-        self.rows: list[tuple[int, ...]] = [(COUNT,)] * len(u)
-
-        fewest, most = question.fewest, len(u) if question.most is None else question.most
+        edges, vertices = len(instance), len(instance._labels)
+        self.row_of_vertex = number = _numbered(instance._u, instance._v, vertices)
+        self.u: list[int] = number[instance._u].tolist()
+        self.v: list[int] = number[instance._v].tolist()
+        fewest, most = question.fewest, edges if question.most is None else question.most
         if self.problem == "tree":
             fewest = max(fewest, vertices - 1)
         self._limits = {COUNT: (fewest, most)}
         if not self.acyclic:
-            self.rows = list(zip([COUNT] * len(u), u, v, strict=True))
             least = [0] * vertices if question.least is None else question.least.tolist()
             room = [1] * vertices if question.capacities is None else question.capacities.tolist()
-            self._limits |= dict(zip(number, zip(least, room, strict=True), strict=True))
+            self._limits |= zip(number.tolist(), zip(least, room, strict=True), strict=True)
+        # A required pair may have parallel edges, of which any will do.
         groups = sorted(sorted(group.tolist()) for group in question.required)
         self.groups = dict(enumerate(groups, vertices + 1))
-        for row, group in self.groups.items():
-            self._limits[row] = 1, len(group)
-            for edge in group:
-                self.rows[edge] += (row,)
-        self._forbidden = set(question.forbidden.tolist())
-        # Of parallel edges, the proof has yet to choose.
+        self.rows = 1 + vertices + len(groups)
+        self.group_of = {edge: row for row, group in self.groups.items() for edge in group}
+        self._limits |= {row: (1, len(group)) for row, group in self.groups.items()}
         self.required = [group[0] for group in groups if len(group) == 1]
+        self._excluded = {*question.forbidden.tolist(), *compress(count(), map(eq, self.u, self.v))}
 
     def root(self) -> "Node | None":
         """None, here and below, stands for a node that plainly holds no solution."""
-        if any(e in self._forbidden or len(set(self.ends[e])) == 1 for e in self.required):
+        if self._excluded.intersection(self.required):
             return None
-        decided = self._forbidden.union(self.required)
+        decided = self._excluded.union(self.required)
         free = [edge for edge in range(len(self.cost)) if edge not in decided]
-        return Node(self, free, self.ends, self._limits, 0, self.budget).narrowed(self.required)
+        whole = Node(self, free, self.u, self.v, self._limits, 0, self.budget)
+        return whole.narrowed(self.required)
+
+    def rows_of(self, edge: int) -> tuple[int, ...]:
+        """All but `COUNT`."""
+        ends = () if self.acyclic else (self.u[edge], self.v[edge])
+        return (*ends, self.group_of[edge]) if edge in self.group_of else ends
+
+    def loads(self, edges: list[int]) -> Counter[int]:
+        """Of the rows that hold any of these edges."""
+        loads = Counter({COUNT: len(edges)} if edges else {})
+        for ends in () if self.acyclic else (self.u, self.v):
+            loads.update(map(ends.__getitem__, edges))
+        if self.groups:
+            loads.update(self.group_of[edge] for edge in edges if edge in self.group_of)
+        return loads
 
 
 @dataclass(frozen=True)
@@ -101,8 +111,10 @@ class Node:
     """The solutions that add some of the `free` edges to those taken so far."""
 
     program: Program
-    free: list[int]
-    ends: Ends  # in a forest, vertices that taken edges connect go by the least of their numbers
+    free: list[int]  # ascending
+    # In a forest, vertices that taken edges connect go by the lowest of their numbers.
+    u: Sequence[int] | Mapping[int, int]
+    v: Sequence[int] | Mapping[int, int]
     limits: Limits  # for the free edges alone
     weight: int  # of the taken edges
     room: int  # the budget that they leave
@@ -111,34 +123,53 @@ class Node:
         self, taken: list[int], kept: list[int] | None = None, limits: Limits | None = None
     ) -> "Node | None":
         """With these edges taken, only those kept still free, and some limits replaced."""
-        program, ends, limits = self.program, self.ends, self.limits | (limits or {})
-        cost, rows, kept = program.cost, program.rows, self.free if kept is None else kept
-        room = self.room - sum(cost[edge] for edge in taken)
-        for row, load in self.loads(taken).items():
+        program, u, v, limits = self.program, self.u, self.v, self.limits | (limits or {})
+        cost, room = program.cost, self.room - sum(program.cost[edge] for edge in taken)
+        for row, load in program.loads(taken).items():
             limits[row] = max(0, limits[row][0] - load), limits[row][1] - load
+        free = [edge for edge in (self.free if kept is None else kept) if cost[edge] <= room]
+        if full := {row for row, (_, most) in limits.items() if not most}:
+            free = [] if COUNT in full else [e for e in free if full.isdisjoint(program.rows_of(e))]
         if program.acyclic and taken:
             merged: dict[int, int] = {}
             for edge in taken:
-                a, b = sorted(_find(merged, end) for end in ends[edge])
-                if a == b:
+                low, high = sorted((_find(merged, u[edge]), _find(merged, v[edge])))
+                if low == high:
                     return None
-                merged[b] = a
-            ends = {e: (_find(merged, ends[e][0]), _find(merged, ends[e][1])) for e in kept}
-        full = {row for row, (_, most) in limits.items() if not most}
-        free = [e for e in kept if cost[e] <= room and ends[e][0] != ends[e][1]]
-        if full:
-            free = [edge for edge in free if full.isdisjoint(rows[edge])]
-        sizes = self.loads(free)
-        if room < 0 or any(least > min(most, sizes[row]) for row, (least, most) in limits.items()):
+                merged[high] = low
+            u, v = ({edge: _find(merged, ends[edge]) for edge in free} for ends in (u, v))
+            free = [edge for edge in free if u[edge] != v[edge]]
+        sizes, left = program.loads(free), {}
+        for row, (least, most) in limits.items():
+            size = sizes.get(row, 0)
+            if least > most or least > size:
+                return None
+            if size:
+                left[row] = least, most if most < size else size
+        if room < 0:
             return None
-        limits = {row: (limits[row][0], min(limits[row][1], n)) for row, n in sizes.items()}
         # What is spent is a multiple of the costs' common divisor.
         room -= room % (math.gcd(*map(cost.__getitem__, free)) or 1)
         weight = self.weight + sum(program.weight[edge] for edge in taken)
-        return Node(program, free, ends, limits, weight, room)
+        return Node(program, free, u, v, left, weight, room)
 
-    def loads(self, edges: Iterable[int]) -> Counter[int]:
-        return Counter(chain.from_iterable(map(self.program.rows.__getitem__, edges)))
+    @property
+    def work(self) -> int:
+        """What a step here counts towards the checker's limit."""
+        return 100 + len(self.free) + self.program.rows // 100
+
+    @cached_property
+    def plain_bound(self) -> int:
+        weights = map(self.program.weight.__getitem__, self.free)
+        return self.weight + sum(weight for weight in weights if weight > 0)
+
+
+def _numbered(u: Array, v: Array, vertices: int) -> Array:
+    """Each vertex's number from 1, by its first appearance in the edges."""
+    appearances = np.concatenate([np.column_stack([u, v]).ravel(), np.arange(vertices)])
+    first = np.full(vertices, len(appearances))
+    np.minimum.at(first, appearances, np.arange(len(appearances)))
+    return np.argsort(np.argsort(first)) + 1
 
 
 def _find(merged: dict[int, int], vertex: int) -> int:

@@ -63,10 +63,6 @@ def split_by_size(root: Node | None, size: int) -> tuple[Node | None, Node | Non
     return larger, equal
 
 
-def plain_bound(node: Node) -> int:
-    return node.weight + sum(max(0, node.program.weight[edge]) for edge in node.free)
-
-
 def _reader_of(certificate: Mapping[str, Any], program: Program) -> Reader:
     if certificate.get("format") != FORMAT:
         reject("its format is neither 1 nor 2; if a newer budgetmatch wrote it, upgrade")
@@ -85,14 +81,14 @@ class _Walk:
         proven = target
         # Each open branch has its node, the least bound on its path, and the latest duals there.
         branches: list[tuple[Node | None, int, Pricing | None]]
-        branches = [(root, plain_bound(root) if root else target, None)]
+        branches = [(root, root.plain_bound if root else target, None)]
         for number, step in enumerate(steps, 1):
             node, bound, pricing = branches.pop()
             if node is None:
                 children = 2 if isinstance(step, EdgeSplit | RowSplit) else isinstance(step, Duals)
                 branches += [(None, target, None)] * children
                 continue
-            self._spend(0 if step is None else len(node.free), table=False)
+            self._spend(0 if step is None else node.work, table=False)
             if isinstance(step, Duals):
                 pricing = Pricing(node, step, target)
                 bound = bound if pricing.bound is None else min(bound, pricing.bound)
@@ -102,7 +98,7 @@ class _Walk:
             elif isinstance(step, Pieces):
                 proven = max(proven, min(bound, self._best_of(step.edges, node, pricing, number)))
             else:
-                proven = max(proven, min(bound, plain_bound(node)))
+                proven = max(proven, min(bound, node.plain_bound))
         return proven
 
     def _best_of(
@@ -110,7 +106,7 @@ class _Walk:
     ) -> int:
         if pricing is None or sorted(edge for piece in pieces for edge in piece) != node.free:
             reject(f"the pieces of step {number} do not fit its node{OTHER_QUESTION}")
-        rows = [row for piece in pieces for row in node.loads(piece) if row != COUNT]
+        rows = [row for piece in pieces for row in node.program.loads(piece) if row != COUNT]
         if len(rows) != len(set(rows)):
             reject(f"the pieces of step {number} share a row")
         choices = [choices_in(piece, node, pricing, self._spend) for piece in pieces]

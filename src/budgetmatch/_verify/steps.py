@@ -1,6 +1,7 @@
 """Reads the steps of a proof, and refuses what is malformed or too large before any work."""
 
 from decimal import Decimal
+from itertools import chain
 from typing import Any, NamedTuple, NoReturn
 
 from budgetmatch._base.errors import VerificationError
@@ -18,7 +19,7 @@ def most_bytes(edges: int) -> int:
 
 
 def most_work(edges: int) -> int:
-    """In all: the free edges at each step, and the entries of tables."""
+    """In all: the work of each step's node, and the entries of tables."""
     return 500_000_000 + 20 * edges
 
 
@@ -58,7 +59,7 @@ def reject(complaint: str) -> NoReturn:
 class Reader:
     def __init__(self, program: Program) -> None:
         self._joins_vertices = program.problem != "assignment"
-        largest = max(map(abs, program.weight + program.cost), default=0)
+        largest = max(chain(map(abs, program.weight), program.cost), default=0)
         self._most_bits = 1000 + 8 * largest.bit_length()
 
     def steps(self, written: Any) -> list[Step]:
