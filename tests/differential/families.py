@@ -47,6 +47,7 @@ VALUES = {
     "wide": lambda r, _: (r.randint(1, 2**57), r.randint(1, 2**57)),
     "vast": lambda r, _: (r.randint(1, 10**60), r.randint(1, 10**400)),
     "nearly equal": lambda r, _: tuple(r.randint(1, 3) * 10**25 + r.randint(0, 9) for _ in "wc"),
+    "beyond floats": lambda r, _: tuple(r.randint(1, 7) * 10**400 + r.randint(0, 2) for _ in "wc"),
     "magnitudes": lambda r, _: tuple(r.random() * 10 ** r.randint(-12, 12) for _ in "wc"),
     "huge costs": lambda r, _: (r.randint(1, 60), r.choice([0, 10**18]) + r.randint(0, 20)),
     "blossoms": lambda r, cluster: (60 + 40 * cluster + r.randint(0, 40), r.randint(0, 20)),

@@ -40,6 +40,8 @@ def check_no_solution(path, instance, budget, whole):
 
 def check_by_proof(instance, result):
     """With an epsilon of 0, the pass aims at the search's own bound, and fails if that is false."""
+    if result.problem not in PROVABLE:
+        raise Undecided
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "proof.json")
         result = certified(result, Fraction(0), path, False, Stopper(_MOST_LOOKS))

@@ -4,7 +4,7 @@ import itertools
 import signal
 import tempfile
 import warnings
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -206,11 +206,11 @@ def _check_result(question, result, budget, epsilon, guaranteed):
     status = "optimal" if bound == weight else "approximate" if within else "feasible"
     _require(result.status == status, f"its status is {result.status}, not {status}")
     _require(within or not guaranteed, "it finished outside epsilon")
-    if not has_reference(question):
-        check_by_proof(_instance(question), result)
-        return
-    _require(most_edges(question, budget) in (None, len(chosen)), "more edges would fit")
-    _check_bound(question, budget, bound, "its bound")
+    if has_reference(question):
+        _require(most_edges(question, budget) in (None, len(chosen)), "more edges would fit")
+        with suppress(Undecided):
+            return _check_bound(question, budget, bound, "its bound")
+    check_by_proof(_instance(question), result)
 
 
 def _check_bound(question, budget, bound, name):

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from budgetmatch._base.arrays import Array
 from budgetmatch._base.numbers import format_number
 from budgetmatch._problems.interface import Prices
+from budgetmatch._proof.numbers import Rounding
 from budgetmatch._verify.duals import Duals, Pricing
 from budgetmatch._verify.program import Node
 from budgetmatch._verify.steps import EdgeSplit, Pieces, RowSplit
@@ -40,7 +41,7 @@ class Branch:
     inherited: int  # the bound before its first line
     multiplier: Fraction | None
     depth: int = 0
-    exact: bool = False  # rounded numbers would not close it
+    rounding: Rounding = Rounding()  # noqa: RUF009
     failed_effort: int = 0  # that the recursion was given in vain, here or above
     lines: list[Line] = field(default_factory=list)
     sides: list["Branch"] = field(default_factory=list)
@@ -52,15 +53,21 @@ class Branch:
         return self.lines[-1].bound if self.lines else self.inherited
 
     @property
+    def is_open(self) -> bool:
+        return bool(self.node and self.node.free)
+
+    @property
     def gap(self) -> Fraction:
         """From the bound to the least weight above the target, without rounding."""
-        if not (self.node and self.pricing):
+        if not (self.is_open and self.pricing):
             return Fraction(0)
         return Fraction(self.pricing.spare, self.pricing.duals.scale)
 
     def side(self, node: Node | None, target: int) -> "Branch":
         bound = self.bound if node else target
-        return Branch(node, bound, self.multiplier, self.depth + 1, self.exact, self.failed_effort)
+        return Branch(
+            node, bound, self.multiplier, self.depth + 1, self.rounding, self.failed_effort
+        )
 
     def price(self, pricing: Pricing) -> None:
         self.pricing, node = pricing, pricing.fixed()
@@ -72,7 +79,7 @@ class Branch:
         assert self.node
         written: list[Any]
         if isinstance(step, Duals):
-            written = ["duals", *step[:2], list(step.rows.items()), step.joins]
+            written = ["duals", *step[:2], list(step.rows.items()), *step[3:]]
         else:
             written = [{EdgeSplit: "edge", RowSplit: "row", Pieces: "pieces"}[type(step)], *step]
         work += self.node.work

@@ -17,9 +17,11 @@ from budgetmatch._base.stopping import Interrupted, Poll
 from budgetmatch._matroids.interface import TooLarge
 from budgetmatch._problems.interface import NoSolution, Problem
 from budgetmatch._proof.branch import Branch, Mixture
+from budgetmatch._proof.numbers import Numbers, Rounding
 from budgetmatch._proof.pieces import pieces_of
-from budgetmatch._proof.relaxation import Numbers, Relaxation
+from budgetmatch._proof.relaxation import Relaxation
 from budgetmatch._proof.slack import Slackener
+from budgetmatch._search.engines.divisors import larger_step
 from budgetmatch._search.lagrangian import Bracket, search_multiplier, warm_oracle
 from budgetmatch._verify.pieces import choices_in, heaviest
 from budgetmatch._verify.program import COUNT, Node
@@ -49,10 +51,26 @@ class Prover:
 
     def relax(self, branch: Branch) -> None:
         """Add the best duals. Afterwards the branch is closed, or has a mixture."""
-        if branch.node and branch.node.free:
-            self._add_duals(branch, branch.node)
+        if branch.is_open:
+            self._add_duals(branch)
         if branch.node and not branch.node.free:
             self._behold(branch.node.weight)
+
+    def begin(self, root: Branch) -> None:
+        """Relax it, and again in larger steps of cost if the budget then leaves a part unspent."""
+        self.relax(root)
+        if not root.is_open or root.rounding.exact:
+            return
+        gaps = {root.rounding: root.gap}
+        for rounding in _larger_steps(self._relaxation(root), root):
+            if rounding.lack and root.is_open:
+                root.price(self._relaxation(root).size_duals(True, self.target, self._poll))
+            root.rounding = rounding
+            self.relax(root)
+            gaps[root.rounding] = root.gap
+        if root.rounding != (best := min(gaps, key=gaps.__getitem__)):
+            root.rounding = best
+            self.relax(root)
 
     def expand(self, branch: Branch) -> None:
         """Close an open branch, or give it two sides."""
@@ -75,7 +93,7 @@ class Prover:
         if not splits:
             # Fixing has removed the mixture, so there is a lower bound to be had.
             self.relax(branch)
-            return self.expand(branch) if branch.node else None
+            return self.expand(branch) if branch.is_open else None
         best = next((x for x in splits if worth(x) > _GOOD_ENOUGH), None) or max(splits, key=worth)
         branch.add(best, branch.bound)
         branch.sides = tried[best]
@@ -89,10 +107,11 @@ class Prover:
 
     def _relaxation(self, branch: Branch) -> Relaxation:
         assert branch.node
-        return Relaxation(branch.node, self._numbers(branch.exact), self._ends)
+        return Relaxation(branch.node, self._numbers(branch.rounding), self._ends)
 
-    def _add_duals(self, branch: Branch, node: Node) -> None:
+    def _add_duals(self, branch: Branch) -> None:
         relaxation, target = self._relaxation(branch), self.target
+        node = relaxation.node
         self._credit += 2000 + 2 * len(node.free)
         try:
             bracket = self._search(branch, relaxation)
@@ -109,9 +128,8 @@ class Prover:
         pricing = relaxation.pricing(latest, target)
         if pricing.spare >= 0:
             if cost > node.room or not heavy or relaxation.blurs(pricing, latest):
-                assert not branch.exact
-                branch.exact = True
-                return self._add_duals(branch, node)
+                branch.rounding = branch.rounding.finer()
+                return self._add_duals(branch)
             share = Fraction(relaxation.budget - light.cost, heavy.cost - light.cost)
             solutions = (relaxation.edges[x.elements] for x in (light, heavy))
             branch.mixture = Mixture(next(solutions), next(solutions), share, latest.free_prices)
@@ -164,7 +182,7 @@ class Prover:
 
     def _fix_more(self, branch: Branch) -> None:
         assert branch.node and branch.mixture
-        numbers, prices = self._numbers(branch.exact), branch.mixture.prices
+        numbers, prices = self._numbers(branch.rounding), branch.mixture.prices
         loss = math.floor(branch.gap * prices.scale / numbers.weight.step)
         slackener = Slackener(branch.mixture.light, prices, loss + numbers.rounded * loss // 4)
         before = math.inf
@@ -184,6 +202,16 @@ class _Meter:
         if self.spent + work > self._allowed or work > LARGEST_TABLE:
             raise TooLarge
         self.spent += work
+
+
+def _larger_steps(relaxation: Relaxation, branch: Branch) -> list[Rounding]:
+    """Those that the engine `divisors` would count in."""
+    assert branch.mixture
+    cost, unit = relaxation.cost, relaxation.numbers.cost.step
+    light, heavy = (np.flatnonzero(np.isin(relaxation.edges, x)) for x in branch.mixture[:2])
+    mixtures = [(light, heavy, float(branch.mixture.share))] if cost[heavy].any() else []
+    found = dict.fromkeys(larger_step(cost, relaxation.budget, x) for x in (None, *mixtures))
+    return [Rounding(step * unit, lack * unit) for step, lack in found if step > 1]
 
 
 def _splits(branch: Branch) -> Iterator[_Split]:

@@ -3,13 +3,12 @@
 from fractions import Fraction
 from functools import cached_property
 from itertools import chain
-from typing import Any, NamedTuple, Self
+from typing import Any
 
 import numpy as np
 
 from budgetmatch._base import _kernel
-from budgetmatch._base.arrays import Array, exact_array
-from budgetmatch._base.column import Column
+from budgetmatch._base.arrays import Array
 from budgetmatch._base.errors import SolverError
 from budgetmatch._base.stopping import Poll
 from budgetmatch._matroids.graphic import Graphic
@@ -17,35 +16,11 @@ from budgetmatch._problems.assignment import AssignmentProblem
 from budgetmatch._problems.interface import NoSolution, Prices, Response, Sizes
 from budgetmatch._problems.matching import MatchingProblem
 from budgetmatch._proof.forests import ForestProblem
-from budgetmatch._search.grid import Grid, make_grid
+from budgetmatch._proof.numbers import Numbers
 from budgetmatch._verify.duals import Duals, Pricing
 from budgetmatch._verify.program import COUNT, Node
 
 _Oracle = MatchingProblem | AssignmentProblem | ForestProblem
-
-
-class Numbers(NamedTuple):
-    """Of all the edges. Weights are rounded up and costs down, so duals for them stay good."""
-
-    weight: Grid
-    cost: Grid
-
-    @classmethod
-    def of(cls, root: Node, exact: bool) -> Self:
-        weight, cost = (exact_array(x) for x in (root.program.weight, root.program.cost))
-        if exact:
-            return cls(*(Grid(x.astype(object), 1, False) for x in (weight, cost)))
-        free = np.array(root.free, np.int64)
-        return cls(make_grid(Column(weight), free, True), make_grid(Column(cost), free, False))
-
-    @property
-    def rounded(self) -> bool:
-        return self.weight.rounded or self.cost.rounded
-
-    @property
-    def ratio(self) -> Fraction:
-        """Turns a multiplier for these into one for the program's numbers."""
-        return Fraction(self.weight.step, self.cost.step)
 
 
 class Relaxation:
@@ -55,8 +30,8 @@ class Relaxation:
         """`ends` has two columns, with an assignment's left side in the first."""
         self.node, self.numbers = node, numbers
         self.edges = np.array(node.free, np.int64)
-        self.weight, self.cost = (grid.counts[self.edges] for grid in numbers)
-        self.budget = node.room // numbers.cost.step
+        self.weight, self.cost = (grid.counts[self.edges] for grid in numbers[:2])
+        self.budget = node.room_in(numbers.cost.step, numbers.lack)
         if node.u is node.program.u:
             pairs = ends[self.edges]
         else:
@@ -105,13 +80,14 @@ class Relaxation:
     def pricing(self, response: Response, target: int) -> Pricing:
         rows, joins, times = self._duals_of(response)
         scale, per_cost, rows[COUNT] = (times * x for x in response.free_prices)
-        weight_step, cost_step = (grid.step for grid in self.numbers)
-        step = weight_step * cost_step
+        unit = self.numbers.weight.step
         duals = Duals(
-            scale * cost_step,
-            per_cost * weight_step,
-            {row: dual * step for row, dual in rows.items() if dual},
-            [(u, v, level * step) for u, v, level in joins if level],
+            scale,
+            per_cost * unit,
+            {row: dual * unit for row, dual in rows.items() if dual},
+            [(u, v, level * unit) for u, v, level in joins if level],
+            self.numbers.cost.step,
+            self.numbers.lack,
         )
         if self.groups:
             gains = Pricing(self.node, duals, target).gains
@@ -129,25 +105,27 @@ class Relaxation:
         gap = Fraction(pricing.spare, pricing.duals.scale * self.numbers.weight.step)
         return self.numbers.rounded and gap < 16 * error
 
+    def size_duals(self, largest: bool, target: int, poll: Poll) -> Pricing:
+        """They hold the count to that of the largest or the smallest solution, if there is one."""
+        unsized = self._oracle(self.weight, self.cost, None)
+        try:
+            best = unsized.respond(Prices(0, 0, -1 if largest else 1), None, poll)
+        except NoSolution as error:
+            return Pricing(self.node, self._blocked(error.blocking), target)
+        return self.pricing(best, target)
+
     def refutation(self, target: int, poll: Poll) -> Pricing:
-        """For a node without a solution. Either the cheapest one is too dear, or a required pair,
-        the count or the loads cannot be met. The oracle's duals for that show it.
+        """For a node without a solution. Either the cheapest one is too dear or lacks a required
+        pair, or else the count or the loads cannot be met. The oracle's duals for that show it.
         """
-        for prices in Prices(0, 1), Prices(0, 0, 1), Prices(0, 0, -1):
-            try:
-                if prices.per_cost:
-                    response = self.with_bonus(prices, 0, self.sizes, None, poll)
-                else:
-                    unsized = self._oracle(self.weight, self.cost, None)
-                    response = unsized.respond(prices, None, poll)
-                pricing = self.pricing(response, target)
-            except NoSolution as error:
-                if not len(error.blocking):
-                    continue
-                pricing = Pricing(self.node, self._blocked(error.blocking), target)
-            if pricing.spare < 0:
-                return pricing
-        raise SolverError("the oracle's duals do not bear out its answer; please report this")
+        try:
+            pricing = self.pricing(self.with_bonus(Prices(0, 1), 0, self.sizes, None, poll), target)
+        except NoSolution:
+            if (pricing := self.size_duals(True, target, poll)).spare >= 0:
+                pricing = self.size_duals(False, target, poll)
+        if pricing.spare >= 0:
+            raise SolverError("the oracle's duals do not bear out its answer; please report this")
+        return pricing
 
     @cached_property
     def loads(self) -> tuple[Array, Array]:

@@ -10,7 +10,7 @@ import numpy as np
 from budgetmatch._base import _kernel
 from budgetmatch._base.arrays import Array, toggled
 from budgetmatch._base.stopping import Poll
-from budgetmatch._problems.interface import Prices, Response
+from budgetmatch._problems.interface import NoSolution, Prices, Response
 from budgetmatch._proof.relaxation import Relaxation
 
 _MOST_TURNS = 60
@@ -41,7 +41,10 @@ class Slackener:
                 break
             self.work += len(edges)
             bonus = suspect.astype(values.dtype) * (-loss - 1 if leaving else loss + 1)
-            latest = relaxation.with_bonus(prices, bonus, None, latest, poll)
+            try:
+                latest = relaxation.with_bonus(prices, bonus, None, latest, poll)
+            except NoSolution:  # fixing has removed the centre, and all else with it
+                break
             flips = toggled(centre, latest.elements)
             signs = np.where(chosen[flips], -1, 1)
             if ((values + bonus)[flips] * signs).sum() <= 0:

@@ -62,7 +62,7 @@ class Tree:
         if branch.depth == steps.DEEPEST:
             raise Outgrown(f"its limit of {steps.DEEPEST:,} splits on a path")
         try:
-            (prover.expand if branch.mixture else prover.relax)(branch)
+            (prover.expand if branch.mixture else prover.begin)(branch)
         finally:
             try:
                 allowance.take([x for each in branch.descendants() for x in each.lines][written:])
@@ -78,7 +78,7 @@ class Tree:
         self._current = None
 
     def _keep(self, branch: Branch) -> None:
-        if not (branch.node and branch.node.free and branch.bound > self.target):
+        if not (branch.node and branch.is_open and branch.bound > self.target):
             branch.node = branch.mixture = None
             # The root's duals may prove more than the target.
             branch.pricing = branch.pricing if branch is self.root else None

@@ -5,7 +5,8 @@ which its ends are joined. Summing over the edges of a solution,
 
     scale * weight = gains + per_cost * cost + each row's dual * load + the edges' levels.
 
-Each term has a largest value, and these add up to the bound. What a term falls short is its *loss*.
+Costs are counted in whole steps. Each term has a largest value, and these add up to the bound. What
+a term falls short of that is its *loss*.
 """
 
 from functools import cached_property
@@ -19,24 +20,30 @@ class Duals(NamedTuple):
     per_cost: int  # neither of these two is negative
     rows: dict[int, int]
     joins: list[tuple[int, int, int]]  # two vertices and a positive level; none in an assignment
+    step: int = 1  # positive; see `Node.room_in`
+    lack: int = 0  # not negative
 
 
 class Pricing:
     """Duals at a node. No solution there above the target loses more than `spare` in all."""
 
     def __init__(self, node: Node, duals: Duals, target: int) -> None:
-        program, (scale, per_cost, _, joins) = node.program, duals
+        program, (scale, per_cost, _, joins, step, lack) = node.program, duals
         self.node, self.duals, self.target = node, duals, target
         weight, cost, u, v = program.weight, program.cost, node.u, node.v
         sets = _Sets(joins, program.acyclic)
-        most = scale * node.weight + per_cost * node.room + sets.most
+        most = scale * node.weight + per_cost * node.room_in(step, lack) + sets.most
         dual = [0] * program.rows
         for row, (least_load, most_load) in node.limits.items():
             dual[row] = own = duals.rows.get(row, 0)
             most += own * (most_load if own > 0 else least_load)
         each = dual[COUNT]
         self.gains = [
-            scale * weight[e] - per_cost * cost[e] - each - dual[u[e]] - dual[v[e]]
+            scale * weight[e]
+            - per_cost * ((cost[e] + lack) // step)
+            - each
+            - dual[u[e]]
+            - dual[v[e]]
             for e in node.free
         ]
         for at, edge in enumerate(node.free) if joins or program.groups else ():

@@ -75,8 +75,9 @@ def heaviest(pieces: list[Choices], node: Node, pricing: Pricing, spend: Spend) 
     """
     if not all(pieces):
         return pricing.target
-    (scale, per_cost, row_duals, _), room = pricing.duals, node.room
-    per_edge = row_duals.get(COUNT, 0) * _limits_count(node)
+    duals, room = pricing.duals, node.room
+    scale, per_cost = duals.scale * duals.step, duals.per_cost
+    per_edge = (duals.rows.get(COUNT, 0) * duals.step + per_cost * duals.lack) * _limits_count(node)
     fewest, most = node.limits[COUNT] if _limits_count(node) else (0, 0)
     spare = scale * (node.weight - pricing.target - 1) + per_cost * room
     spare += max(per_edge * fewest, per_edge * most)

@@ -153,6 +153,10 @@ class Node:
         weight = self.weight + sum(program.weight[edge] for edge in taken)
         return Node(program, free, u, v, left, weight, room)
 
+    def room_in(self, step: int, lack: int) -> int:
+        """The most that `(cost + lack) // step` adds up to, over the free edges of a solution."""
+        return (self.room + lack * self.limits.get(COUNT, (0, 0))[1]) // step
+
     @property
     def work(self) -> int:
         """What a step here counts towards the checker's limit."""

@@ -85,15 +85,19 @@ class Reader:
     def _step(self, written: Any) -> Step:
         whole = self.whole
         match written:
-            case ["duals", scale, per_cost, list(rows), list(joins)]:
+            case ["duals", scale, per_cost, list(rows), list(joins), step, lack]:
                 duals = Duals(
                     whole(scale),
                     whole(per_cost),
                     {whole(row): whole(dual) for row, dual in rows},
                     [(whole(u), whole(v), whole(level)) for u, v, level in joins],
+                    whole(step),
+                    whole(lack),
                 )
-                if min(*duals[:2], *(level - 1 for _, _, level in duals.joins)) < 0:
-                    reject("a scale or a price of cost is negative, or a level is not positive")
+                if min(duals.scale, duals.per_cost, duals.lack) < 0:
+                    reject("a scale, a price of cost or a lack is negative")
+                if duals.step < 1 or any(level < 1 for _, _, level in duals.joins):
+                    reject("a step of cost or a level is not positive")
                 if joins and not self._joins_vertices:
                     reject("an assignment has no joins")
                 return duals

@@ -23,21 +23,32 @@ def count_in_larger_steps(node: OpenNode) -> Iterator[Finding]:
     if not (light and heavy) or reduced.settled or cost.dtype == object:
         return
     share = (reduced.budget - light.cost) / (heavy.cost - light.cost)
-    mixed = cost[np.concatenate([light.elements, heavy.elements])]
-    shares = np.repeat([1 - share, share], [len(light.elements), len(heavy.elements)])
-    step = _best_step(cost, mixed, shares, reduced.budget) if node.is_root else 1
-    budget, common = reduced.budget, int(np.gcd.reduce(cost - cost[0]))
-    if common > step:
-        # Like 4.99 and 9.99, all may lack the same of a multiple.
-        lack = -int(cost[0]) % common
-        most = len(reduced.oracle(Prices(0, 0, -1)).elements) if lack else 0
-        cost, budget, step = cost + lack, budget + lack * most, common
+    mixture = (light.elements, heavy.elements, share) if node.is_root else None
+    step, lack = larger_step(cost, reduced.budget, mixture)
+    most = len(reduced.oracle(Prices(0, 0, -1)).elements) if lack else 0
+    cost, budget = cost + lack, reduced.budget + lack * most
     if step > 1 and budget % step:
         rules, weight = reduced.ledger.task.rules, reduced.problem.weight
         problem = rules.restrict(reduced.chosen, reduced.free, weight, cost // step)
         every, hint = np.arange(len(cost)), node.bracket.latest.prices.multiplier * step
         yield (variant := Variant(reduced, problem, every, budget // step, hint))
         yield Bound(node.plain, variant.local_bound)
+
+
+def larger_step(
+    cost: Array, budget: int, mixture: tuple[Array, Array, float] | None
+) -> tuple[int, int]:
+    """Also what all costs lack of a multiple of it, as 4.99 and 9.99 do.
+
+    `mixture` is the Lagrangian bound's two solutions, and the second's share. Without it, only a
+    step that all costs fit exactly is found.
+    """
+    step, common = 1, int(np.gcd.reduce(cost - cost[0]))
+    if mixture:
+        light, heavy, share = mixture
+        shares = np.repeat([1 - share, share], [len(light), len(heavy)])
+        step = _best_step(cost, cost[np.concatenate([light, heavy])], shares, budget)
+    return (common, -int(cost[0]) % common) if common > step else (step, 0)
 
 
 def _best_step(cost: Array, mixed: Array, shares: Array, budget: int) -> int:

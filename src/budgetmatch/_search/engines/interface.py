@@ -10,6 +10,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from budgetmatch._base.arrays import Array
+from budgetmatch._base.numbers import as_float
 from budgetmatch._problems.interface import Response, Sizes
 from budgetmatch._search.engines.variant import Variant
 from budgetmatch._search.lagrangian import Bracket
@@ -41,7 +42,7 @@ class Relaxation:
     def allowance(self, weight: int) -> float:
         """The most that a solution heavier than `weight` can lose."""
         scale = self.response.prices.scale
-        return (self._scaled - (weight + 1) * scale) / scale
+        return as_float(Fraction(self._scaled - (weight + 1) * scale, scale))
 
     def most_loss(self, weight: int) -> int:
         """The same exactly, times the prices' scale."""
