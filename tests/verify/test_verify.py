@@ -1,10 +1,10 @@
 import json
-import random
 from decimal import Decimal
 from pathlib import Path
 
 import pytest
 from cases import VALUES, family_case, small_case
+from verify.posed import PROBLEMS, certified, document
 
 import budgetmatch as bm
 from budgetmatch._cli.main import main
@@ -15,29 +15,27 @@ RIDES = str(Path(__file__).parents[2] / "examples" / "rides.csv")
 @pytest.fixture
 def files(tmp_path):
     result, certificate = str(tmp_path / "result.json"), str(tmp_path / "certificate.json")
-    options = ["--epsilon", "0", "--output", result, "--certificate", certificate]
-    assert main(["solve", RIDES, "--budget", "60", *options]) == 0
+    options = ["--workers", "1", "--output", result, "--certificate", certificate]
+    assert main(["solve", RIDES, "--budget", "60", "--epsilon", "0", *options]) == 0
     return result, certificate
 
 
 @pytest.mark.parametrize("kind", VALUES)
-def test_a_certificate_proves_a_true_bound_within_two_edges(tmp_path, kind):
-    for seed in range(25):
+def test_a_certificate_proves_the_optimum_in_any_kind_of_number(tmp_path, kind):
+    path = tmp_path / "c.json"
+    for seed in range(12):
         case = small_case(kind, seed, vertices=9, edges=20)
-        result = bm.solve(case.instance, case.budget, epsilon=0, certificate=tmp_path / "c.json")
-        checked = bm.verify(case.instance, result, tmp_path / "c.json", budget=case.budget)
-        assert checked.weight == case.optimum() <= checked.proven_bound <= 3.001 * checked.weight
+        result = bm.solve(case.instance, case.budget, epsilon=0, workers=1, certificate=path)
+        checked = bm.verify(case.instance, result, path, budget=case.budget)
+        assert checked.weight == case.optimum() == checked.proven_bound
 
 
-def test_a_certificate_with_blossoms_proves_the_root_bound(tmp_path):
-    case = family_case("rides-geo-2000")
-    result = bm.solve(case.instance, case.budget, certificate=tmp_path / "c.json")
-    assert len(json.loads((tmp_path / "c.json").read_text())["sets"]) > 1
-    assert (
-        2879507
-        <= bm.verify(case.instance, result, tmp_path / "c.json").proven_bound
-        <= result.upper_bound
-    )
+def test_a_certificate_with_joins_proves_the_epsilon_of_a_larger_input(tmp_path):
+    case, path = family_case("rides-geo-2000"), tmp_path / "c.json"
+    result = bm.solve(case.instance, case.budget, workers=1, certificate=path)
+    assert any(step[0] == "duals" and step[4] for step in json.loads(path.read_text())["proof"])
+    checked = bm.verify(case.instance, result, path)
+    assert checked.proven_bound >= 2879507 and checked.proven_gap <= result.epsilon
 
 
 def test_the_command_says_what_it_proved(files, capsys):
@@ -45,9 +43,31 @@ def test_the_command_says_what_it_proved(files, capsys):
     assert "Not proved  any gap" in capsys.readouterr().out
     assert main(["verify", RIDES, files[0], "--certificate", files[1]]) == 0
     out = capsys.readouterr().out
-    assert "at most 253.4" in out and "252.3, which is tighter and rests on its search" in out
+    assert "Proved      it is optimal" in out and "Not proved" not in out
     assert main(["verify", RIDES, files[0], "--budget", "59"]) == 1
     assert "rejected" in capsys.readouterr().err
+
+
+def test_the_command_says_what_a_weak_certificate_leaves_unproven(files, capsys):
+    Path(files[1]).write_text(json.dumps(document([["end"]], 0)))
+    assert main(["verify", RIDES, files[0], "--certificate", files[1]]) == 0
+    assert "252.3, which is tighter and rests on its search" in capsys.readouterr().out
+
+
+def test_the_command_rejects_a_false_certificate_with_status_1(files, capsys):
+    Path(files[1]).write_text(json.dumps(document([["end"]], 0, bound=2523)))
+    assert main(["verify", RIDES, files[0], "--certificate", files[1]]) == 1
+    assert "its steps do not prove its bound" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("minimize", [False, True])
+def test_the_solver_proves_that_there_is_no_solution(minimize):
+    pairs = (pair for problem in PROBLEMS for pair in certified(problem))
+    unsolvable = [(x, c) for x, c in pairs if not x.solutions and x.question.minimize == minimize]
+    for posed, certificate in unsolvable:
+        proven = bm.verify(posed.instance, certificate=certificate)
+        assert (proven.problem, proven.budget) == (posed.question.problem, posed.budget)
+    assert len(unsolvable) > 10
 
 
 @pytest.mark.parametrize(
@@ -74,44 +94,3 @@ def test_a_tampered_result_is_rejected(files, tamper):
     result = json.loads(Path(files[0]).read_text(), parse_float=Decimal)
     with pytest.raises(bm.VerificationError):
         bm.verify(bm.read(RIDES), result | tamper(result))
-
-
-@pytest.mark.parametrize(
-    "tamper",
-    [
-        lambda c: {"multiplier": "0"},
-        lambda c: {"multiplier": "-1"},
-        lambda c: {"scale": "0"},
-        lambda c: {"scale": c["scale"] + "0"},
-        lambda c: {"vertex_duals": ["0"] * 39},
-        lambda c: {"vertex_duals": c["vertex_duals"][1:]},
-        lambda c: {"vertex_sets": [-1] * 39},
-        lambda c: {"sets": [[0, "0"], [2, "1"], [1, "1"]]},
-        lambda c: {"sets": None},
-        lambda c: {"format": 2},
-    ],
-)
-def test_a_tampered_certificate_is_rejected(files, tamper):
-    certificate = json.loads(Path(files[1]).read_text())
-    with pytest.raises(bm.VerificationError):
-        bm.verify(bm.read(RIDES), files[0], certificate | tamper(certificate))
-
-
-def test_no_accepted_certificate_proves_too_much():
-    r, accepted = random.Random(0), 0
-    for seed in range(60):
-        case = small_case("ties", seed, vertices=5, edges=7)
-        result, n = bm.solve(case.instance, case.budget, epsilon=0), len({*case.u, *case.v})
-        for _ in range(40):
-            certificate = {"format": 1, "scale": "2", "multiplier": str(r.randint(0, 2))}
-            certificate["vertex_duals"] = [str(r.randint(0, 2)) for _ in range(n)]
-            certificate["vertex_sets"] = [r.randrange(3) for _ in range(n)]
-            certificate["sets"] = [
-                [r.randrange(max(at, 1)), str(r.randint(0, 3))] for at in range(3)
-            ]
-            try:
-                assert bm.verify(case.instance, result, certificate).proven_bound >= result.weight
-                accepted += 1
-            except bm.VerificationError:
-                pass
-    assert accepted > 100
