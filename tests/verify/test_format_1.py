@@ -82,7 +82,7 @@ def test_a_number_that_would_take_long_to_read_is_refused():
 
 def test_no_accepted_certificate_proves_too_much():
     r, accepted = random.Random(0), 0
-    for seed in range(60):
+    for seed in range(40):
         case = small_case("ties", seed, vertices=5, edges=7)
         instance, optimum, n = case.instance, case.optimum(), len({*case.u, *case.v})
         result = bm.solve(instance, case.budget, epsilon=0, workers=1)

@@ -81,7 +81,7 @@ def test_a_long_number_in_a_file_is_refused(tmp_path, number):
 
 def test_the_free_edges_at_each_step_count_as_work(monkeypatch):
     monkeypatch.setattr(proof, "most_work", lambda edges: 1000)
-    assert check(knapsack([1] * 100), [NO_PRICES] * 5 + [END]) == 100
+    assert check(knapsack([1] * 100), [NO_PRICES] * 3 + [END]) == 100
     with pytest.raises(bm.VerificationError, match=TOO_MUCH):
         check(knapsack([1] * 100), [NO_PRICES] * 11 + [END])
 

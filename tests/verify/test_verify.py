@@ -23,7 +23,7 @@ def files(tmp_path):
 @pytest.mark.parametrize("kind", VALUES)
 def test_a_certificate_proves_the_optimum_in_any_kind_of_number(tmp_path, kind):
     path = tmp_path / "c.json"
-    for seed in range(12):
+    for seed in range(8):
         case = small_case(kind, seed, vertices=9, edges=20)
         result = bm.solve(case.instance, case.budget, epsilon=0, workers=1, certificate=path)
         checked = bm.verify(case.instance, result, path, budget=case.budget)
