@@ -14,6 +14,7 @@ from budgetmatch._base.limits import Effort, starved
 from budgetmatch._proof.prover import Prover
 from budgetmatch._run.run import Run
 from budgetmatch._search.engines import schedule
+from budgetmatch._verify import proof as checker
 from budgetmatch._verify import steps
 
 CASE = make("sparse-uniform-200")
@@ -68,10 +69,15 @@ def test_the_limit_on_size(proof, long_proof, monkeypatch, size):
 
 @pytest.mark.parametrize(
     ("name", "limit", "words"),
-    [("DEEPEST", 2, "2 splits on a path"), ("most_work", lambda _: 5000, "work of checking")],
+    [
+        ("DEEPEST", 2, "splits of one path"),
+        ("most_held", lambda _: 600, "splits of one path"),
+        ("most_work", lambda _: 5000, "work of checking"),
+    ],
 )
 def test_the_other_limits(proof, long_proof, monkeypatch, name, limit, words):
     monkeypatch.setattr(steps, name, limit)
+    monkeypatch.setattr(checker, name, limit, raising=False)
     cut_short(proof, words)
 
 

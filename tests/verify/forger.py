@@ -41,7 +41,7 @@ class Forger:
             if node:
                 duals = self._near(hint, node) if hint else self._tuned(node, target)
                 rows, joins = list(map(list, duals.rows.items())), list(map(list, duals.joins))
-                steps.append(["duals", duals.scale, duals.per_cost, rows, joins])
+                steps.append(["duals", duals.scale, duals.per_cost, rows, joins, *duals[4:]])
                 node = Pricing(node, duals, target).fixed()
         if not node or r.random() < 0.05:
             return [*steps, ["end"]]
@@ -61,6 +61,8 @@ class Forger:
         """From wild duals to nearly the best."""
         r = self._r
         duals = Duals(r.choice([0, 1, 1, 1, 1, 2, 3]), r.choice([0, 0, 1, 1, 2]), {}, [])
+        if r.random() < 0.3:
+            duals = duals._replace(step=r.randint(1, 5), lack=r.randint(0, 3))
         for _ in range(r.choice([0, 0, 1, 6])):
             duals = self._nudged(duals, node)
         spare = Pricing(node, duals, target).spare
@@ -71,8 +73,8 @@ class Forger:
         return duals
 
     def _near(self, written, node):
-        _, scale, per_cost, rows, joins = written
-        duals = Duals(scale, per_cost, dict(rows), list(map(tuple, joins)))
+        _, scale, per_cost, rows, joins, *rounding = written
+        duals = Duals(scale, per_cost, dict(rows), list(map(tuple, joins)), *rounding)
         for _ in range(self._r.randint(0, 2)):
             duals = self._nudged(duals, node)
         return duals

@@ -128,7 +128,7 @@ def test_long_keys_count_as_work(monkeypatch, problem):
 
 
 def test_the_nodes_of_open_branches_count_as_memory(monkeypatch):
-    monkeypatch.setattr(proof, "LARGEST_TABLE", 1000)
+    monkeypatch.setattr(proof, "most_held", lambda edges: 3000)
     splits = [["edge", edge] for edge in range(100)]
     with pytest.raises(bm.VerificationError, match=TOO_MUCH):
         check(knapsack([1] * 500), splits + [END] * 101)

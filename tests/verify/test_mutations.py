@@ -75,6 +75,10 @@ def dual_on_another_row(r, steps, at):
         entry[0] = r.randint(0, 5)
 
 
+def other_steps_of_cost(r, steps, at):
+    steps[at][5:] = r.randint(1, 3), r.randint(0, 2)
+
+
 def dropped_join(r, steps, at):
     steps[at][4] = steps[at][4][1:]
 
@@ -109,6 +113,7 @@ def shifted_split(r, steps, at):
     [
         (changed_dual, ["duals"]),
         (dual_on_another_row, ["duals"]),
+        (other_steps_of_cost, ["duals"]),
         (dropped_join, ["duals"]),
         (dropped_step, ["duals"]),
         (branch_ended_early, ["duals", "pieces", *SPLITS]),

@@ -90,6 +90,10 @@ def _as_certificate(given: _Document, edges: int) -> Mapping[str, Any]:
         return given
     source = load(given)
     # Version 0.1.0 had no limit.
-    if len(source.content) > most_bytes(edges) and not source.content.startswith(b'{"format": 1,'):
-        reject(f"it is larger than the limit of {most_bytes(edges) / 10**6:g} MB")
-    return as_document(source)
+    is_large = len(source.content) > most_bytes(edges)
+    if not is_large or source.content.startswith(b'{"format": 1,'):
+        document = as_document(source)
+        # A later key of the same name overrides the first.
+        if not is_large or document.get("format") == 1:
+            return document
+    reject(f"it is larger than the limit of {most_bytes(edges) / 10**6:g} MB")

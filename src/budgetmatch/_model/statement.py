@@ -57,5 +57,5 @@ def conditions_from_json(written: Any, label_of: Respell) -> dict[str, Any]:
         return {
             name: STORED_CONDITIONS[name].read(value, label_of) for name, value in written.items()
         }
-    except (ValueError, TypeError, LookupError):
+    except (ValueError, TypeError, LookupError, RecursionError):
         raise InputError("its conditions are not valid") from None

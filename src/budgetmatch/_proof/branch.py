@@ -41,6 +41,7 @@ class Branch:
     inherited: int  # the bound before its first line
     multiplier: Fraction | None
     depth: int = 0
+    held: int = 0  # as the checker counts it
     rounding: Rounding = Rounding()  # noqa: RUF009
     failed_effort: int = 0  # that the recursion was given in vain, here or above
     lines: list[Line] = field(default_factory=list)
@@ -64,10 +65,9 @@ class Branch:
         return Fraction(self.pricing.spare, self.pricing.duals.scale)
 
     def side(self, node: Node | None, target: int) -> "Branch":
-        bound = self.bound if node else target
-        return Branch(
-            node, bound, self.multiplier, self.depth + 1, self.rounding, self.failed_effort
-        )
+        assert self.node
+        bound, path = self.bound if node else target, (self.depth + 1, self.held + self.node.work)
+        return Branch(node, bound, self.multiplier, *path, self.rounding, self.failed_effort)
 
     def price(self, pricing: Pricing) -> None:
         self.pricing, node = pricing, pricing.fixed()
@@ -79,7 +79,8 @@ class Branch:
         assert self.node
         written: list[Any]
         if isinstance(step, Duals):
-            written = ["duals", *step[:2], list(step.rows.items()), *step[3:]]
+            written = ["duals", *step[:2], list(step.rows.items()), step.joins]
+            written += step[4:] if step.step > 1 else ()
         else:
             written = [{EdgeSplit: "edge", RowSplit: "row", Pieces: "pieces"}[type(step)], *step]
         work += self.node.work

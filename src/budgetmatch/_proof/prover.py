@@ -163,7 +163,9 @@ class Prover:
         if not (node := branch.node):
             return True
         assert branch.pricing
-        allowed = max(0, self._credit) + min(40 * len(node.free), 40 * limits.proof.pieces)
+        # The checker keeps all choices at once, so they must fit one table.
+        allowed = max(0, self._credit) + 40 * min(len(node.free), limits.proof.pieces)
+        allowed = min(allowed, LARGEST_TABLE)
         listing, merging = _Meter(allowed, self._poll), _Meter(limits.proof.merge, self._poll)
         try:
             pieces = pieces_of(self._relaxation(branch)) if node.free else []

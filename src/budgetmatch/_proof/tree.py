@@ -19,17 +19,19 @@ class Allowance:
     """What is left of the checker's limits. The trees of a certificate share it."""
 
     def __init__(self, edges: int, other_bytes: int) -> None:
-        self._size = steps.most_bytes(edges)
+        self._size, self._most_held = steps.most_bytes(edges), steps.most_held(edges)
         self._bytes, self._work = self._size - other_bytes, steps.most_work(edges)
 
-    def take(self, lines: list[Line]) -> None:
-        # A split brings two more branches, each of which may need a line to end it.
-        self._bytes -= sum(len(x.text) + 2 + 2 * (len(END) + 2) * (not x.goes_on) for x in lines)
+    def take(self, lines: list[Line], sides: list[Branch]) -> None:
+        # Each side may need a line to end it.
+        self._bytes -= sum(len(line.text) + 2 for line in lines) + len(sides) * (len(END) + 2)
         self._work -= sum(line.work for line in lines)
         if self._bytes < 0:
             raise Outgrown(f"its limit of {self._size / 10**6:g} MB")
         if self._work < 0:
             raise Outgrown("its limit on the work of checking")
+        if any(side.depth > steps.DEEPEST or side.held > self._most_held for side in sides):
+            raise Outgrown("its limit on the splits of one path")
 
 
 class Tree:
@@ -59,13 +61,12 @@ class Tree:
 
     def _advance(self, branch: Branch, prover: Prover, allowance: Allowance) -> None:
         self._current, written = branch, len(branch.lines)
-        if branch.depth == steps.DEEPEST:
-            raise Outgrown(f"its limit of {steps.DEEPEST:,} splits on a path")
         try:
             (prover.expand if branch.mixture else prover.begin)(branch)
         finally:
             try:
-                allowance.take([x for each in branch.descendants() for x in each.lines][written:])
+                lines = [line for each in branch.descendants() for line in each.lines]
+                allowance.take(lines[written:], branch.sides)
             except Outgrown:
                 del branch.lines[written:], branch.sides[:]
                 branch.pricing = None

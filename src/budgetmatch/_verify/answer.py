@@ -63,7 +63,7 @@ def check_answer(
         )
     _require(limit is None or cost <= limit, f"its cost of {Exact(cost)} exceeds the budget")
     total = question.statement.conditions.get("total", weight)
-    _require(Fraction(total) == weight, f"its weight is not the total of {total}")
+    _require(Fraction(total) == weight, f"its weight is not the total of {Exact(total)}")
     _check_claims(stated, minimize, result.get("status"))
     proven = None if certificate is None else _proven(certificate, question, len(chosen))
     return Verification(

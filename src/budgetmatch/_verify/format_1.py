@@ -24,7 +24,9 @@ def derive_bound(certificate: Mapping[str, Any], question: Question) -> Fraction
     statement, program = question.statement, Program(question)
     is_plain = statement.problem == "matching" and not (statement.minimize or statement.conditions)
     _require(is_plain, "format 1 is for the heaviest matching without conditions")
-    scale, multiplier, duals, inside, parents, set_duals = _read_certificate(certificate)
+    sizes = [*program.weight_unit.as_integer_ratio(), *program.cost_unit.as_integer_ratio()]
+    digits = 1000 + 8 * max(map(abs, sizes + program.weight + program.cost)).bit_length()
+    scale, multiplier, duals, inside, parents, set_duals = _read_certificate(certificate, digits)
     numbered = [(u - 1, v - 1) for u, v in zip(program.u, program.v, strict=True)]
     vertices = max(program.u + program.v, default=0)
     _require(len(duals) == len(inside) == vertices, "it is for other vertices")
@@ -59,11 +61,14 @@ def derive_bound(certificate: Mapping[str, Any], question: Question) -> Fraction
 
 
 def _read_certificate(
-    certificate: Mapping[str, Any],
+    certificate: Mapping[str, Any], most_digits: int
 ) -> tuple[int, int, list[int], list[int], list[int], list[int]]:
     def natural(text: str) -> int:
         if not (text.isascii() and text.isdigit()):
             raise ValueError(text)
+        _require(
+            len(text) <= most_digits, f"a number is longer than the limit of {most_digits:,} digits"
+        )
         return int(Decimal(text))
 
     for key in certificate:

@@ -29,11 +29,8 @@ def choices_in(piece: list[int], node: Node, pricing: Pricing, spend: Spend) -> 
     last_at = {end: edge for edge in piece for end in (node.u[edge], node.v[edge])}
     table: dict[_Frontier, list[Entry]] = {(0, (), frozenset()): [(0, 0, 0)]}
     for edge in piece:
-        rows, gain, ends = (
-            program.rows_of(edge),
-            pricing.gain_of[edge],
-            (node.u[edge], node.v[edge]),
-        )
+        rows, gain = program.rows_of(edge), pricing.gain_of[edge]
+        ends = node.u[edge], node.v[edge]
         following: dict[_Frontier, list[Entry]] = defaultdict(list)
         checks = [
             (row, *node.limits[row], pricing.duals.rows.get(row, 0), last_in_row[row] == edge)
@@ -41,7 +38,8 @@ def choices_in(piece: list[int], node: Node, pricing: Pricing, spend: Spend) -> 
         ]
         done = {row for row in rows if last_in_row[row] == edge}
         gone = {end for end in ends if last_at[end] == edge}
-        spend(sum(2 * len(entries) + 8 for entries in table.values()))
+        in_keys = sum(len(loads) + 4 * sum(map(len, trees)) for _, loads, trees in table)
+        spend(in_keys + sum(2 * len(entries) + 8 for entries in table.values()))
         for takes in (0, 1):
             cost, weight = takes * program.cost[edge], takes * program.weight[edge]
             for (count, loads, trees), entries in table.items():

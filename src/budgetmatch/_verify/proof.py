@@ -4,7 +4,7 @@ the format. A step only says what to try: the checker works out each node and bo
 
 from collections.abc import Mapping
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from budgetmatch._verify.duals import Duals, Pricing
 from budgetmatch._verify.pieces import choices_in, heaviest
@@ -17,11 +17,13 @@ from budgetmatch._verify.steps import (
     Reader,
     RowSplit,
     Step,
+    most_held,
     most_work,
     reject,
 )
 
 FORMAT = 2
+_TOO_MUCH = "checking it would exceed the limits on work or memory"
 _KEYS = "format", "target", "bound", "proof", "larger", "question"
 
 
@@ -72,33 +74,40 @@ def _reader_of(certificate: Mapping[str, Any], program: Program) -> Reader:
     return Reader(program)
 
 
+class _Branch(NamedTuple):
+    node: Node | None
+    bound: int  # the least on its path
+    pricing: Pricing | None = None  # the latest there
+    held: int = 0
+
+
 class _Walk:
     def __init__(self, program: Program) -> None:
-        self._work_left = most_work(len(program.cost))
+        self._work_left, self._most_held = (f(len(program.cost)) for f in (most_work, most_held))
 
     def bound(self, root: Node | None, steps: list[Step], target: int) -> int:
         """Each solution of the root is at most the target, or lies in a branch that bounds it."""
-        proven = target
-        # Each open branch has its node, the least bound on its path, and the latest duals there.
-        branches: list[tuple[Node | None, int, Pricing | None]]
-        branches = [(root, root.plain_bound if root else target, None)]
+        proven, branches = target, [_Branch(root, root.plain_bound if root else target)]
         for number, step in enumerate(steps, 1):
-            node, bound, pricing = branches.pop()
+            node, bound, pricing, held = branch = branches.pop()
             if node is None:
                 children = 2 if isinstance(step, EdgeSplit | RowSplit) else isinstance(step, Duals)
-                branches += [(None, target, None)] * children
-                continue
-            self._spend(0 if step is None else node.work, table=False)
-            if isinstance(step, Duals):
+                branches += [branch] * children
+            elif step is None:
+                proven = max(proven, min(bound, node.plain_bound))
+            elif isinstance(step, Duals):
+                self._spend(node.work, table=False)
                 pricing = Pricing(node, step, target)
                 bound = bound if pricing.bound is None else min(bound, pricing.bound)
-                branches.append((pricing.fixed(), bound, pricing))
-            elif isinstance(step, EdgeSplit | RowSplit):
-                branches += [(side, bound, pricing) for side in step.sides_of(node)[::-1]]
+                branches.append(_Branch(pricing.fixed(), bound, pricing, held))
             elif isinstance(step, Pieces):
+                self._spend(node.work, table=False)
                 proven = max(proven, min(bound, self._best_of(step.edges, node, pricing, number)))
             else:
-                proven = max(proven, min(bound, node.plain_bound))
+                self._spend(node.work, table=False)
+                if (held := held + node.work) > self._most_held:
+                    reject(_TOO_MUCH)
+                branches += [_Branch(x, bound, pricing, held) for x in step.sides_of(node)[::-1]]
         return proven
 
     def _best_of(
@@ -109,10 +118,15 @@ class _Walk:
         rows = [row for piece in pieces for row in node.program.loads(piece) if row != COUNT]
         if len(rows) != len(set(rows)):
             reject(f"the pieces of step {number} share a row")
-        choices = [choices_in(piece, node, pricing, self._spend) for piece in pieces]
+        choices, held = [], 0
+        for piece in pieces:
+            choices.append(choices_in(piece, node, pricing, self._spend))
+            held += sum(map(len, choices[-1].values()))
+            if held > LARGEST_TABLE:
+                reject(_TOO_MUCH)
         return heaviest(choices, node, pricing, self._spend)
 
     def _spend(self, work: int, table: bool = True) -> None:
         self._work_left -= work
         if self._work_left < 0 or (table and work > LARGEST_TABLE):
-            reject("checking it would exceed the limits on work or memory")
+            reject(_TOO_MUCH)

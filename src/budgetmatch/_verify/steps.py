@@ -23,12 +23,17 @@ def most_work(edges: int) -> int:
     return 500_000_000 + 20 * edges
 
 
+def most_held(edges: int) -> int:
+    """The work of the nodes that are split on one path, whose other sides wait in memory."""
+    return 5_000_000 + 4 * edges
+
+
 class EdgeSplit(NamedTuple):
     edge: int
 
     def sides_of(self, node: Node) -> list[Node | None]:
         if self.edge not in node.free:
-            reject(f"it splits on the edge {self.edge}, which is not free there{OTHER_QUESTION}")
+            reject(f"it splits on an edge that is not free there{OTHER_QUESTION}")
         others = [edge for edge in node.free if edge != self.edge]
         return [node.narrowed([], others), node.narrowed([self.edge], others)]
 
@@ -39,7 +44,7 @@ class RowSplit(NamedTuple):
 
     def sides_of(self, node: Node) -> list[Node | None]:
         if self.row not in node.limits:
-            reject(f"it splits on the row {self.row}, which has no free edge{OTHER_QUESTION}")
+            reject(f"it splits on a row that has no free edge{OTHER_QUESTION}")
         least, most = node.limits[self.row]
         sides = (least, min(most, self.load)), (max(least, self.load + 1), most)
         return [node.narrowed([], limits={self.row: side}) for side in sides]
@@ -58,6 +63,7 @@ def reject(complaint: str) -> NoReturn:
 
 class Reader:
     def __init__(self, program: Program) -> None:
+        self._rows = range(program.rows)
         self._joins_vertices = program.problem != "assignment"
         largest = max(chain(map(abs, program.weight), program.cost), default=0)
         self._most_bits = 1000 + 8 * largest.bit_length()
@@ -83,16 +89,17 @@ class Reader:
         return steps
 
     def _step(self, written: Any) -> Step:
-        whole = self.whole
+        whole, row = self.whole, self._row
         match written:
-            case ["duals", scale, per_cost, list(rows), list(joins), step, lack]:
+            case ["duals", scale, per_cost, list(rows), list(joins), *rounding] if len(
+                rounding
+            ) in (0, 2):
                 duals = Duals(
                     whole(scale),
                     whole(per_cost),
-                    {whole(row): whole(dual) for row, dual in rows},
-                    [(whole(u), whole(v), whole(level)) for u, v, level in joins],
-                    whole(step),
-                    whole(lack),
+                    {row(at): whole(dual) for at, dual in rows},
+                    [(row(u), row(v), whole(level)) for u, v, level in joins],
+                    *map(whole, rounding),
                 )
                 if min(duals.scale, duals.per_cost, duals.lack) < 0:
                     reject("a scale, a price of cost or a lack is negative")
@@ -103,13 +110,19 @@ class Reader:
                 return duals
             case ["edge", edge]:
                 return EdgeSplit(whole(edge))
-            case ["row", row, load]:
-                return RowSplit(whole(row), whole(load))
-            case ["pieces", list(pieces)]:
+            case ["row", at, load]:
+                return RowSplit(row(at), whole(load))
+            case ["pieces", list(pieces)] if [] not in pieces:
                 return Pieces([list(map(whole, _list(piece))) for piece in pieces])
             case ["end"]:
                 return None
         raise ValueError
+
+    def _row(self, number: Any) -> int:
+        """Any others could be chosen to share one hash, which is very slow."""
+        if (row := self.whole(number)) not in self._rows:
+            reject(f"it names a row or vertex that does not exist{OTHER_QUESTION}")
+        return row
 
     def whole(self, number: Any) -> int:
         # The JSON reader gives very long integers as decimals.
