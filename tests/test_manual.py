@@ -1,4 +1,4 @@
-"""The code of the README and the tutorial runs, and prints what stands below it."""
+"""The code of these pages runs, and prints what stands below it."""
 
 import itertools
 import re
@@ -12,7 +12,7 @@ from budgetmatch._cli.main import main
 ROOT = Path(__file__).parents[1]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/index.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/index.md", "docs/certificates.md"])
 def test_examples_print_what_the_page_shows(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     Path("examples").symlink_to(ROOT / "examples")

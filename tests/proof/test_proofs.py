@@ -160,6 +160,17 @@ def test_what_has_no_certificate_is_refused(proof, tmp_path):
     assert not proof.exists()
 
 
+def test_it_overwrites_neither_the_input_nor_the_checkpoint(tmp_path):
+    (edges := tmp_path / "edges.csv").write_text("u,v,weight,cost\na,b,1,1\n")
+    bm.solve(edges, 1, checkpoint=(run := tmp_path / "run"))
+    with pytest.raises(bm.InputError, match="would overwrite"):
+        bm.solve(edges, 1, certificate=edges)
+    for own in run.iterdir():
+        with pytest.raises(bm.InputError, match="would overwrite"):
+            bm.resume(run, certificate=own)
+    assert bm.verify(edges, bm.resume(run, certificate=run / "proof"), run / "proof").weight == 1
+
+
 def test_a_plain_solve_loads_neither_the_pass_nor_the_checker():
     program = (
         "import sys, budgetmatch as bm; bm.solve(bm.Instance.from_arrays([0], [1], [1], [1]), 1);"

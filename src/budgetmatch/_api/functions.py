@@ -125,8 +125,8 @@ def solve(
         lambda: Question.of(as_instance(graph, weight, cost, budget is not None), statement),
         Method.checked(epsilon, strategy, multiplier_search),
         Resources.checked(workers, address, time_limit, progress),
-        Saving.checked(checkpoint, checkpoint_every),
-        _certificate_path(certificate, problem),
+        saving := Saving.checked(checkpoint, checkpoint_every),
+        _certificate_path(certificate, problem, saving.folder, graph),
     )
 
 
@@ -222,13 +222,20 @@ def _search(
         return run.result(run.search(resources, stopper))
 
 
-def _certificate_path(given: str | os.PathLike[str] | None, problem: str) -> Path | None:
+def _certificate_path(
+    given: str | os.PathLike[str] | None, problem: str, folder: Path | None, graph: object = None
+) -> Path | None:
     if given is None:
         return None
+    from budgetmatch._checkpoint.folder import is_own_file
     from budgetmatch._verify.program import require_provable
 
     require_provable(problem)
-    return checked_destination("certificate", given)
+    inputs = [graph] if isinstance(graph, str | os.PathLike) else []
+    path = checked_destination("certificate", given, inputs)
+    if folder and is_own_file(folder, path):
+        raise InputError(f"certificate {given} would overwrite a file of the checkpoint")
+    return path
 
 
 def _with_proof(
@@ -274,7 +281,7 @@ def resume(
                 raise InputError(f"a certificate is for one budget, but {folder} holds a frontier")
             return resume_frontier(folder, exact_epsilon, every, resources, stopper)
         with take_up(folder, every) as saved:
-            path = _certificate_path(certificate, saved.question.statement.problem)
+            path = _certificate_path(certificate, saved.question.statement.problem, folder)
             run = resumed(saved, exact_epsilon)
             result = run.result(run.search(resources, stopper))
         return _with_proof(result, run.reducer.task.method, path, resources, stopper)

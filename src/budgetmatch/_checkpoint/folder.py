@@ -62,6 +62,12 @@ def holds_frontier(path: Path) -> bool:
     return bool(_generations(path, FRONTIER_STEM))
 
 
+def is_own_file(folder: Path, file: Path) -> bool:
+    """Whether a checkpoint there has, or may come to have, a file at this real path."""
+    is_named = file.name in (_INSTANCE_NAME, LOCK_NAME) or _GENERATION.fullmatch(file.name)
+    return bool(is_named) and file.parent == folder.resolve()
+
+
 class Folder:
     """The names of its generations begin with `stem`, which tells a solve from a frontier."""
 
