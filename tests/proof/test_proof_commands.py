@@ -50,7 +50,7 @@ def test_a_page_says_which_bound_is_proven(run):
         return Path("page.html").read_text()
 
     solve = "solve rides.csv --budget 60 --epsilon 0 --output result.json"
-    unproven, proven = "bound of 252.3 rests on its search", "certificate proves that it is optimal"
+    unproven, proven = "That bound rests on the search", "heavier. A certificate proves that."
     assert unproven in page(solve)
     assert proven in page(f"{solve} --certificate proof.json")
     assert unproven in page("report result.json --input rides.csv")
@@ -58,6 +58,6 @@ def test_a_page_says_which_bound_is_proven(run):
     assert "with --input" in run("report result.json --certificate proof.json", status=2)
     run("solve rides.csv --budget 60 --epsilon 0.1 --certificate loose.json")
     loose = page("report result.json --input rides.csv --certificate loose.json")
-    assert "which is at most 253.4." in loose and f"{unproven}, and is tighter" in loose
+    assert f"{unproven}. A certificate proves that it is within 0.44%" in loose
     run("solve rides.csv --budget 30 --certificate other.json")
     run("report result.json --input rides.csv --certificate other.json", status=1)

@@ -89,6 +89,12 @@ def test_an_unproven_largest_size_proves_nothing(proof, monkeypatch):
         bm.verify(INSTANCE, result, proof)
 
 
+def test_a_lack_of_memory_does_not_cost_the_answer(proof, monkeypatch):
+    monkeypatch.setattr(Prover, "begin", lambda *_: bytearray(2**62))
+    with pytest.warns(RuntimeWarning, match="out of memory"):
+        assert bm.solve(INSTANCE, CASE.budget, epsilon=0, certificate=proof).status == "optimal"
+
+
 def test_depth_first_proves_the_same(proof, long_proof):
     with starved(open_edges=0), warnings.catch_warnings(action="error"):
         result = bm.solve(INSTANCE, CASE.budget, epsilon=0, workers=1, certificate=proof)

@@ -32,6 +32,7 @@ _Split = EdgeSplit | RowSplit
 _BETTER_THAN_RECURSION = 0.3
 _GOOD_ENOUGH = 0.5
 _ROWS_TRIED = 4
+_TABLE_BETWEEN_POLLS = LARGEST_TABLE // 5  # about a second
 
 
 class Refuted(Exception):
@@ -201,7 +202,7 @@ class _Meter:
 
     def __call__(self, work: int) -> None:
         self._poll()
-        if self.spent + work > self._allowed or work > LARGEST_TABLE:
+        if self.spent + work > self._allowed or work > _TABLE_BETWEEN_POLLS:
             raise TooLarge
         self.spent += work
 

@@ -1,9 +1,11 @@
 """Runs the second pass after a search, and writes what it has proven."""
 
 import time
+from collections.abc import Callable
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
 from budgetmatch._base.atomic import write_atomically
@@ -24,9 +26,8 @@ def certified(
     result: Result, epsilon: Fraction, path: Path, progress: bool | None, stopper: Stopper
 ) -> Result:
     assert result._question
-    certificate = Certificate(result._question, result, epsilon)
-    is_written = _write(certificate, path, progress, stopper)
-    return replace(result, _certified_bound=certificate.bound if is_written else None)
+    proof = partial(Certificate, result._question, result, epsilon)
+    return replace(result, _certified_bound=_write(proof, path, progress, stopper))
 
 
 def certify_no_solution(
@@ -34,22 +35,24 @@ def certify_no_solution(
 ) -> None:
     # The file does not state the direction, which makes no difference here.
     question = replace(question, statement=replace(question.statement, minimize=False))
-    _write(Certificate(question, None, Fraction(0)), path, progress, stopper)
+    _write(partial(Certificate, question, None, Fraction(0)), path, progress, stopper)
 
 
-def _write(certificate: Certificate, path: Path, progress: bool | None, stopper: Stopper) -> bool:
-    """A failed write must not cost the answer."""
-    cause = _prove(certificate, progress, stopper)
+def _write(
+    begin: Callable[[], Certificate], path: Path, progress: bool | None, stopper: Stopper
+) -> Fraction | None:
+    """Returns the bound in the file. A lack of disk or memory must not cost the answer."""
     try:
+        cause = _prove(certificate := begin(), progress, stopper)
         write_atomically(path, certificate.text().encode())
-    except OSError as error:
-        note(f"cannot write {path}: {error.strerror}")
-        return False
+    except (OSError, MemoryError) as error:
+        note(f"cannot write {path}: {getattr(error, 'strerror', 'out of memory')}")
+        return None
+    bound = certificate.bound
     if not certificate.is_complete:
-        bound = certificate.bound
         proven = "nothing" if bound is None else f"only a bound of {bound}, short of epsilon"
         note(f"{cause}, so the certificate {path} proves {proven}")
-    return True
+    return bound
 
 
 def _prove(certificate: Certificate, progress: bool | None, stopper: Stopper) -> str:

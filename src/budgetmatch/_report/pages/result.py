@@ -37,10 +37,10 @@ def result_title(result: Result) -> str:
 def result_body(result: Result) -> list[Html]:
     curve = curve_of(result)
     cards = [_parts(result), _history(result)]
-    if result.unmatched and TERMS[result.problem].part == "pair":
-        cards.insert(1, card("Left unmatched", tag("p", result._unmatched_in_words(_MOST_PARTS))))
     if result.budget is not None:
         cards.append(_lagrangian(result, curve))
+    if result.unmatched and TERMS[result.problem].part == "pair":
+        cards.append(card("Left unmatched", tag("p", result._unmatched_in_words(_MOST_PARTS))))
     if result._question:
         cards.insert(0, _drawing(result))
     elif result.problem != "intersection":
@@ -49,23 +49,25 @@ def result_body(result: Result) -> list[Html]:
         verdict(
             STOPS_ON_A_PAGE.get(result.stop_reason, ""),
             f"This answer is {result._guarantee()}.",
+            _proof(result),
             met=result.status != "feasible",
         ),
-        _proof(result),
         *conditions_note(result),
         _totals(result, curve),
         *cards,
     ]
 
 
-def _proof(result: Result) -> Html:
+def _proof(result: Result) -> str:
     claim = result.lower_bound if result.minimize else result.upper_bound
-    unproven = f"The solver's bound of {amount(claim)} rests on its search"
     if (proven := result._certified_bound) is None:
-        return note(f"{unproven}: no certificate was checked for this page.")
-    is_tighter = claim > proven if result.minimize else claim < proven
-    rest = f" {unproven}, and is tighter." * is_tighter
-    return tag("p", f"A certificate proves that {result._certified()}.{rest}", kind="verdict")
+        return "That bound rests on the search: no certificate was checked for this page."
+    if proven == claim:
+        return "A certificate proves that."
+    is_weaker = claim > proven if result.minimize else claim < proven
+    return "That bound rests on the search. " * is_weaker + (
+        f"A certificate proves that {result._certified()}."
+    )
 
 
 def conditions_note(result: Result) -> list[Html]:
