@@ -52,7 +52,7 @@ class Limits:
     job_effort: int = 1024  # of a frontier's job, in covered budgets or their worth of other work
     stretch_points: int = 8  # to expect in a piece of a frontier, since each cut may add one
     proof: Effort = Effort(100_000, 30_000_000)  # noqa: RUF009
-    few_free_edges: int = 30  # in a branch of a proof, below which fixing more is not worth it
+    few_free_edges: int = 30  # in a branch of a proof, up to which fixing more is not worth it
     open_edges: int = 2_000_000  # of a proof's open branches, beyond which it goes depth first
     queue_words: int = 500_000  # of open nodes, beyond which the search goes depth first
 

@@ -31,6 +31,7 @@ class Mixture(NamedTuple):
     heavy: Array
     share: Fraction
     prices: Prices
+    gap: Fraction  # from that weight to the least above the target
 
 
 @dataclass(eq=False)
@@ -59,10 +60,7 @@ class Branch:
 
     @property
     def gap(self) -> Fraction:
-        """From the bound to the least weight above the target, without rounding."""
-        if not (self.is_open and self.pricing):
-            return Fraction(0)
-        return Fraction(self.pricing.spare, self.pricing.duals.scale)
+        return self.mixture.gap if self.is_open and self.mixture else Fraction(0)
 
     def side(self, node: Node | None, target: int) -> "Branch":
         assert self.node

@@ -4,7 +4,7 @@ Each step is tried on the checker's own nodes, so no choice made here can prove 
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache, partial
 from typing import cast
@@ -17,10 +17,10 @@ from budgetmatch._base.stopping import Interrupted, Poll
 from budgetmatch._matroids.interface import TooLarge
 from budgetmatch._problems.interface import NoSolution, Problem
 from budgetmatch._proof.branch import Branch, Mixture
+from budgetmatch._proof.fixing import fix_more
 from budgetmatch._proof.numbers import Numbers, Rounding
 from budgetmatch._proof.pieces import pieces_of
 from budgetmatch._proof.relaxation import Relaxation
-from budgetmatch._proof.slack import Slackener
 from budgetmatch._search.engines.divisors import larger_step
 from budgetmatch._search.lagrangian import Bracket, search_multiplier, warm_oracle
 from budgetmatch._verify.pieces import choices_in, heaviest
@@ -132,8 +132,9 @@ class Prover:
                 branch.rounding = branch.rounding.finer()
                 return self._add_duals(branch)
             share = Fraction(relaxation.budget - light.cost, heavy.cost - light.cost)
-            solutions = (relaxation.edges[x.elements] for x in (light, heavy))
-            branch.mixture = Mixture(next(solutions), next(solutions), share, latest.free_prices)
+            few, many = (relaxation.edges[x.elements] for x in (light, heavy))
+            gap = Fraction(pricing.spare, pricing.duals.scale)
+            branch.mixture = Mixture(few, many, share, latest.free_prices, gap)
         branch.price(pricing)
 
     def _search(self, branch: Branch, relaxation: Relaxation) -> Bracket | None:
@@ -160,7 +161,7 @@ class Prover:
             raise Refuted(weight)
 
     def _recursion_closes(self, branch: Branch) -> bool:
-        self._fix_more(branch)
+        self._credit -= fix_more(branch, self._relaxation, self._poll) // 4
         if not (node := branch.node):
             return True
         assert branch.pricing
@@ -183,21 +184,9 @@ class Prover:
         branch.node = None
         return True
 
-    def _fix_more(self, branch: Branch) -> None:
-        assert branch.node and branch.mixture
-        numbers, prices = self._numbers(branch.rounding), branch.mixture.prices
-        loss = math.floor(branch.gap * prices.scale / numbers.weight.step)
-        slackener = Slackener(branch.mixture.light, prices, loss + numbers.rounded * loss // 4)
-        before = math.inf
-        while branch.node and limits.few_free_edges <= len(branch.node.free) <= 0.9 * before:
-            before, relaxation = len(branch.node.free), self._relaxation(branch)
-            if response := slackener.respond(relaxation, self._poll):
-                branch.price(relaxation.pricing(response, self.target))
-        self._credit -= slackener.work // 4
-
 
 class _Meter:
-    def __init__(self, allowed: int, poll: Callable[[], None]) -> None:
+    def __init__(self, allowed: int, poll: Poll) -> None:
         self._allowed, self._poll, self.spent = allowed, poll, 0
 
     def __call__(self, work: int) -> None:
