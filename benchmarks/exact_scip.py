@@ -1,4 +1,4 @@
-"""SCIP 10 in exact mode, writing a VIPR certificate, and VIPR's completion and check of it."""
+"""SCIP 10 in exact mode, writing a VIPR certificate. Nothing here completes or checks that."""
 
 import re
 import subprocess
@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 from .cases import Case
 from .internals import export
-from .measuring import timed
 
 # Exact mode must precede reading, or the numbers are rounded to doubles.
 # With presolving, the certificate would be for the presolved problem and not for the question.
@@ -24,25 +23,18 @@ GRACE = 5
 class ExactRun(NamedTuple):
     optimum: Fraction
     solving: float
-    checking: float  # 0 without VIPR
     megabytes: float
 
 
 class ExactScip:
     def __init__(self, prefix: Path) -> None:
-        self.programs = prefix.resolve() / "bin"
-        if not (self.programs / "scip").is_file():
-            raise SystemExit(f"there is no {self.programs / 'scip'}")
-        self.has_vipr = all((self.programs / name).is_file() for name in ("viprcomp", "viprchk"))
+        self._program = prefix.resolve() / "bin" / "scip"
+        if not self._program.is_file():
+            raise SystemExit(f"there is no {self._program}")
 
     def describe(self) -> str:
-        version = " ".join(self._call(Path(), "scip", "--version").split()[:3])
-        if self.has_vipr:
-            return f"{version}, exact: solving and writing a certificate, then viprcomp and viprchk"
-        return (
-            f"{version}, exact: solving and writing a certificate alone. The prefix lacks "
-            "viprcomp or viprchk, so nothing is checked, and SCIP's times are understated."
-        )
+        version = " ".join(self._call(Path(), "--version").split()[:3])
+        return f"{version}, exact. VIPR's check would come on top of its times."
 
     def prove(self, case: Case, conditions: dict[str, Any], limit: float) -> ExactRun | None:
         """None unless SCIP solves within `limit`. Its own clock omits start-up and reading."""
@@ -51,7 +43,7 @@ class ExactScip:
             export(folder / "model.mps", case, **conditions)
             script = " ".join(SCRIPT.format(limit=limit).split())
             try:
-                log = self._call(folder, "scip", "-c", script, timeout=limit + GRACE)
+                log = self._call(folder, "-c", script, timeout=limit + GRACE)
             except subprocess.TimeoutExpired:
                 return None
             if "time limit reached" in _field(log, "SCIP Status"):
@@ -60,21 +52,11 @@ class ExactScip:
             if seconds > limit:
                 return None
             megabytes = (folder / "proof.vipr").stat().st_size / 1e6
-            checking = timed(self._check, folder)[0] if self.has_vipr else 0.0
-            return ExactRun(optimum, max(seconds, LEAST_SECONDS), checking, megabytes)
+            return ExactRun(optimum, max(seconds, LEAST_SECONDS), megabytes)
 
-    def _check(self, folder: Path) -> None:
-        self._call(folder, "viprcomp", "--threads=1", "proof.vipr")
-        log = self._call(folder, "viprchk", "proof_complete.vipr")
-        if "Successfully verified" not in log:
-            raise SystemExit(f"viprchk rejects SCIP's certificate:\n{log[-2000:]}")
-
-    def _call(
-        self, folder: Path, program: str, *arguments: str, timeout: float | None = None
-    ) -> str:
-        command = [self.programs / program, *arguments]
+    def _call(self, folder: Path, *arguments: str, timeout: float | None = None) -> str:
         done = subprocess.run(
-            command,
+            [self._program, *arguments],
             cwd=folder,
             stdin=subprocess.DEVNULL,
             capture_output=True,
@@ -83,7 +65,7 @@ class ExactScip:
         )
         log = done.stdout + done.stderr
         if done.returncode:
-            raise SystemExit(f"{program} ends with status {done.returncode}:\n{log[-2000:]}")
+            raise SystemExit(f"SCIP ends with status {done.returncode}:\n{log[-2000:]}")
         return log
 
 

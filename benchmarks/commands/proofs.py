@@ -7,7 +7,8 @@ The kinds are those of `shapes` and `conditions`, and `tree`: the lightest spann
 budget set as for `perfect`. `floatfare` gets an epsilon of 1e-6 at least, except with --scip.
 
 With --scip, epsilon is 0, and exact SCIP proves each case too, on the plain edge formulation.
-The ratio is its time to solve, prove and check, over ours. For `most`, it is told the count.
+The ratio is its time to solve and prove, over ours to solve, prove and check. For `most`, it is
+told the count.
 """
 
 import itertools
@@ -50,7 +51,7 @@ class Run(NamedTuple):
     @property
     def ratio(self) -> float:
         assert self.scip
-        return (self.scip.solving + self.scip.checking) / (self.proving + self.checking)
+        return self.scip.solving / (self.proving + self.checking)
 
 
 def question(kind: str, name: str, seed: int) -> tuple[Case | None, dict[str, Any]]:
@@ -117,10 +118,9 @@ def beside(
 
 def scip_cells(run: Run) -> list[str]:
     if not run.scip:
-        return ["unfinished", "", "", ""]
-    _, solving, checking, megabytes = run.scip
-    vipr = f"{checking:.2f}" if checking else "none"
-    return [f"{solving:.2f}", vipr, f"{megabytes:.1f}", f"{run.ratio:.1f}{'*' * (not run.proven)}"]
+        return ["unfinished", "", ""]
+    _, solving, megabytes = run.scip
+    return [f"{solving:.2f}", f"{megabytes:.1f}", f"{run.ratio:.1f}{'*' * (not run.proven)}"]
 
 
 def summarise(runs: list[Run]) -> None:
@@ -161,7 +161,7 @@ def add_arguments(add: Add) -> None:
     add("--seeds", nargs="+", type=int, default=[0])
     add("--epsilon", type=float, help="0.001 by default, and 0 with --scip")
     add("--limit", type=float, default=30, help="seconds for each solve")
-    add("--scip", type=Path, metavar="DIR", help="holds bin/scip; bin/viprcomp, bin/viprchk if any")
+    add("--scip", type=Path, metavar="DIR", help="the folder that holds bin/scip")
 
 
 def epsilon_for(name: str, options: Namespace) -> float:
@@ -184,7 +184,7 @@ def run(options: Namespace) -> None:
     columns |= {"With certificate, s": ".3f", "Check, s": ".3f", "File, MB": ".3f"}
     columns |= {"Proven gap": ".3g", "Proven": "", "Quick": ""}
     if scip:
-        columns |= {"SCIP, s": "", "VIPR, s": "", "Its file, MB": "", "Ratio": ""}
+        columns |= {"SCIP, s": "", "Its file, MB": "", "Ratio": ""}
     row, runs = table(columns), []
     for name, seed in itertools.product(expand(options.cases), options.seeds):
         case, conditions = question(options.kind, name, seed)

@@ -76,7 +76,9 @@ def _huge_trials(r):
     question = _question(r, round(20 * 150 ** r.random()), PROVABLE)
     question = _with_conditions(r, question) if r.random() < 0.6 else question
     trial = Trial(question, budget := _budget(r, question), (_leg(r, question, budget, None),))
-    return [trial._replace(limits=_limits(r) if r.random() < 0.3 else {}, certify=True)]
+    # A look at the clock may stand for a whole table, so small ones keep a failure short.
+    limits = {"proof": (10**4, 10**5)} | (_limits(r) if r.random() < 0.3 else {})
+    return [trial._replace(limits=limits, certify=True)]
 
 
 def _certified(r, trial):

@@ -12,7 +12,7 @@ from .question import exact
 from .reference import Undecided
 
 PROVABLE = ("matching", "assignment", "forest", "tree")
-_MOST_LOOKS = 20_000
+_MOST_LOOKS = 10_000
 
 
 def proven_by(path, instance, result, whole):
