@@ -1,6 +1,7 @@
 """Workers, nodes and the head die under a search."""
 
 import json
+import time
 
 import pytest
 from commands import run, wait_until
@@ -50,6 +51,21 @@ def test_a_long_root_waits_for_no_worker_and_is_saved_as_it_goes(cluster, start,
     assert result["weight"] >= state.weight > 0.999 * result["budget"]
     assert result["upper_bound"] <= state.bound <= result["budget"]
     assert status(tmp_path)["weight"] == result["weight"]
+
+
+def test_a_signal_soon_after_the_loss_of_ray_is_a_stop(cluster, start, tmp_path):
+    """The order of a preemption under Slurm."""
+    node = cluster.add_node()
+    arguments = [*endless(tmp_path), *saving(tmp_path), f"--address={cluster.address}"]
+    command = start(*arguments, env=cluster.environment)
+    wait_until(lambda: searching(descendants(node)))
+    descendants(command)[0].kill()
+    time.sleep(1)
+    command.terminate()
+    output, errors = command.communicate(timeout=60)
+    cluster.kill(node)
+    assert (command.returncode, errors) == (3, "")
+    assert json.loads(output)["weight"] == status(tmp_path)["weight"]
 
 
 def test_losing_the_head_stops_the_run_with_a_checkpoint(cluster, start, tmp_path):

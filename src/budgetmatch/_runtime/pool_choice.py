@@ -14,6 +14,8 @@ from budgetmatch._runtime.ray.start import caller_started_ray, open_ray, why_no_
 RAY_START_SECONDS = 4.5
 # Work goes on here while a local Ray starts. Workers that were asked for are left this much of it.
 _PLENTY = 8
+# Slurm preempts a job by ending its Ray, and the batch script signals this process only then.
+_LATE_SIGNAL_SECONDS = 5
 
 
 class PoolChoice:
@@ -63,6 +65,8 @@ class PoolChoice:
         try:
             return pool.collect(timeout)
         except SolverError:
+            if pool is self.working and self._resources.address is not None:
+                self._await_stop()
             if pool is self._ray and self.signalled:
                 return []
             raise
@@ -76,6 +80,11 @@ class PoolChoice:
         if self._ray:
             self._ray.close()
         self._ray = None
+
+    def _await_stop(self) -> None:
+        deadline = time.monotonic() + _LATE_SIGNAL_SECONDS
+        while not self._stopper.reason and time.monotonic() < deadline:
+            time.sleep(0.05)
 
     def _wants_ray(self, worth_sharing: bool) -> bool:
         if self._resources.address is not None:
