@@ -18,7 +18,8 @@ target_compile_options(_kernel PRIVATE -Wall -Wextra)
 
 if(BUDGETMATCH_SANITIZE)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
-  target_compile_options(_kernel PRIVATE ${sanitizers} -O1 -D_GLIBCXX_ASSERTIONS)
+  # Optimising would triple the time of the build, which takes longer than the tests.
+  target_compile_options(_kernel PRIVATE ${sanitizers} -O0 -D_GLIBCXX_ASSERTIONS)
   target_link_options(_kernel PRIVATE ${sanitizers})
 endif()
 
