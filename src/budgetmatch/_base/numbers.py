@@ -137,5 +137,9 @@ def as_float(value: int | Fraction) -> float:
         return sys.float_info.max if value > 0 else -sys.float_info.max
 
 
+def gap_between(low: int | Fraction, high: int | Fraction) -> float:
+    return float((high - low) / (max(low, -low, high, -high) or 1))
+
+
 def user_number(units: int, denominator: int) -> int | Fraction:
     return units if denominator == 1 else Exact(units, denominator)

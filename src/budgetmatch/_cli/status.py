@@ -9,11 +9,10 @@ from types import SimpleNamespace
 from typing import Any
 
 from budgetmatch._base.exact_json import to_json
-from budgetmatch._base.numbers import format_number
+from budgetmatch._base.numbers import format_number, gap_between
 from budgetmatch._cli import SUCCESS
 from budgetmatch._model.settings import folder_option
 from budgetmatch._model.wording import percent
-from budgetmatch._search.task import gap_between
 
 
 def register(commands: Any) -> None:

@@ -150,7 +150,8 @@ class Result:
             lines.append(f"Conditions {conditions_in_words(self.conditions)}")
         lines.append(f"Guarantee  {self._guarantee()}")
         if self._certified_bound is not None:
-            lines.append(f"Proof      the certificate shows that {self._certified()}")
+            proven = proven_in_words(self.weight, self._certified_bound)
+            lines.append(f"Proof      the certificate shows that {proven}")
         if self.multiplier is not None and self.budget is not None:
             worth = f"{self.multiplier:.3g}"
             if 1e-6 < self.multiplier < 1e15:
@@ -203,9 +204,10 @@ class Result:
         short = self.status == "feasible"
         return f"{words} (asked for {percent(self.epsilon)})" if short else words
 
-    def _certified(self) -> str:
-        assert self._certified_bound is not None
-        return proven_in_words(self.weight, self._certified_bound)
+    @property
+    def _claimed_bound(self) -> int | Fraction:
+        """The search's bound on the optimum; the other one is the weight."""
+        return self.lower_bound if self.minimize else self.upper_bound
 
     @property
     def _instance(self) -> Instance:

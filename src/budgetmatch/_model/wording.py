@@ -6,7 +6,7 @@ from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from budgetmatch._base.numbers import as_decimal, as_float, format_number
+from budgetmatch._base.numbers import as_decimal, format_number, gap_between
 
 _MOST_EXACT_CHARACTERS = 20
 # These would reorder the text around a label, or are not allowed in XML.
@@ -125,7 +125,6 @@ def conditions_in_words(conditions: Mapping[str, Any]) -> str:
 def proven_in_words(weight: int | Fraction, bound: int | Fraction) -> str:
     if bound == weight:
         return "it is optimal"
-    low, high = sorted(map(Fraction, (weight, bound)))
-    gap = percent(as_float((high - low) / max(-low, high)))
+    gap = percent(gap_between(*sorted((weight, bound))))
     side = "most" if bound > weight else "least"
     return f"it is within {gap} of the optimum, which is at {side} {format_number(bound)}"

@@ -32,8 +32,7 @@ class Certificate:
         self._trees: dict[str, tuple[Tree, Node | None]] = {}
         multiplier = None
         if result:
-            bound = result.lower_bound if result.minimize else result.upper_bound
-            self._claim = math.floor(bound / program.weight_unit)
+            self._claim = math.floor(result._claimed_bound / program.weight_unit)
             self._goal = cutoff_for(int(result.weight / program.weight_unit), epsilon)
             multiplier = self._hint(result.multiplier)
             if question.wants_most_edges:

@@ -3,13 +3,13 @@
 from fractions import Fraction
 from typing import Any
 
-from budgetmatch._base.numbers import as_float, user_number
+from budgetmatch._base.numbers import as_float, gap_between, user_number
 from budgetmatch._base.stopping import StopReason
 from budgetmatch._model.question import Question
 from budgetmatch._model.result import Result, Stats
 from budgetmatch._runtime.journal import Journal
 from budgetmatch._runtime.reducer import Reducer
-from budgetmatch._search.task import Candidate, Task, gap_between
+from budgetmatch._search.task import Candidate, Task
 
 
 def result_of(question: Question, reducer: Reducer, reason: StopReason, journal: Journal) -> Result:

@@ -3,11 +3,12 @@
 import time
 
 from budgetmatch._base.errors import SolverError
+from budgetmatch._base.numbers import gap_between
 from budgetmatch._runtime.worker import Interim, Shard, ShardOutcome
 from budgetmatch._search.guessing.tree import prunes
 from budgetmatch._search.ledger import Trace, Work
 from budgetmatch._search.nodes import Node, NodeQueue
-from budgetmatch._search.task import Candidate, Task, gap_between
+from budgetmatch._search.task import Candidate, Task
 
 
 class Reducer:

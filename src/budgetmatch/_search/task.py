@@ -31,10 +31,6 @@ class Objective(NamedTuple):
         return user_number(-total if self.minimize else total, self.denominator)
 
 
-def gap_between(total: int, bound: int) -> float:
-    return (bound - total) / (max(abs(total), abs(bound)) or 1)
-
-
 def cutoff_for(total: int, epsilon: Fraction) -> int:
     """The largest bound that the total is within epsilon of, as a share of that bound."""
     top, bottom = epsilon.as_integer_ratio()

@@ -8,12 +8,11 @@ from statistics import median, median_high
 from typing import Any
 
 from budgetmatch._base.errors import InputError
-from budgetmatch._base.numbers import as_ratio
+from budgetmatch._base.numbers import as_ratio, gap_between
 from budgetmatch._checkpoint.folder import Folder
 from budgetmatch._checkpoint.lock import is_locked
 from budgetmatch._model.settings import STRATEGIES
 from budgetmatch._model.wording import percent
-from budgetmatch._search.task import gap_between
 from budgetmatch._sweep.folder import SweepFolder
 from budgetmatch._sweep.plan import read_plan
 from budgetmatch._sweep.rows import Row, is_final

@@ -90,21 +90,20 @@ class _Walk:
         proven, branches = target, [_Branch(root, root.plain_bound if root else target)]
         for number, step in enumerate(steps, 1):
             node, bound, pricing, held = branch = branches.pop()
+            if node is not None and step is not None:
+                self._spend(node.work)
             if node is None:
                 children = 2 if isinstance(step, EdgeSplit | RowSplit) else isinstance(step, Duals)
                 branches += [branch] * children
             elif step is None:
                 proven = max(proven, min(bound, node.plain_bound))
             elif isinstance(step, Duals):
-                self._spend(node.work, table=False)
                 pricing = Pricing(node, step, target)
                 bound = bound if pricing.bound is None else min(bound, pricing.bound)
                 branches.append(_Branch(pricing.fixed(), bound, pricing, held))
             elif isinstance(step, Pieces):
-                self._spend(node.work, table=False)
                 proven = max(proven, min(bound, self._best_of(step.edges, node, pricing, number)))
             else:
-                self._spend(node.work, table=False)
                 if (held := held + node.work) > self._most_held:
                     reject(_TOO_MUCH)
                 branches += [_Branch(x, bound, pricing, held) for x in step.sides_of(node)[::-1]]
@@ -120,13 +119,18 @@ class _Walk:
             reject(f"the pieces of step {number} share a row")
         choices, held = [], 0
         for piece in pieces:
-            choices.append(choices_in(piece, node, pricing, self._spend))
+            choices.append(choices_in(piece, node, pricing, self._spend_on_table))
             held += sum(map(len, choices[-1].values()))
             if held > LARGEST_TABLE:
                 reject(_TOO_MUCH)
-        return heaviest(choices, node, pricing, self._spend)
+        return heaviest(choices, node, pricing, self._spend_on_table)
 
-    def _spend(self, work: int, table: bool = True) -> None:
+    def _spend(self, work: int) -> None:
         self._work_left -= work
-        if self._work_left < 0 or (table and work > LARGEST_TABLE):
+        if self._work_left < 0:
             reject(_TOO_MUCH)
+
+    def _spend_on_table(self, size: int) -> None:
+        if size > LARGEST_TABLE:
+            reject(_TOO_MUCH)
+        self._spend(size)

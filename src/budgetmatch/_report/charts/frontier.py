@@ -26,7 +26,7 @@ def draw_frontier(ax: "Axes", points: Sequence[Result]) -> None:
     # A budget far beyond the dearest point would squeeze all steps into a corner.
     tops = [point.budget or 0 for point in points]
     end = points[-1].cost * Fraction(5, 4) or tops[-1]
-    proven = [p.lower_bound if p.minimize else p.upper_bound for p in points]
+    proven = [point._claimed_bound for point in points]
     reaches, side = [min(top, end) for top in tops], "Lower" if points[0].minimize else "Upper"
     x, y = Scale(reaches), Scale([*proven, *(p.weight for p in points)])
     costs, budgets = x(p.cost for p in points), x(reaches)

@@ -13,6 +13,7 @@ from budgetmatch._model.wording import (
     duration,
     label_text,
     percent,
+    proven_in_words,
     rounded,
 )
 from budgetmatch._report.charts.edges import draw_edges
@@ -59,14 +60,14 @@ def result_body(result: Result) -> list[Html]:
 
 
 def _proof(result: Result) -> str:
-    claim = result.lower_bound if result.minimize else result.upper_bound
+    claim = result._claimed_bound
     if (proven := result._certified_bound) is None:
         return "That bound rests on the search: no certificate was checked for this page."
     if proven == claim:
         return "A certificate proves that."
     is_weaker = claim > proven if result.minimize else claim < proven
     return "That bound rests on the search. " * is_weaker + (
-        f"A certificate proves that {result._certified()}."
+        f"A certificate proves that {proven_in_words(result.weight, proven)}."
     )
 
 
