@@ -32,7 +32,7 @@ def stop_a_root_on_a_worker(case, folder):
     """What it has found by then reaches the checkpoint and the result."""
 
     def interrupt_once_reported():
-        wait_until(lambda: (state := saved_state(folder)) and state.aside)
+        wait_until(lambda: (x := saved_state(folder)) and x.aside and x.weight > 0.999 * x.budget)
         os.kill(os.getpid(), signal.SIGINT)
 
     threading.Thread(target=interrupt_once_reported, daemon=True).start()

@@ -44,7 +44,8 @@ def test_killed_workers_and_nodes_cost_only_their_slices(cluster, start, undistu
 def test_a_long_root_waits_for_no_worker_and_is_saved_as_it_goes(cluster, start, tmp_path):
     arguments = [*endless(tmp_path), "--strategy=adaptive", *saving(tmp_path)]
     command = start(*arguments, f"--address={cluster.address}", env=cluster.environment)
-    state = wait_until(lambda: (state := saved_state(tmp_path)) and state.weight and state)
+    # A save may also fall between the root's first solution and its better ones.
+    state = wait_until(lambda: (x := saved_state(tmp_path)) and x.weight > 0.999 * x.budget and x)
     command.terminate()
     result = json.loads(command.communicate(timeout=60)[0])
     assert (command.returncode, state.work.guesses_solved) == (3, 0)
