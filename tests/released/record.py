@@ -19,23 +19,28 @@ from pathlib import Path
 from released.surface import answer, command, rows_of, surface
 
 import budgetmatch as bm
+from budgetmatch._base.limits import Effort, starved
 from budgetmatch.matroids import GraphicMatroid, PartitionMatroid
 
 CAPACITIES = "--u-capacity inputs/staff.csv --v-capacity 2"
 # The options, the number of vertices on each side or in all, and the number of edges.
 STOPPED = {
-    "adaptive": ("", 24, 64),
+    "adaptive": ("", 14, 30),
     "heaviest": ("--strategy heaviest", 12, 30),
     "exhaustive": ("--strategy exhaustive", 9, 18),
-    "floats": ("", 24, 64),
+    "floats": ("", 14, 30),
     "forest": ("--problem forest", 10, 22),
     "branching": ("--problem branching", 10, 24),
     "assignment": (f"--problem assignment {CAPACITIES}", 6, 22),
     "heaviest-tree": ("--problem tree", 9, 20),
     "lightest-tree": ("--problem tree --minimize", 9, 20),
     "intersection": ("", 10, 22),
+    "range-of-pairs": ("--strategy heaviest --pairs 2:4", 12, 30),
+    "most-pairs": ("--strategy heaviest --cover most", 12, 30),
 }
 MOST_SECONDS = 0.3
+# With their usual effort, the engines would close such small instances at the root.
+NO_EFFORT = Effort(-(10**6), 0)
 EXPERIMENT = """\
 budgets = [{budget}]
 epsilons = [0]
@@ -76,6 +81,7 @@ def write_edges(path, kind, vertices, count, seed):
     return int(share * vertices * sum(costs) / count)
 
 
+@starved(quick=NO_EFFORT, thorough=NO_EFFORT, deep=NO_EFFORT, few_halves=0, many_halves=0)
 def run(name, budget, folder, time_limit):
     """Leaves a checkpoint in a new `folder`, and returns its status."""
     shutil.rmtree(folder, ignore_errors=True)
@@ -133,12 +139,25 @@ def finished_checkpoint(budget):
     return {"status": status, "optimum": status["weight"], "guesses": guesses}
 
 
+def stopped_frontier():
+    write_edges("inputs/frontier.csv", "matching", 14, 40, 0)
+    frontier, folder = "frontier inputs/frontier.csv --epsilon 0 --workers 1 --quiet", "frontier"
+    whole = answer(frontier)
+    for share in (0.9, 0.8, 0.7, 0.6, 0.5, 1.1, 1.3):
+        shutil.rmtree(folder, ignore_errors=True)
+        seconds = share * whole[0]["stats"]["seconds"]
+        command(f"{frontier} --checkpoint {folder} --time-limit {seconds}", status=None)
+        if (status := answer(f"status {folder}"))["points"] and status["open_stretches"]:
+            return {"status": status, "points": [[x["cost"], x["weight"]] for x in whole]}
+    raise SystemExit("no frontier could be stopped midway")
+
+
 def stopped_sweep():
     """A cell gets its checkpoint after half a second, so one must take a little longer."""
     Path("sweep").mkdir()
     sweep = "sweep sweep/experiment.toml --out sweep/out --workers 1"
-    for count in range(20, 66, 2):
-        budget = write_edges("sweep/edges.csv", "matching", 12, count, 0)
+    for count in range(40, 120, 4):
+        budget = write_edges("sweep/edges.csv", "matching", 16, count, 0)
         Path("sweep/experiment.toml").write_text(EXPERIMENT.format(budget=budget))
         command(sweep)
         rows = rows_of("sweep/out/results.csv")
@@ -156,13 +175,15 @@ def stopped_sweep():
 def results(checkpoints):
     """For each, the input with its options, and what `verify` said."""
     Path("results").mkdir()
-    certificate = "--certificate results/certificate.json"
     found = {}
-    for name, source, reading, proof in (
-        ("matching", "heaviest", "", certificate),
-        ("assignment", "assignment", CAPACITIES, ""),
-        ("lightest-tree", "lightest-tree", "", ""),
+    for name, source, reading in (
+        ("matching", "heaviest", ""),
+        ("assignment", "assignment", CAPACITIES),
+        ("lightest-tree", "lightest-tree", ""),
+        ("range-of-pairs", "range-of-pairs", ""),
+        ("most-pairs", "most-pairs", ""),
     ):
+        proof = f"--certificate results/{name}-certificate.json"
         budget, edges = checkpoints[source]["status"]["budget"], f"inputs/{source}.csv"
         command(
             f"solve {edges} --budget {budget} {STOPPED[source][0]} --workers 1 {proof} "
@@ -170,8 +191,19 @@ def results(checkpoints):
         )
         verified = answer(f"verify {edges} results/{name}.json {reading} {proof}")
         found[name] = {"input": f"{edges} {reading}".strip(), "proof": proof, "verified": verified}
+    edges, exact = "inputs/heaviest.csv", "results/exact.json"
+    total = answer(f"solve {edges} --cover all --workers 1")["weight"]
+    command(f"exact {edges} --total {total} --output {exact}")
+    found["exact"] = {"input": edges, "proof": "", "verified": answer(f"verify {edges} {exact}")}
     command("frontier inputs/exhaustive.csv --epsilon 0.1 --output results/frontier.json")
     return found
+
+
+def no_solution():
+    """What `verify` said of a proof that there is none."""
+    files = "inputs/heaviest.csv --certificate results/no-solution.json"
+    command(f"solve {files} --cover all --budget 1000000 --workers 1", status=2)
+    return answer(f"verify {files}")
 
 
 def write_json(path, value):
@@ -189,6 +221,7 @@ def main():
         checkpoints = {name: stopped_checkpoint(name) for name in STOPPED}
         checkpoints["finished"] = finished_checkpoint(checkpoints["heaviest"]["status"]["budget"])
         expected = {"checkpoints": checkpoints, "results": results(checkpoints)}
+        expected |= {"no_solution": no_solution(), "frontier": stopped_frontier()}
         write_json("expected.json", expected | {"sweep": stopped_sweep()})
         write_json("surface.json", surface(release, scratch))
 

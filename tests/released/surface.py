@@ -163,12 +163,18 @@ def outputs(release):
         "resume": answer("resume run --workers 1 --output resume.csv"),
         "status of a checkpoint": answer("status run"),
         "verify": answer("verify edges.csv result.json --certificate duals.json"),
-        "frontier": answer("frontier edges.csv --output frontier.csv"),
+        "frontier": answer("frontier edges.csv --checkpoint front --output frontier.csv"),
+        "status of a frontier": answer("status front"),
+        "solve with conditions": answer(f"{solve} --cover all --pairs 1:2 --minimize"),
+        "exact": answer("exact edges.csv --total 8"),
         "sweep": answer(sweep, status=1),
         "status of a sweep": answer("status trees"),
         "status of a stopped sweep": answer("status stopped/out"),
     }
     command(f"{solve} --output solve.csv")
+    with contextlib.redirect_stderr(io.StringIO()):
+        command(f"{solve} --pairs 3 --certificate none.json", status=2)
+    documents["verify of no solution"] = answer("verify edges.csv --certificate none.json")
     Path("generate.csv").write_text(command("generate sparse-uniform-6"))
     Path("trees.toml").write_text(experiment.format([7]))
     with contextlib.redirect_stderr(io.StringIO()):

@@ -20,6 +20,11 @@ def each(part):
     return pytest.mark.parametrize(("release", "name"), cases)
 
 
+def having(part):
+    """For a kind of file that the earliest releases could not write."""
+    return pytest.mark.parametrize("release", [x for x in EXPECTED if part in EXPECTED[x]])
+
+
 @pytest.fixture(params=EXPECTED)
 def release(request):
     return request.param
@@ -111,6 +116,21 @@ def test_a_frontier_verifies_and_has_a_report():
     edges = bm.read("inputs/exhaustive.csv")
     assert [bm.verify(edges, point).weight for point in points] == [p["weight"] for p in points]
     assert str(points[-1]["weight"]) in report("results/frontier.json")
+
+
+@having("no_solution")
+def test_a_proof_of_no_solution_verifies(expected):
+    verified = answer("verify inputs/heaviest.csv --certificate results/no-solution.json")
+    assert as_far_as(expected["no_solution"], verified) == expected["no_solution"]
+
+
+@having("frontier")
+def test_a_stopped_frontier_keeps_its_points_and_finishes(expected):
+    saved = expected["frontier"]["status"]
+    assert as_far_as(saved, answer("status frontier")) == saved
+    points = answer("resume frontier --workers 1 --quiet")
+    assert [[x["cost"], x["weight"]] for x in points] == expected["frontier"]["points"]
+    assert points[0]["stats"]["shards"] > saved["stats"]["shards"]
 
 
 def test_a_sweep_keeps_its_rows_and_continues_its_cell(expected):
