@@ -167,7 +167,7 @@ def test_a_relaxation_can_move_twice_between_searches():
     node, matchings = next(open_roots("uniform", 0))
     reduced, bracket = node.reduced, node.bracket
     for tied in (bracket.heavy, bracket.light):
-        node.plain.recentre(reduced.restate(bracket.latest, tied.elements))
+        node.plain.recentre(tied.elements)
     assert node.plain.response.cost == bracket.light.cost
     take_all(node, search_quickly(node))
     assert reduced.bound == max(matchings.values())

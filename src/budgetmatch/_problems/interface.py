@@ -79,6 +79,16 @@ class Response(NamedTuple):
     def value(self, prices: Prices) -> int:
         return prices.value(self.weight, self.cost, len(self.elements))
 
+    def tied_with(self, elements: Array, problem: "Problem") -> "Response | None":
+        """Another solution with these prices and duals, or None if it is not optimal at them.
+
+        Every bound and loss is measured from a response, so no other set may be taken for one.
+        """
+        weight, cost = Response.of(elements, problem, self.prices)[1:3]
+        other = self._replace(elements=elements, weight=weight, cost=cost)
+        ties = all(other.value(x) == self.value(x) for x in (self.prices, self.free_prices))
+        return other if ties else None
+
 
 NOTHING = Response(NO_EDGES, 0, 0, Prices(1, 0), None)
 
@@ -91,7 +101,7 @@ class Patch(NamedTuple):
 
     elements: Array
     walk: Array
-    base: Array  # what the exchange phase left: within the budget, and of maximum Lagrangian weight
+    base: Array  # what the exchange phase left: within the budget, and tied with both solutions
 
 
 class Exchanges(NamedTuple):

@@ -107,8 +107,11 @@ class IntersectionProblem(SizedProblem):
     ) -> Patch:
         tie = self._tie(best.free_prices)
         patch = patch_intersection(tie, light.elements, heavy.elements, budget, poll)
-        base = patch.base if self._has_a_good_size(patch.base) else light.elements
-        return Patch(self.heaviest(patch.elements, base), patch.walk, base)
+        # The exchanges ignore the limits on the size. Where one binds, a set of another size is not
+        # optimal at the prices, even if its size is allowed.
+        is_optimal = self._has_a_good_size(patch.base) and best.tied_with(patch.base, self)
+        base = patch.base if is_optimal else light.elements
+        return Patch(self.heaviest(patch.elements, patch.base, base), patch.walk, base)
 
     def combine(self, light: Response, heavy: Response, budget: int, poll: Poll) -> Array:
         """Fill greedily, from the light set and from what the two have in common."""

@@ -15,6 +15,7 @@ from typing import cast
 import numpy as np
 
 from budgetmatch._base.arrays import Array
+from budgetmatch._base.errors import SolverError
 from budgetmatch._base.stopping import Poll
 from budgetmatch._problems.interface import NoSolution, Prices, Problem, Response, Sizes
 
@@ -66,9 +67,9 @@ class SizedProblem:
                 break
             wanted = low if size < low else high
             if small and large and len({x.value(priced) for x in (best, small[1], large[1])}) == 1:
-                few, many = small[1].elements, large[1].elements
-                elements = self.resize(few, many, priced, max(low, min(high, len(many))), poll)
-                return Response.of(elements, cast(Problem, self), priced, best.duals)
+                return self._resized(
+                    best, small[1], large[1], max(low, min(high, len(large[1].elements))), poll
+                )
             small, large = ((price, best), large) if size < low else (small, (price, best))
             if small and large:
                 following = _between(small, large, prices, wanted, interpolate=turn % 3 != 2)
@@ -81,6 +82,15 @@ class SizedProblem:
                 crosses_zero = price * following < 0
             price = Fraction(0) if crosses_zero and sizes.fewest < sizes.most else following
         return best
+
+    def _resized(
+        self, best: Response, small: Response, large: Response, size: int, poll: Poll
+    ) -> Response:
+        elements = self.resize(small.elements, large.elements, best.prices, size, poll)
+        resized = best.tied_with(elements, cast(Problem, self))
+        if resized is None or len(elements) != size:
+            raise SolverError("a set between two optimal ones is not optimal; please report this")
+        return resized
 
     def _first_price(self, values: Array, start: Response | None) -> int:
         """One that leaves as many elements a positive value as the earlier response's did."""

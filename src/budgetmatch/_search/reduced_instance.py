@@ -171,12 +171,8 @@ class ReducedInstance:
             return bracket, NO_EDGES
         patch = self.problem.patch(bracket.light, bracket.heavy, bracket.latest, self.budget, poll)
         self.offer(patch.elements)
-        return bracket._replace(latest=self.restate(bracket.latest, patch.base)), patch.walk
-
-    def restate(self, response: Response, elements: Array) -> Response:
-        """The same prices and duals with another solution."""
-        restated = Response.of(elements, self.problem, response.prices, response.duals)
-        return restated._replace(size_prices=response.size_prices)
+        nearer = bracket.latest.tied_with(patch.base, self.problem)
+        return bracket._replace(latest=nearer or bracket.latest), patch.walk
 
     def _search(self) -> Iterator[Bracket]:
         if self.ledger.task.method.multiplier_search == "megiddo" and not self.problem.conditioned:

@@ -1,4 +1,15 @@
 // Sets of exchanges, as the piece lists and their merge hold them.
+//
+// A set that changes the weight, cost and number of edges by (w, c, k) falls short of the Lagrangian
+// bound by at least
+//
+//     loss + per_cost * (room - c)  =  per_cost * room + per_edge * k - w.
+//
+// One set dominates another if it has no less weight, no more cost and the same k. Whatever completes
+// the second then completes the first to a set that fits as well, weighs no less and falls no further
+// short. So if the first is pruned, the second may be too. With different k that fails: the first may
+// be pruned for the price of its edges, while the second is the best solution. Only where the number
+// of edges has neither a price nor a limit is k ignored.
 #pragma once
 
 #include <tuple>
@@ -46,7 +57,7 @@ private:
     std::size_t prune_at_ = 1 << 20;
 };
 
-// The number of edges. Where it is not limited, it takes no room and is 0 for every choice.
+// The number of edges. Where it is ignored, it takes no room and is 0 for every choice.
 template <bool kCounted>
 struct Tally {
     Tally(int edges = 0) : count(edges) {}
@@ -70,9 +81,7 @@ struct Choice : Tally<kCounted> {
     static Choice nothing() { return {{0}, 0, 0, 0, kNone}; }
 
     // In this order a choice is dominated unless it outweighs all before it of the same count. Ties
-    // go to the smaller loss, which no bound prunes sooner. So a search accounts for each undominated
-    // solution, but where edges carry a price and are not counted, a dominated one may vanish with a
-    // rival that loses more.
+    // go to the smaller loss, which no bound prunes sooner.
     bool operator<(const Choice& other) const {
         if (this->count != other.count) return this->count < other.count;
         return std::tie(cost, other.weight, loss) < std::tie(other.cost, weight, other.loss);

@@ -26,7 +26,9 @@ struct CoreOutcome {
     double missed_in_merge;
 };
 
-// The best solution made of exchanges that each lose at most `reach`.
+// The best solution made of exchanges that each lose at most `reach`. If neither list was cut short,
+// then each such matching within the room and the counts that outweighs the one returned (or else the
+// target) falls short by `missed_in_merge` or more, or by more than what is left of the allowance.
 CoreOutcome solve_core(const Neighbourhood& near, double reach, Target<Int128> target, Int64 piece_work,
                        Int64 merge_work, Interrupt& interrupt);
 

@@ -2,7 +2,7 @@
 //
 // Every matching is the optimal one with some vertex-disjoint exchanges applied, and its loss is
 // the sum of theirs. An exchange that adds no weight and saves no cost is never needed, unless
-// it changes a count that is limited.
+// it changes a count that is limited or has a price.
 #pragma once
 
 #include "core/distances.hpp"

@@ -3,7 +3,7 @@
 // A solution falls short of the Lagrangian bound by at least its loss plus the multiplier times the
 // budget that it leaves unused. Pieces come in order of their least loss for each unit of cost,
 // so the later the step, the dearer it is for a state to get from its cost to the budget.
-// Where the count is limited, each count has its own undominated states.
+// Where the count is limited or has a price, each count has its own undominated states.
 #pragma once
 
 #include "core/choices.hpp"

@@ -42,6 +42,7 @@ struct Neighbourhood {
     double per_cost, per_edge;
     int most_scanned;  // arcs, by one search for distances
     int large_piece;   // exchanges, from which a piece is worth keeping from growing
+    // Set whenever the number of edges is limited or has a price. Dominance then holds within one count only.
     std::optional<Counts> counts;
 
     int vertices() const { return static_cast<int>(mate.size()); }
@@ -58,6 +59,7 @@ Neighbourhood neighbourhood_of(const Graph& graph, const Prices<BigInt>& prices,
     Neighbourhood near;
     near.mate = near.matched = std::vector<int>(graph.vertices, kNone);
     near.per_cost = to_double(prices.per_cost) / scale, near.per_edge = to_double(prices.per_edge) / scale;
+    if (prices.per_edge != 0) near.counts = Counts{-graph.vertices, graph.vertices};
     for (int v = 0; v < graph.vertices; ++v)
         near.dual.push_back(graph.covered[v] ? kInfinity : to_double(optimum.dual[v]) / (2 * scale));
     auto next_matched = matching.begin();
@@ -73,11 +75,11 @@ Neighbourhood neighbourhood_of(const Graph& graph, const Prices<BigInt>& prices,
         near.edges.push_back({u, v, e, to_double(*slack) / (2 * scale)});
         near.shared.push_back(to_double(optimum.shared_dual(u, v)) / (2 * scale));
     });
-    if (next_matched != matching.end()) throw std::invalid_argument("the matching is not optimal");
     for (int v = 0; v < graph.vertices; ++v) {
         if (graph.covered[v] && near.mate[v] == kNone) throw std::invalid_argument("the matching leaves a covered vertex out");
         if (!graph.covered[v] && optimum.dual[v] < 0) throw std::invalid_argument("the solution is for another cover");
     }
+    if (next_matched != matching.end() || !optimum.complements(near.mate)) throw std::invalid_argument("the matching is not optimal");
     // Parents come before their children.
     std::vector<int> odd_one(optimum.blossoms.size(), kNone);
     for (int v = 0; v < graph.vertices; ++v)

@@ -32,7 +32,8 @@ struct Optimum {
         return static_cast<int>(blossoms.size()) - 1;
     }
 
-    const Number& shared_dual(int u, int v) const {
+    // The smallest blossom that holds both vertices.
+    int common_blossom(int u, int v) const {
         int a = innermost[u], b = innermost[v];
         if (blossoms[a].depth < blossoms[b].depth) std::swap(a, b);
         const int depth = blossoms[b].depth;
@@ -43,7 +44,25 @@ struct Optimum {
             a = apart ? blossoms[a].jump : blossoms[a].parent;
             b = apart ? blossoms[b].jump : blossoms[b].parent;
         }
-        return blossoms[a].total;
+        return a;
+    }
+
+    const Number& shared_dual(int u, int v) const { return blossoms[common_blossom(u, v)].total; }
+
+    // Whether a matching of tight edges, given by its mates, is optimal. By complementary slackness,
+    // each exposed vertex must have a dual of 0, and each blossom all but one vertex matched inside it.
+    bool complements(const std::vector<int>& mates) const {
+        std::vector<int> left_out(blossoms.size());
+        for (int v = 0; v < static_cast<int>(mates.size()); ++v) {
+            if (mates[v] == kNone && dual[v] != 0) return false;
+            ++left_out[innermost[v]];
+            if (mates[v] > v) left_out[common_blossom(v, mates[v])] -= 2;
+        }
+        for (std::size_t b = blossoms.size() - 1; b > 0; --b) {
+            if (left_out[b] != 1) return false;
+            ++left_out[blossoms[b].parent];
+        }
+        return true;
     }
 
     // The edge's slack, if it is at most `limit`.

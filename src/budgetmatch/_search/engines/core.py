@@ -1,9 +1,18 @@
 """The expanding core: solve exactly over the exchanges that lose least, then reach further.
 
-Exchanges that touch form pieces, each with a short list of undominated choices, and a knapsack
-recursion merges the lists. A solution that needs an exchange beyond the reach loses more than the
-reach, so each round also lowers the bound. Work and memory are capped: what does not fit is left
-to the guess tree.
+Every solution is the response with some disjoint exchanges applied, and one that the relaxation
+holds for has
+
+    weight <= value - (the sum of its exchanges' losses) - multiplier * (its unused budget).
+
+No loss is negative, so a solution that needs an exchange beyond the reach weighs less than
+value - reach. The others are searched exactly: exchanges that touch form pieces, each with a short
+list of undominated choices, and a knapsack recursion merges the lists. A round therefore claims
+
+    weight <= max(best found + tolerance, value - min(reach, least shortfall lost in the merge))
+
+for every solution that the relaxation holds for. Work and memory are capped, and a round whose
+lists were cut short claims only `value`.
 """
 
 import math
@@ -138,7 +147,7 @@ class CoreSearch:
             yield Solution(better := toggled(response.elements, flips))
             if not all_exchanges:
                 # Among ties, small exchanges near the better solution close the rest of the gap.
-                relaxation.recentre(reduced.restate(response, better))
+                relaxation.recentre(better)
         beyond = reach if reach < allowance else math.inf
         unseen = min(beyond, missed) if all_exchanges and all_choices else 0
         # The kernel skipped what beats its best by at most the tolerance. That is no less than the

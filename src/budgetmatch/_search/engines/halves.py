@@ -59,7 +59,7 @@ def _join_around(reduced: ReducedInstance, search: CoreSearch, work: int) -> Ite
             if (better := _best_combination(reduced, centre, exchanges, work)) is not None:
                 yield Solution(better)
                 if search.allowance() < allowance / 2:
-                    search.relaxation.recentre(reduced.restate(centre, better))
+                    search.relaxation.recentre(better)
         if (
             reach >= search.allowance()
             or 16 * listed > work

@@ -1,9 +1,10 @@
 """An engine is a function that looks at an open node and yields findings.
 
 Each finding takes effect before the engine goes on. Numbers are those of the reduced instance.
+A finding's claim is true by itself: it never counts on another engine, or on the other side of a
+split, to cover solutions that it has dropped.
 """
 
-import math
 import sys
 from collections.abc import Callable, Iterator
 from fractions import Fraction
@@ -25,7 +26,7 @@ class Relaxation:
     """
 
     def __init__(self, reduced: ReducedInstance, response: Response, count: int = 0) -> None:
-        self.response, self._count = response, count
+        self.response, self._count, self._problem = response, count, reduced.problem
         prices = response.prices
         self._scaled = response.value(prices) - prices.value(0, reduced.budget, count)
         self.value = Fraction(self._scaled, prices.scale)
@@ -48,10 +49,9 @@ class Relaxation:
         """The same exactly, times the prices' scale."""
         return max(0, self._scaled - (weight + 1) * self.response.prices.scale)
 
-    def recentre(self, response: Response) -> None:
+    def recentre(self, elements: Array) -> None:
         """Search around another solution from now on, if it is optimal at these prices too."""
-        if response.value(response.prices) == self.response.value(response.prices):
-            self.response = response
+        self.response = self.response.tied_with(elements, self._problem) or self.response
 
 
 class Solution(NamedTuple):
@@ -67,14 +67,14 @@ class Split(NamedTuple):
 
 
 class Bound(NamedTuple):
-    """No solution under the relaxation is heavier, unless another of the node dominates it."""
+    """No solution that the relaxation holds for is heavier than `value`."""
 
     relaxation: Relaxation
     value: int
 
 
 class Reduction(NamedTuple):
-    """If the node's optimum is above the cutoff, it holds `fixed` and lies within both."""
+    """Each solution of the node above the cutoff holds `fixed`, and lies within both."""
 
     fixed: Array
     free: Array
@@ -103,21 +103,12 @@ class OpenNode:
         return [part for split in splits for part in split]
 
     def tightest(self) -> Relaxation:
-        """One that holds for the node's optimum, if that is above the cutoff."""
+        """One that holds for every solution of the node above the cutoff."""
         for split in self.splits:
-            live = [part for part in split if self._may_hold_the_optimum(part)]
+            live = [part for part in split if part.bound > self.reduced.cutoff]
             if len(live) == 1 < len(split):
                 return live[0]
         return self.plain
-
-    def _may_hold_the_optimum(self, part: Relaxation) -> bool:
-        """A `Bound` on one part leaves out solutions that one of another part dominates.
-
-        The optimum is among them only if the dominance is due to rounding. A reduction outlives
-        the rounded pass, so there only the Lagrangian bound, which leaves out nothing, may be used.
-        """
-        reduced = self.reduced
-        return (math.floor(part.value) if reduced.rounded else part.bound) > reduced.cutoff
 
 
 Engine = Callable[[OpenNode], Iterator[Finding]]

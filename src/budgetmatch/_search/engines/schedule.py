@@ -89,7 +89,7 @@ def take_finding(node: OpenNode, finding: Solution | Split | Bound, engine: str)
         if node.latest_solution is not None:
             # Among ties, it is nearer to the budget than a response.
             for part in finding.parts:
-                part.recentre(node.reduced.restate(part.response, node.latest_solution))
+                part.recentre(node.latest_solution)
     else:
         finding.relaxation.bound = min(finding.relaxation.bound, finding.value)
     bound = min(max(part.bound for part in split) for split in node.splits)

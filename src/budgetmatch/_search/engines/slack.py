@@ -42,14 +42,14 @@ def slacken_the_duals(node: OpenNode) -> Iterator[Finding]:
             bonus = int(Fraction(slack) * centre.free_prices.scale)
             problem = cast(MatchingProblem, reduced.problem)
             if better := _with_slack(problem, centre, bonus, reduced.ledger):
-                relaxation.recentre(better)
+                relaxation.response = better
                 yield from search.widen(limits.quick)
 
 
 def _with_slack(
     problem: MatchingProblem, centre: Response, slack: int, ledger: Ledger
 ) -> Response | None:
-    """None where ties leave no room for slack."""
+    """The centre with other optimal duals. None where ties leave no room for slack."""
     prices, count, ends = centre.free_prices, len(problem.cost), (problem.u, problem.v)
     values = prices.values(problem.weight, problem.cost, spare=slack * count)
     bonus, latest, displacing = np.full(count, slack, values.dtype), None, []

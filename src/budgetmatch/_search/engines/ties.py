@@ -29,7 +29,7 @@ def come_near_the_budget(node: OpenNode) -> Iterator[Finding]:
     if (elements := _neighbour_of_the_budget(reduced, tied)) is not None:
         yield Solution(elements)
         # The core search climbs from it, though it may be lighter than the best one known.
-        node.plain.recentre(reduced.restate(tied, elements))
+        node.plain.recentre(elements)
 
 
 def tilt_the_multiplier(node: OpenNode) -> Iterator[Finding]:

@@ -1,7 +1,12 @@
 """Lists the loads whose bound is high, by a knapsack recursion over the vertices.
 
 Loads are counted from those that the cut likes best, so every change has a loss. Their *shortfall*
-from the cut's bound is that loss, plus the price of the budget that they must leave unused.
+from the cut's bound is that loss, plus the price of the budget that they must leave unused:
+
+    shortfall = sum(loss * |change|) + per_cost * max(0, room - sum(cost * change) - leeway).
+
+The recursion computes in floats and drops states for several reasons, so what a listing proves is
+never read from the list itself, which may be empty. It is stated in `least` and `unlisted`.
 """
 
 from collections.abc import Callable
@@ -14,6 +19,7 @@ from budgetmatch._base.arrays import Array
 from budgetmatch._base.stopping import Poll
 
 _NEVER = 1e150  # a rate that no state can afford, yet 0 times it is 0
+_ROUNDING = 8 * float(np.finfo(float).eps)
 _MOST_LAYERS = 100  # memory is capped at this many full layers of states
 
 
@@ -35,16 +41,32 @@ class Sack(NamedTuple):
 
 
 class Listing(NamedTuple):
+    """Its claims hold in exact arithmetic, for all admitted loads that fit the room."""
+
     vertices: Array
     changes: Array  # a row for each set of loads, and a column for each of those vertices
-    shortfall: Array
+    shortfall: Array  # those loads fall short by at least this
+    least: float  # all loads fall short by at least this
+    unlisted: float  # and those that are not listed by at least this
     missed: float  # the least shortfall of what was dropped for lack of memory
 
 
 def list_loads(
     items: Items, sack: Sack, reach: float, margin: float, width: int, poll: Poll
 ) -> Listing:
-    """All within reach, except where others fall short by `margin` less. With none, the best."""
+    """All within reach, except where others fall short by `margin` less. With none, the best.
+
+    A state is dropped if all its completions lie beyond the reach, if memory runs out, or if
+    another is ahead by the margin. Following the last reason from state to state ends at loads that
+    are listed, or were dropped for one of the first two. Hence
+
+        least = min(reach, missed, the listed shortfalls),
+        unlisted = min(reach, missed, least + margin).
+    """
+    # Each vertex adds a few roundings, and no term is larger than this sum.
+    spread = abs(sack.room) + sack.leeway + abs(items.cost) @ (items.up - items.down)
+    error = _ROUNDING * (len(items.cost) + 1) * (reach + sack.per_cost * spread)
+    reach, margin = reach + error, margin and margin + error
     order = np.flatnonzero((items.loss <= reach) & (items.down < items.up))
     rates = items.loss[order] / np.maximum(abs(items.cost[order]), 1e-9)
     by_rate = np.argsort(rates, kind="stable")
@@ -60,7 +82,7 @@ def list_loads(
         left = sack.room - cost
         unused = np.maximum(left - sack.leeway, 0)
         own = np.where((left >= 0) & sack.admits(key), loss + sack.per_cost * unused, np.inf)
-        reach = reach if margin else min(reach, own.min())
+        reach = reach if margin else min(reach, own.min() + error)
         travel = np.where(left < 0, -left * fall[at], unused * min(rise[at], sack.per_cost))
         onward = loss + np.maximum(travel, least_loss[at])
         if onward.min() > reach:
@@ -86,7 +108,9 @@ def list_loads(
     changes, state = np.zeros((len(listed), len(trail))), listed
     for at, (parent, step) in reversed(list(enumerate(trail))):
         changes[:, at], state = step[state], parent[state]
-    return Listing(order[: len(trail)], changes, own[listed], missed)
+    least = min(reach, missed, own[listed].min(initial=np.inf)) - error
+    unlisted = min(min(reach, missed) - error, least + margin)
+    return Listing(order[: len(trail)], changes, own[listed] - error, least, unlisted, missed)
 
 
 def _least_ahead(values: Array) -> Array:

@@ -3,6 +3,10 @@
 Countless exchanges then have the same effect, which swamps the core search. But the duals bound a
 solution's weight by its loads too, so a knapsack lists the few sets of loads that could do better.
 Each is settled by the oracle, whose new duals rule out most of the others.
+
+A solution above the goal that the relaxation holds for has admitted loads that fit the room, and
+weight <= value - the shortfall of those loads. So each bound here is the largest of the goal, the
+bounds on the listed loads, and value - the least shortfall of the unlisted ones.
 """
 
 import math
@@ -89,25 +93,22 @@ class _LoadSearch:
     def try_the_best(self) -> Iterator[Finding]:
         if self._settled:
             return
-        listing = self._list(self._allowance, 0, limits.quick_loads)
-        self._least_shortfall = min(listing.shortfall.min(initial=self._allowance), listing.missed)
-        yield self._bound(float(self._value - self._least_shortfall))
+        listing = self._list(self._allowance + self._spare, 0, limits.quick_loads)
+        self._least_shortfall = listing.least
+        yield self._bound(float(self._value - listing.least))
         yield from self._settle(listing, limits.quick_loads)
         if listing.missed < self._allowance / 8:
             self._margin = None
 
     def widen(self, effort: LoadEffort) -> Iterator[Finding]:
-        """Nothing falls short by less than the best loads. So a state that another beats by more
-        than the margin leads to none within the margin of them.
-        """
+        """List the loads within a growing margin of the best ones, and settle them."""
         while self._margin is not None and not self._settled:
             whole = max(0, self._allowance - self._least_shortfall)
             margin = min(whole, self._margin or max(4, whole / 64))
-            reach = self._least_shortfall + margin
-            listing = self._list(reach, margin + 1e-3 + MARGIN * abs(self._value), effort)
+            reach = self._least_shortfall + margin + self._spare
+            listing = self._list(reach, margin + self._spare, effort)
             unsettled = yield from self._settle(listing, effort)
-            unlisted = min(listing.missed, math.inf if margin == whole else reach)
-            yield self._bound(max(unsettled, float(self._value - unlisted)))
+            yield self._bound(max(unsettled, float(self._value - listing.unlisted)))
             if listing.missed < math.inf or unsettled >= self._reduced.goal + 1 or margin == whole:
                 return
             self._margin = margin * (3 if len(listing.shortfall) < 100 else 1.5)
@@ -119,6 +120,11 @@ class _LoadSearch:
     @property
     def _allowance(self) -> float:
         return max(0, self._value - float(self._reduced.goal + 1))
+
+    @property
+    def _spare(self) -> float:
+        """A listing reaches this much further, so that rounding does not keep its bound open."""
+        return 1e-3 + MARGIN * abs(self._value)
 
     def _bound(self, value: float) -> Bound:
         """What cannot beat the goal was passed over."""
@@ -137,7 +143,7 @@ class _LoadSearch:
 
     def _settle(self, listing: Listing, effort: LoadEffort) -> Generator[Finding, None, float]:
         """Returns a bound on the listed loads that may still beat the goal."""
-        vertices, changes, shortfall, _ = listing
+        vertices, changes, shortfall = listing[:3]
         bounds, left_open, applied = self._value - shortfall, -math.inf, 0
         while not self._settled:
             self._reduced.ledger.poll()
