@@ -1,12 +1,12 @@
 """Checks certificates, and lets them check answers that are too large for the references."""
 
-import tempfile
+import math
 from fractions import Fraction
-from pathlib import Path
 
 import budgetmatch as bm
 from budgetmatch._base.stopping import Stopper
-from budgetmatch._run.certificate import certified
+from budgetmatch._proof.certificate import Claim
+from budgetmatch._run.proof_pass import ProofPass
 
 from .question import exact
 from .reference import Undecided
@@ -42,9 +42,10 @@ def check_by_proof(instance, result):
     """With an epsilon of 0, the pass aims at the search's own bound, and fails if that is false."""
     if result.problem not in PROVABLE:
         raise Undecided
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "proof.json")
-        result = certified(result, Fraction(0), path, False, Stopper(_MOST_LOOKS))
-        proven = proven_by(path, instance, result, False)
+    proof = ProofPass(result._question, Fraction(0), Stopper(_MOST_LOOKS), False)
+    proof.prove(Claim.of(result, Fraction(0)), math.inf, for_a_file=False)
+    assert proof.better is None, f"the search had ruled out the edges {proof.better}"
+    proven = proof.check(result)
+    assert "rejected" not in proof.cause, proof.cause
     if proven is None or not result.lower_bound <= proven <= result.upper_bound:
         raise Undecided

@@ -1,10 +1,9 @@
-"""A pass that stops proves what it says, and one that contradicts the search fails."""
+"""A pass that stops proves what it says, in time, and costs no earlier certificate."""
 
 import os
 import re
 import signal
 import warnings
-from dataclasses import replace
 
 import pytest
 
@@ -12,10 +11,9 @@ import budgetmatch as bm
 from benchmarks.cases import instance_of, make
 from budgetmatch._base.limits import Effort, starved
 from budgetmatch._proof.prover import Prover
-from budgetmatch._run.run import Run
-from budgetmatch._search.engines import schedule
 from budgetmatch._verify import proof as checker
 from budgetmatch._verify import steps
+from budgetmatch._verify.program import Program
 
 CASE = make("sparse-uniform-200")
 INSTANCE = instance_of(CASE)
@@ -43,7 +41,7 @@ def cut_short(proof, cause, **options):
 
 
 def test_more_time_proves_more(proof, long_proof, counted_clock):
-    stops = [cut_short(proof, "the time limit came", time_limit=x) for x in (0, 0.15, 0.3)]
+    stops = [cut_short(proof, "the time limit came", time_limit=x) for x in (0, 0.4, 0.8)]
     assert [result.stop_reason for result, _ in stops] == ["time_limit", "finished", "finished"]
     assert stops[0][1] > stops[1][1] > stops[2][1]
 
@@ -107,30 +105,38 @@ def test_progress(proof, long_proof, counted_clock, capsys):
     assert re.search(r"\d+ branches, proven bound \d+", capsys.readouterr().err)
 
 
-@pytest.mark.parametrize("recursion", [Effort(10**5, 10**6), Effort(0, 0)])
-def test_an_engine_that_claims_too_much_is_caught(proof, monkeypatch, recursion):
-    def boastful(node):
-        yield schedule.Bound(node.plain, node.reduced.known)
+@pytest.mark.parametrize("minimize", [False, True])
+def test_a_stopped_run_keeps_a_certificate_that_proves_more(proof, minimize):
+    options = {"epsilon": 0, "workers": 1, "certificate": proof, "minimize": minimize, "pairs": 30}
+    result = bm.solve(INSTANCE, CASE.budget, checkpoint=proof.parent / "run", **options)
+    whole = proof.read_bytes()
+    with starved(proof=Effort(0, 0)), pytest.warns(RuntimeWarning, match="earlier certificate"):
+        bm.resume(proof.parent / "run", certificate=proof, time_limit=0)
+    assert proof.read_bytes() == whole
+    assert bm.verify(INSTANCE, result, proof).proven_bound == result.weight
 
-    optimum = bm.solve(INSTANCE, CASE.budget, epsilon=0, workers=1).weight
-    monkeypatch.setattr(schedule, "ENGINES", [("core", boastful)])
-    assert bm.solve(INSTANCE, CASE.budget, epsilon=0, workers=1).upper_bound < optimum
-    with starved(proof=recursion), pytest.raises(bm.SolverError, match="the solver was wrong"):
-        bm.solve(INSTANCE, CASE.budget, epsilon=0, workers=1, certificate=proof)
+
+def test_a_stopped_run_keeps_a_certificate_too_large_to_compare_in_time(proof):
+    bm.solve(INSTANCE, CASE.budget, epsilon=0, workers=1, certificate=proof)
+    proof.write_text(padded := proof.read_text() + " " * 10**7)
+    with pytest.warns(RuntimeWarning, match="earlier certificate"):
+        bm.solve(INSTANCE, CASE.budget, epsilon=0, workers=1, certificate=proof, time_limit=0)
+    assert proof.read_text() == padded
+
+
+@pytest.mark.parametrize("earlier", ["another budget", "no JSON", "a list", "no text"])
+def test_a_stopped_run_replaces_a_file_that_proves_nothing_here(proof, earlier):
+    bm.solve(INSTANCE, CASE.budget // 2, epsilon=0, workers=1, certificate=proof)
+    contents = {"no JSON": b"{", "a list": b"[]", "no text": b"\xff"}
+    proof.write_bytes(contents.get(earlier) or proof.read_bytes())
+    cut_short(proof, "the time limit came", time_limit=0)
+
+
+def test_a_proof_is_not_begun_where_its_first_steps_would_outlast_the_time_limit(
+    proof, monkeypatch
+):
+    monkeypatch.setattr(Program, "__init__", lambda *_: pytest.fail("the proof was begun"))
+    large = make("sparse-uniform-20000")
+    with pytest.warns(RuntimeWarning, match="the time limit came, so .* was not written"):
+        bm.solve(instance_of(large), large.budget, workers=1, certificate=proof, time_limit=0)
     assert not proof.exists()
-
-
-def test_a_false_claim_of_no_solution_is_caught(proof, monkeypatch):
-    def refuse(*_):
-        raise bm.InfeasibleError
-
-    monkeypatch.setattr(Run, "search", refuse)
-    with pytest.raises(bm.SolverError, match="the solver was wrong"):
-        bm.solve(INSTANCE, CASE.budget, pairs=20, certificate=proof)
-
-
-def test_too_few_edges_for_the_most_are_caught(proof, monkeypatch):
-    smaller = bm.solve(INSTANCE, 5000, cover="most")
-    monkeypatch.setattr(Run, "result", lambda run, _: replace(smaller, _question=run.question))
-    with pytest.raises(bm.SolverError, match="and more edges"):
-        bm.solve(INSTANCE, 9000, cover="most", certificate=proof)

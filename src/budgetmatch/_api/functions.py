@@ -3,12 +3,13 @@
 import os
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from budgetmatch._api import inputs
 from budgetmatch._api.inputs import Graph, PublicMatroid, as_instance
-from budgetmatch._base.errors import InfeasibleError, InputError
+from budgetmatch._base.errors import InputError
 from budgetmatch._base.numbers import Number, exact_option
 from budgetmatch._base.stopping import ALL_STOP_SIGNALS, CTRL_C, Stopper
 from budgetmatch._matroids.interface import Matroid
@@ -17,6 +18,7 @@ from budgetmatch._model.question import Question, intersection_question
 from budgetmatch._model.result import Result
 from budgetmatch._model.settings import (
     DEFAULT_EPSILON,
+    Check,
     Method,
     Resources,
     Saving,
@@ -27,7 +29,8 @@ from budgetmatch._model.settings import (
 from budgetmatch._model.statement import Statement
 from budgetmatch._read.formats import read_input
 from budgetmatch._read.options import ReadOptions
-from budgetmatch._run.run import Run, needing_a_solution, resumed
+from budgetmatch._run.answer import Answering
+from budgetmatch._run.run import needing_a_solution
 from budgetmatch._write.files import checked_destination
 
 
@@ -54,6 +57,7 @@ def solve(
     checkpoint: str | os.PathLike[str] | None = None,
     checkpoint_every: float | None = None,
     certificate: str | os.PathLike[str] | None = None,
+    check: bool = False,
     progress: bool | None = None,
 ) -> Result:
     """Find a matching within the budget that weighs at least (1 - epsilon) of the optimum.
@@ -92,13 +96,16 @@ def solve(
         checkpoint_every: Seconds between saves; 30 by default.
         certificate: A file for a proof of the guarantee, or that there is no solution, which
             `verify` checks. A proof that is cut short holds a weaker bound, and warns.
+        check: Prove the guarantee to the independent checker, in memory. The result's `checked`
+            says whether that was done; if not, a warning says why. If the check or a certificate
+            meets a solution that the search ruled out, that one is returned, with a warning.
         progress: Whether long runs show a bar; by default they do on a terminal.
 
     Raises:
         InputError: The data or an option is not valid.
         InfeasibleError: Nothing meets the conditions within the budget.
-        SolverError: Ray could not be used, a shard kept failing, a stop came before any
-            solution was known, or the proof contradicted the search.
+        SolverError: Ray could not be used, a shard kept failing, or a stop came before any
+            solution was known.
 
     Examples:
         >>> path = Instance.from_arrays(list("abc"), list("bcd"), weight=[4, 7, 4], cost=[2, 3, 2])
@@ -126,6 +133,7 @@ def solve(
         Method.checked(epsilon, strategy, multiplier_search),
         Resources.checked(workers, address, time_limit, progress),
         saving := Saving.checked(checkpoint, checkpoint_every),
+        Check.checked(check),
         _certificate_path(certificate, problem, saving.folder, graph),
     )
 
@@ -191,35 +199,26 @@ def _answer(
     method: Method,
     resources: Resources,
     saving: Saving,
+    check: Check = Check.NEVER,
     certificate: Path | None = None,
 ) -> Result:
     stopper = Stopper(resources.time_limit)
-    question = ask()
-    with stopper.catching(ALL_STOP_SIGNALS if saving.folder else CTRL_C):
-        try:
-            result = _search(question, method, resources, saving, stopper)
-        except InfeasibleError:
-            if certificate:
-                from budgetmatch._run.certificate import certify_no_solution
-
-                certify_no_solution(question, certificate, resources.progress, stopper)
-            raise
-        return _with_proof(result, method, certificate, resources, stopper)
-
-
-def _search(
-    question: Question, method: Method, resources: Resources, saving: Saving, stopper: Stopper
-) -> Result:
-    checkpoint = None
-    with needing_a_solution(stopper), ExitStack() as stack:
+    question, checkpoint = ask(), None
+    with (
+        stopper.catching(ALL_STOP_SIGNALS if saving.folder else CTRL_C),
+        needing_a_solution(stopper),
+        ExitStack() as stack,
+    ):
         if saving.folder:
             from budgetmatch._checkpoint.checkpoint import begin_or_continue
 
             checkpoint = stack.enter_context(
                 begin_or_continue(saving.folder, question, saving.every)
             )
-        run = Run(checkpoint.question if checkpoint else question, method, stopper.poll, checkpoint)
-        return run.result(run.search(resources, stopper))
+            question = checkpoint.question
+        return Answering(
+            question, method, checkpoint, resources, stopper, check, certificate
+        ).result()
 
 
 def _certificate_path(
@@ -238,16 +237,6 @@ def _certificate_path(
     return path
 
 
-def _with_proof(
-    result: Result, method: Method, path: Path | None, resources: Resources, stopper: Stopper
-) -> Result:
-    if path is None:
-        return result
-    from budgetmatch._run.certificate import certified
-
-    return certified(result, method.epsilon, path, resources.progress, stopper)
-
-
 def resume(
     checkpoint: str | os.PathLike[str],
     *,
@@ -257,13 +246,14 @@ def resume(
     time_limit: float | None = None,
     checkpoint_every: float | None = None,
     certificate: str | os.PathLike[str] | None = None,
+    check: bool = False,
     progress: bool | None = None,
 ) -> Any:  # a union would fail the type checks of programs that resume a solve
     """Continue the run saved in a folder, or return its result if it has finished.
 
     That is a `Result` for a solve, and the list of points for a `frontier`. The options are those
-    of `solve`. `epsilon` and `checkpoint_every` default to the saved ones. A `certificate` can be
-    had for any solve, also long after it has finished.
+    of `solve`. `epsilon` and `checkpoint_every` default to the saved ones. A `certificate` or a
+    `check` can be had for any solve, also long after it has finished.
     """
     from budgetmatch._checkpoint.checkpoint import take_up
     from budgetmatch._checkpoint.folder import holds_frontier
@@ -272,19 +262,23 @@ def resume(
     every = Saving.checked(folder, checkpoint_every).every
     exact_epsilon = None if epsilon is None else epsilon_option(epsilon)
     resources = Resources.checked(workers, address, time_limit, progress)
-    stopper = Stopper(resources.time_limit)
+    checking, stopper = Check.checked(check), Stopper(resources.time_limit)
     with stopper.catching(ALL_STOP_SIGNALS):
         if holds_frontier(folder):
             from budgetmatch._frontier.results import resume_frontier
 
-            if certificate is not None:
-                raise InputError(f"a certificate is for one budget, but {folder} holds a frontier")
+            if certificate is not None or checking is Check.FULLY:
+                wanted = "a check" if certificate is None else "a certificate"
+                raise InputError(f"{wanted} is for one budget, but {folder} holds a frontier")
             return resume_frontier(folder, exact_epsilon, every, resources, stopper)
         with take_up(folder, every) as saved:
             path = _certificate_path(certificate, saved.question.statement.problem, folder)
-            run = resumed(saved, exact_epsilon)
-            result = run.result(run.search(resources, stopper))
-        return _with_proof(result, run.reducer.task.method, path, resources, stopper)
+            assert saved.state
+            method = saved.state.method
+            method = method if exact_epsilon is None else replace(method, epsilon=exact_epsilon)
+            return Answering(
+                saved.question, method, saved, resources, stopper, checking, path
+            ).result()
 
 
 def frontier(

@@ -41,6 +41,10 @@ class Stopper:
             return "interrupted"
         return "time_limit" if time.monotonic() >= self._deadline else None
 
+    @property
+    def seconds_left(self) -> float:
+        return self._deadline - time.monotonic()
+
     def poll(self) -> None:
         if self.reason:
             raise Interrupted

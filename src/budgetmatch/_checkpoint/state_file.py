@@ -93,6 +93,7 @@ def encode_state(
 
     state = {
         "written_by": __version__,
+        "bounds_by": journal.bounds_by,
         "saved_at": time.time(),
         "instance": instance_checksum,
         "budget": None if statement.budget is None else format_number(statement.budget),
@@ -158,10 +159,15 @@ def decode_state(body: bytes, name: str) -> State:
         aside=state["aside"] and node(state["aside"]),
         work=Work(*map(state["work"].get, _WORK_KEYS)),
         shards=state["shards"],
-        journal=Journal(state["seconds"], state["workers"], history),
+        journal=Journal(state["seconds"], state["workers"], history, bounds_by(state)),
         tangents=[Tangent(x, w - ceiling, c) for x, w, c in state["tangents"]],
         saved_at=state["saved_at"],
     )
+
+
+def bounds_by(saved: dict[str, Any]) -> str:
+    """Versions before 0.3.0 did not save this."""
+    return str(saved["bounds_by"] or saved["written_by"])
 
 
 def read_integer(text: str) -> int:
@@ -195,8 +201,10 @@ _NODE = Schema(
 )
 _WORK = Schema({}, **dict.fromkeys(_WORK_KEYS, int))
 _STATE = Schema(
-    {"multiplier_search": "newton", "ceiling": None, "tangents": [], "aside": None},
+    {"multiplier_search": "newton", "tangents": []}
+    | dict.fromkeys(("ceiling", "aside", "bounds_by")),
     written_by=str,
+    bounds_by=str,
     saved_at=float,
     instance=str,
     budget=nullable(read_fraction),

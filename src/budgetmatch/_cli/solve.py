@@ -23,6 +23,7 @@ from budgetmatch._model.settings import (
     DEFAULT_EPSILON,
     MULTIPLIER_SEARCHES,
     STRATEGIES,
+    Check,
     Method,
 )
 from budgetmatch._write.files import checked_destination
@@ -84,6 +85,17 @@ def _add_answer_options(parser: argparse.ArgumentParser) -> None:
     add_output_option(answer := add_printing_options(parser))
     meaning = "write a proof of the guarantee, or that there is no solution, for verify to check"
     answer.add_argument("--certificate", metavar="FILE", help=meaning)
+    answer.add_argument(
+        "--check",
+        action=argparse.BooleanOptionalAction,
+        help="wait for the independent checker to confirm the guarantee, or skip it "
+        "(default: try for about a second, or as long as the search took)",
+    )
+
+
+def _check_from(options: argparse.Namespace) -> Any:
+    """The brief check is the command's own, and no part of the library's interface."""
+    return Check.BRIEFLY if options.check is None else options.check
 
 
 def _solve(options: argparse.Namespace) -> int:
@@ -101,6 +113,7 @@ def _solve(options: argparse.Namespace) -> int:
         checkpoint=options.checkpoint,
         checkpoint_every=options.checkpoint_every,
         certificate=options.certificate,
+        check=_check_from(options),
         **statement_from(options, reading.instance),
         **vars(method),
         **vars(resources),
@@ -118,6 +131,7 @@ def _resume(options: argparse.Namespace) -> int:
         epsilon=options.epsilon,
         checkpoint_every=options.checkpoint_every,
         certificate=options.certificate,
+        check=_check_from(options),
         **vars(resources_from(options)),
     )
     return search_and_print(options, search, outputs)

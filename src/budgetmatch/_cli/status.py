@@ -10,6 +10,7 @@ from typing import Any
 
 from budgetmatch._base.exact_json import to_json
 from budgetmatch._base.numbers import format_number, gap_between
+from budgetmatch._base.version import warn_if_untrusted
 from budgetmatch._cli import SUCCESS
 from budgetmatch._model.settings import folder_option
 from budgetmatch._model.wording import percent
@@ -52,6 +53,7 @@ def _facts(path: Path) -> dict[str, Any]:
     # In this order, a run that finishes in between is not taken for a stopped one.
     running = is_locked(folder.path)
     state = folder.saved_state()
+    warn_if_untrusted(state.journal.bounds_by)
     open_nodes = len(state.queue)
     seconds, workers = state.journal.earlier_seconds, state.journal.workers
     weight, bound = map(state.objective.weight, (state.weight, state.bound))

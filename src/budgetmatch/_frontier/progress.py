@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from budgetmatch._base.version import __version__
 from budgetmatch._frontier.stretch import Point, Stretch, stitched
 from budgetmatch._search.ledger import Work
 from budgetmatch._search.task import Candidate, cutoff_for
@@ -21,6 +22,7 @@ class Progress:
     workers: int = 1
     seconds: float = 0.0
     dearest: int = 0  # the cost of a point
+    bounds_by: str = __version__  # the oldest version whose search the bounds rest on
 
     def add(self, points: list[Point], work: Work) -> None:
         """The outcome of one job."""

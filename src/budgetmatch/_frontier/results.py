@@ -10,6 +10,7 @@ import numpy as np
 from budgetmatch._base.errors import InputError, SolverError
 from budgetmatch._base.numbers import user_number
 from budgetmatch._base.stopping import Stopper, StopReason, never_stop
+from budgetmatch._base.version import warn_if_untrusted
 from budgetmatch._frontier.progress import Progress
 from budgetmatch._frontier.run import FrontierRun
 from budgetmatch._frontier.saved import (
@@ -69,6 +70,7 @@ def _traced(run: FrontierRun, resources: Resources, stopper: Stopper) -> list[Re
 
 
 def _as_results(run: FrontierRun, reason: StopReason) -> list[Result]:
+    warn_if_untrusted(run.progress.bounds_by)
     question, points, stats = run.question, run.points()[::-1], run.stats()
     if question.statement.budget is None:
         # The best point serves every larger budget too.

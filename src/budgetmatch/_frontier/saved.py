@@ -10,11 +10,11 @@ from typing import Any
 from budgetmatch._base.arrays import NO_EDGES, toggled
 from budgetmatch._base.exact_json import Schema, nullable
 from budgetmatch._base.numbers import format_number
-from budgetmatch._base.version import __version__
+from budgetmatch._base.version import __version__, warn_if_untrusted
 from budgetmatch._checkpoint.folder import FORMAT, FRONTIER_STEM, Folder
 from budgetmatch._checkpoint.instance_file import decode_question, encode_question
 from budgetmatch._checkpoint.lease import Lease
-from budgetmatch._checkpoint.state_file import read_elements, read_fraction, read_integer
+from budgetmatch._checkpoint.state_file import bounds_by, read_elements, read_fraction, read_integer
 from budgetmatch._checkpoint.store import Store, leased, require_budget, stored_question
 from budgetmatch._frontier.progress import Progress
 from budgetmatch._frontier.stretch import Point, Search, Stretch
@@ -64,6 +64,7 @@ class FrontierCheckpoint:
             workers=saved["workers"],
             seconds=saved["seconds"],
             dearest=max((point.solution.cost for point in points), default=0),
+            bounds_by=bounds_by(saved),
         )
 
     def save(self, progress: Progress) -> None:
@@ -77,6 +78,7 @@ class FrontierCheckpoint:
             self._rows.append(_compact([flips, *numbers]))
         facts = {
             "written_by": __version__,
+            "bounds_by": progress.bounds_by,
             "saved_at": time.time(),
             "instance": self.store.checksum,
             "budget": None if budget is None else format_number(budget),
@@ -127,6 +129,7 @@ def as_last_saved(
 
 def saved_facts(path: Path, running: bool) -> dict[str, Any]:
     saved = Folder(path, FRONTIER_STEM).saved_generation(_decode)
+    warn_if_untrusted(bounds_by(saved))
     stats = {name: saved[name] for name in ("seconds", "shards", "workers")}
     return {
         "state": "finished" if not saved["open"] else "running" if running else "stopped",
@@ -181,8 +184,9 @@ _STRETCH = Schema(
     ],
 )
 _FRONTIER = Schema(
-    {},
+    {"bounds_by": None},
     written_by=str,
+    bounds_by=str,
     saved_at=float,
     instance=str,
     budget=nullable(read_fraction),

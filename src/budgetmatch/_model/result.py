@@ -77,12 +77,16 @@ class Result:
     multiplier: float | None
     """About the weight that one more unit of budget buys. None after a very early stop."""
     stats: Stats
+    checked: bool = False
+    """Whether the independent checker has confirmed the solution, and that it is within epsilon."""
     # None for a result that was read from JSON, which does not hold the graph.
     _question: Question | None = field(repr=False, compare=False)
     _headings: tuple[str, ...] = field(default=(), repr=False, compare=False)
     _unmatched: list[Any] = field(default_factory=list, repr=False, compare=False)
     # What a certificate proves that was just written or checked. JSON does not hold it.
     _certified_bound: Fraction | None = field(default=None, repr=False, compare=False)
+    # What the checker derived, which may be weaker than the search's bound. JSON lacks it too.
+    _checked_bound: Fraction | None = field(default=None, repr=False, compare=False)
 
     @cached_property
     def unmatched(self) -> list[Any]:
@@ -136,7 +140,9 @@ class Result:
         )
         return f"<pre>{facts}</pre><table>{table}</table>"
 
-    def _summary(self, preface: Iterable[str] = (), remedy: str = "") -> list[str]:
+    def _summary(
+        self, preface: Iterable[str] = (), remedy: str = "", check_option: str = "check=True"
+    ) -> list[str]:
         """`remedy` says how to get the parts that are not shown."""
         lines = [STOPS[self.stop_reason]] if self.stop_reason in STOPS else []
         weight, cost = self._name_of("weight", "Weight"), self._name_of("cost", "Cost")
@@ -149,6 +155,8 @@ class Result:
         if self.conditions:
             lines.append(f"Conditions {conditions_in_words(self.conditions)}")
         lines.append(f"Guarantee  {self._guarantee()}")
+        if "total" not in self.conditions:
+            lines.append(f"Check      {self._check_in_words(check_option)}")
         if self._certified_bound is not None:
             proven = proven_in_words(self.weight, self._certified_bound)
             lines.append(f"Proof      the certificate shows that {proven}")
@@ -203,6 +211,17 @@ class Result:
             words = "not yet proven near the optimum"
         short = self.status == "feasible"
         return f"{words} (asked for {percent(self.epsilon)})" if short else words
+
+    def _check_in_words(self, option: str) -> str:
+        terms = TERMS[self.problem]
+        if not terms.provable:
+            return f"not checked: the independent checker does not cover a {terms.solution}"
+        if not self.checked:
+            unfinished = " once the search has finished" * (self.status == "feasible")
+            return f"not checked; with {option}, an independent checker confirms it{unfinished}"
+        optimal = not self.epsilon or self._checked_bound == self.weight
+        proven = "optimal" if optimal else f"within {percent(self.epsilon)} of the optimum"
+        return f"checked: an independent checker confirms that it is {proven}"
 
     @property
     def _claimed_bound(self) -> int | Fraction:

@@ -4,6 +4,7 @@ import math
 import numbers
 import os
 from dataclasses import dataclass
+from enum import Enum, auto
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -68,6 +69,22 @@ class Saving:
             None if folder is None else folder_option(folder),
             None if every is None else seconds_option("checkpoint_every", every),
         )
+
+
+class Check(Enum):
+    """Whether an answer is proven to the independent checker."""
+
+    NEVER = auto()
+    BRIEFLY = auto()  # within an allowance of work; the command's default
+    FULLY = auto()
+
+    @classmethod
+    def checked(cls, check: object) -> "Check":
+        if isinstance(check, Check):
+            return check
+        if check not in (False, True):
+            raise InputError(f"check must be True or False, got {shown(check)}")
+        return cls.FULLY if check else cls.NEVER
 
 
 def choice_option(name: str, value: str, choices: tuple[str, ...]) -> str:

@@ -24,6 +24,7 @@ class Terms(NamedTuple):
     part: str = "edge"  # of the solution
     item: str = "edge"  # of the input
     columns: tuple[str, ...] = ("One end", "Other end")  # that name a part in a table
+    provable: bool = True  # the checker covers the problem
 
 
 TERMS = {
@@ -31,8 +32,10 @@ TERMS = {
     "assignment": Terms("assignment", "pair"),
     "forest": Terms("forest"),
     "tree": Terms("spanning tree"),
-    "branching": Terms("branching", "arc", "arc", ("From", "To")),
-    "intersection": Terms("common independent set", "element", "element", ("Element",)),
+    "branching": Terms("branching", "arc", "arc", ("From", "To"), provable=False),
+    "intersection": Terms(
+        "common independent set", "element", "element", ("Element",), provable=False
+    ),
 }
 
 

@@ -1,44 +1,72 @@
 """The proof of a result, or that there is none, as the text of a certificate."""
 
 import math
+from collections.abc import Mapping
 from fractions import Fraction
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from budgetmatch._base.arrays import Array
-from budgetmatch._base.errors import SolverError
 from budgetmatch._base.exact_json import to_json
 from budgetmatch._base.numbers import Exact
-from budgetmatch._base.stopping import Poll
 from budgetmatch._model.question import Question
 from budgetmatch._model.result import Result
 from budgetmatch._problems.catalogue import left_and_right
-from budgetmatch._proof.prover import Prover, Refuted
+from budgetmatch._proof.meter import Meter
+from budgetmatch._proof.prover import Prover
 from budgetmatch._proof.tree import Allowance, Tree
 from budgetmatch._search.task import cutoff_for
+from budgetmatch._verify import format_1
 from budgetmatch._verify.program import Node, Program
-from budgetmatch._verify.proof import FORMAT, split_by_size
+from budgetmatch._verify.proof import FORMAT, proven_bound, require_no_solution, split_by_size
 
 _HINT_BITS = 20
+# For each edge: to build the program and its root, and to read one float there.
+_SETUP_WORK, _FLOAT_WORK = 2, 3
+_SHORTEST_PROOF_WORK = 2
+
+
+class Claim(NamedTuple):
+    """That these edges are within epsilon of the optimum, and no solution is beyond the bound."""
+
+    edges: list[int]
+    epsilon: Fraction
+    bound: int | Fraction | None = None
+    multiplier: float | None = None
+
+    @classmethod
+    def of(cls, result: Result, epsilon: Fraction) -> Self:
+        return cls(result.indices, epsilon, result._claimed_bound, result.multiplier)
 
 
 class Certificate:
-    """Without a result, it is to prove that the question has no solution."""
+    """Without a claim, it is to prove that the question has no solution."""
 
-    def __init__(self, question: Question, result: Result | None, epsilon: Fraction) -> None:
+    def __init__(self, question: Question, claim: Claim | None, meter: Meter) -> None:
+        """Raises `Interrupted` at once if the meter would not allow even the shortest proof."""
+        instance = question.instance
+        floats = instance._weight.holds_floats + instance._cost.holds_floats
+        setup = len(instance) * (_SETUP_WORK + _FLOAT_WORK * floats)
+        meter.require(setup + _SHORTEST_PROOF_WORK * len(instance))
+        meter.spend(setup)
         self._question, self._program = question, (program := Program(question))
-        self._result, root = result, program.root()
-        self._claim = self._goal = program.nothing
+        meter.poll()
+        self._claim, self._meter, root = claim, meter, program.root()
+        self._searched = self._goal = program.nothing
         self._trees: dict[str, tuple[Tree, Node | None]] = {}
-        multiplier = None
-        if result:
-            self._claim = math.floor(result._claimed_bound / program.weight_unit)
-            self._goal = cutoff_for(int(result.weight / program.weight_unit), epsilon)
-            multiplier = self._hint(result.multiplier)
+        multiplier = self._size = None
+        if claim:
+            weight = sum(program.weight[edge] for edge in claim.edges)
+            self._searched = self._goal = cutoff_for(weight, claim.epsilon)
+            if claim.bound is not None:
+                self._searched = math.floor(claim.bound / program.weight_unit)
+            multiplier = self._hint(claim.multiplier)
             if question.wants_most_edges:
-                larger, root = split_by_size(root, len(result.indices))
+                self._size = len(claim.edges)
+                larger, root = split_by_size(root, self._size)
                 self._trees["larger"] = Tree(larger, program.nothing, None), larger
-        self._tree = Tree(root, max(self._claim, self._goal), multiplier)
+        self._tree = Tree(root, max(self._searched, self._goal), multiplier)
         self._trees["proof"] = self._tree, root
 
     @property
@@ -46,43 +74,50 @@ class Certificate:
         return sum(tree.branches for tree, _ in self._trees.values())
 
     @property
-    def has_duals(self) -> bool:
-        return bool(self._tree.root.lines)
-
-    @property
     def bound(self) -> Fraction | None:
         """What `verify` will derive, in the user's units. None if it will derive nothing."""
         larger = self._trees.get("larger")
-        if not self._result or (larger and larger[0].bound > self._program.nothing):
+        if not self._claim or (larger and larger[0].bound > self._program.nothing):
             return None
         return Exact(self._least_bound() * self._program.weight_unit)
 
     @property
     def is_complete(self) -> bool:
         """It proves the result's epsilon, or else that there is no solution."""
-        return self._least_bound() <= self._goal and (not self._result or self.bound is not None)
+        return self._least_bound() <= self._goal and (not self._claim or self.bound is not None)
 
-    def prove(self, poll: Poll) -> None:
-        """May raise `Interrupted` or `Outgrown`, and is then true as far as it goes."""
+    def prove(self) -> None:
+        """May raise `Refuted`. After `Interrupted` or `Outgrown`, it is true as far as it goes."""
         program, ends = self._program, self._ends()
         allowance = Allowance(len(program.cost), 2 * len(self.text()))
         for tree, root in self._trees.values():
-            claim = self._claim if tree is self._tree else program.nothing
-            try:
-                if root:
-                    tree.grow(Prover(root, ends, claim, tree.target, poll), allowance)
-            except Refuted as error:
-                weight = Exact(error.weight * program.weight_unit)
-                more = " and more edges" * (tree is not self._tree)
-                raise SolverError(
-                    f"the proof found a solution of weight {weight}{more}, which the search had "
-                    "ruled out: the solver was wrong; please report this"
-                ) from None
+            if root:
+                searched = self._searched if tree is self._tree else program.nothing
+                prover = Prover(root, ends, searched, tree.target, self._meter)
+                tree.begin(prover, allowance)
+                if tree is self._tree:
+                    self._meter.grace = 0
+                tree.grow(prover, allowance)
+
+    def check(self, document: Mapping[str, Any], meter: Meter) -> Fraction:
+        """The bound that the checker derives from a certificate for this question."""
+        meter.require(len(self._program.cost))
+        if document.get("format") == 1:
+            return format_1.derive_bound(document, self._question)
+        return Exact(proven_bound(document, self._program, self._size, meter.spend))
+
+    def is_weaker_than(self, document: Mapping[str, Any], meter: Meter) -> bool:
+        """Raises `VerificationError` if that certificate does not hold for this question."""
+        if not self._claim:
+            require_no_solution(document, self._program, meter.spend)
+            return not self.is_complete
+        theirs, ours = self.check(document, meter), self.bound
+        return ours is None or (ours - theirs) / self._program.weight_unit > 0
 
     def text(self) -> str:
         statement, bound = self._question.statement, self._least_bound()
         head: dict[str, object] = {"target": min(self._tree.target, bound), "bound": bound}
-        if not self._result:
+        if not self._claim:
             asked = {"problem": statement.problem, "budget": statement.budget}
             head = {"question": asked | {"conditions": statement.conditions_as_json()}}
         parts = [to_json({"format": FORMAT} | head)[:-1]]
@@ -95,7 +130,7 @@ class Certificate:
         root, last = self._tree.root, self._tree.root.pricing
         if not root.lines:
             return root.inherited
-        if self._result and len(root.lines) == 1 and last and last.spare < 0 < last.duals.scale:
+        if self._claim and len(root.lines) == 1 and last and last.spare < 0 < last.duals.scale:
             return min(root.inherited, last.target + 1 + last.spare // last.duals.scale)
         return self._tree.bound
 

@@ -1,4 +1,6 @@
-"""The pieces of a node, each in an order that keeps the checker's tables small."""
+"""The pieces of a node, each in an order that keeps the checker's tables small, and the solution
+behind a weight that the recursion over them has found.
+"""
 
 import heapq
 from collections import defaultdict
@@ -10,7 +12,11 @@ from budgetmatch._base.arrays import Array
 from budgetmatch._base.limits import limits
 from budgetmatch._base.stopping import never_stop
 from budgetmatch._matroids.graphic import Graphic
+from budgetmatch._proof.branch import Branch
 from budgetmatch._proof.relaxation import Relaxation
+from budgetmatch._verify.duals import Pricing
+from budgetmatch._verify.pieces import choices_in, heaviest
+from budgetmatch._verify.program import Node
 
 
 def pieces_of(relaxation: Relaxation) -> list[list[int]]:
@@ -24,6 +30,37 @@ def pieces_of(relaxation: Relaxation) -> list[list[int]]:
     for label, *edge in zip(*(x.tolist() for x in (labels, relaxation.edges, u, v)), strict=True):
         pieces[label].append(edge)
     return sorted(map(_in_order, pieces.values()), key=len, reverse=True)
+
+
+def solution_of_weight(weight: int, pieces: list[list[int]], branch: Branch) -> Node:
+    """A node without free edges, whose taken ones weigh as much as the branch's best solution.
+
+    The checker's tables hold no edges. So decide a block of edges as the Lagrangian solution does,
+    and halve the block if the recursion then falls short. The two solutions differ in few edges,
+    so this takes few recursions. It is never interrupted, since the search's bound is false.
+    """
+    assert branch.node and branch.pricing and branch.mixture
+    node, usual = branch.node, set(branch.mixture.light.tolist())
+    pricing = Pricing(branch.pricing.node, branch.pricing.duals, weight - 1)
+
+    def reaches_the_weight(part: Node) -> bool:
+        free = set(part.free)
+        left = ([edge for edge in piece if edge in free] for piece in pieces)
+        choices = [choices_in(piece, part, pricing, lambda _: None) for piece in left if piece]
+        return heaviest(choices, part, pricing, lambda _: None) >= weight
+
+    size = len(node.free)
+    while node.free:
+        block, rest = node.free[:size], node.free[size:]
+        part = node.narrowed([edge for edge in block if edge in usual], rest)
+        if not (part and reaches_the_weight(part)):
+            if len(block) > 1:
+                size = len(block) // 2
+                continue
+            part = node.narrowed([edge for edge in block if edge not in usual], rest)
+        assert part
+        node, size = part, 2 * size
+    return node
 
 
 def _blocks(graph: Graphic) -> Array:

@@ -4,22 +4,24 @@ Each step is tried on the checker's own nodes, so no choice made here can prove 
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import cache, partial
+from itertools import chain
 from typing import cast
 
 import numpy as np
 
 from budgetmatch._base.arrays import Array
 from budgetmatch._base.limits import limits
-from budgetmatch._base.stopping import Interrupted, Poll
+from budgetmatch._base.stopping import Interrupted
 from budgetmatch._matroids.interface import TooLarge
 from budgetmatch._problems.interface import NoSolution, Problem
 from budgetmatch._proof.branch import Branch, Mixture
 from budgetmatch._proof.fixing import fix_more
+from budgetmatch._proof.meter import Meter
 from budgetmatch._proof.numbers import Numbers, Rounding
-from budgetmatch._proof.pieces import pieces_of
+from budgetmatch._proof.pieces import pieces_of, solution_of_weight
 from budgetmatch._proof.relaxation import Relaxation
 from budgetmatch._search.engines.divisors import larger_step
 from budgetmatch._search.lagrangian import Bracket, search_multiplier, warm_oracle
@@ -33,19 +35,21 @@ _BETTER_THAN_RECURSION = 0.3
 _GOOD_ENOUGH = 0.5
 _ROWS_TRIED = 4
 _TABLE_BETWEEN_POLLS = LARGEST_TABLE // 5  # about a second
+_TABLE_WORK, _ENTRIES_PER_WORK = 40, 2
 
 
 class Refuted(Exception):
-    """There is a solution of this weight, which the search had ruled out."""
+    """The search had ruled out the solution that adds some edges to those that a node has taken."""
 
-    def __init__(self, weight: int) -> None:
-        self.weight = weight
+    def __init__(self, node: Node, added: Iterable[int] = ()) -> None:
+        self.edges = list(chain(*node.taken, added))
 
 
 class Prover:
-    def __init__(self, root: Node, ends: Array, claim: int, target: int, poll: Poll) -> None:
+    def __init__(self, root: Node, ends: Array, claim: int, target: int, meter: Meter) -> None:
         """The search allows for weights up to `claim`, which is at most the target."""
-        self._ends, self._claim, self.target, self._poll = ends, claim, target, poll
+        self._ends, self._claim, self.target = ends, claim, target
+        self._meter, self._poll = meter, meter.poll
         self._numbers = cache(partial(Numbers.of, root))
         # Recursions that fail may take as much work as all else together.
         self._credit = limits.proof.pieces
@@ -54,8 +58,8 @@ class Prover:
         """Add the best duals. Afterwards the branch is closed, or has a mixture."""
         if branch.is_open:
             self._add_duals(branch)
-        if branch.node and not branch.node.free:
-            self._behold(branch.node.weight)
+        if branch.node and not branch.node.free and branch.node.weight > self._claim:
+            raise Refuted(branch.node)
 
     def begin(self, root: Branch) -> None:
         """Relax it, and again in larger steps of cost if the budget then leaves a part unspent."""
@@ -108,7 +112,7 @@ class Prover:
 
     def _relaxation(self, branch: Branch) -> Relaxation:
         assert branch.node
-        return Relaxation(branch.node, self._numbers(branch.rounding), self._ends)
+        return Relaxation(branch.node, self._numbers(branch.rounding), self._ends, self._meter)
 
     def _add_duals(self, branch: Branch) -> None:
         relaxation, target = self._relaxation(branch), self.target
@@ -123,8 +127,8 @@ class Prover:
         light, heavy, latest = bracket.light, bracket.heavy, bracket.latest
         assert light
         weight, cost = relaxation.true_totals(light)
-        if cost <= node.room:
-            self._behold(node.weight + weight)
+        if cost <= node.room and node.weight + weight > self._claim:
+            raise Refuted(node, relaxation.edges[light.elements].tolist())
         branch.multiplier = latest.prices.multiplier * relaxation.numbers.ratio
         pricing = relaxation.pricing(latest, target)
         if pricing.spare >= 0:
@@ -156,10 +160,6 @@ class Prover:
             raise
         return bracket
 
-    def _behold(self, weight: int) -> None:
-        if weight > self._claim:
-            raise Refuted(weight)
-
     def _recursion_closes(self, branch: Branch) -> bool:
         self._credit -= fix_more(branch, self._relaxation, self._poll) // 4
         if not (node := branch.node):
@@ -168,7 +168,7 @@ class Prover:
         # The checker keeps all choices at once, so they must fit one table.
         allowed = max(0, self._credit) + 40 * min(len(node.free), limits.proof.pieces)
         allowed = min(allowed, LARGEST_TABLE)
-        listing, merging = _Meter(allowed, self._poll), _Meter(limits.proof.merge, self._poll)
+        listing, merging = (_Tables(x, self._meter) for x in (allowed, limits.proof.merge))
         try:
             pieces = pieces_of(self._relaxation(branch)) if node.free else []
             choices = [choices_in(piece, node, branch.pricing, listing) for piece in pieces]
@@ -178,22 +178,24 @@ class Prover:
             branch.failed_effort = allowed // 2
             return False
         if best > self.target:
-            raise Refuted(best)
+            raise Refuted(solution_of_weight(best, pieces, branch))
         self._credit += listing.spent
         branch.add(Pieces(pieces), self.target, listing.spent + merging.spent)
         branch.node = None
         return True
 
 
-class _Meter:
-    def __init__(self, allowed: int, poll: Poll) -> None:
-        self._allowed, self._poll, self.spent = allowed, poll, 0
+class _Tables:
+    """Counts the entries of the recursion's tables, up to a limit of its own."""
 
-    def __call__(self, work: int) -> None:
-        self._poll()
-        if self.spent + work > self._allowed or work > _TABLE_BETWEEN_POLLS:
+    def __init__(self, allowed: int, meter: Meter) -> None:
+        self._allowed, self._meter, self.spent = allowed, meter, 0
+
+    def __call__(self, entries: int) -> None:
+        if self.spent + entries > self._allowed or entries > _TABLE_BETWEEN_POLLS:
             raise TooLarge
-        self.spent += work
+        self._meter.spend(_TABLE_WORK + entries // _ENTRIES_PER_WORK)
+        self.spent += entries
 
 
 def _larger_steps(relaxation: Relaxation, branch: Branch) -> list[Rounding]:

@@ -16,19 +16,23 @@ from budgetmatch._problems.assignment import AssignmentProblem
 from budgetmatch._problems.interface import NoSolution, Prices, Response, Sizes
 from budgetmatch._problems.matching import MatchingProblem
 from budgetmatch._proof.forests import ForestProblem
+from budgetmatch._proof.meter import Meter
 from budgetmatch._proof.numbers import Numbers
 from budgetmatch._verify.duals import Duals, Pricing
 from budgetmatch._verify.program import COUNT, Node
 
 _Oracle = MatchingProblem | AssignmentProblem | ForestProblem
+# The meter's work for a step: a fixed part, and a part for each free edge.
+_BUILDING, _CALL, _SIZED_CALL, _PRICING = (200, 0.2), (200, 0.3), (1000, 1.2), (500, 1.0)
 
 
 class Relaxation:
     """The node without its budget. It numbers the free edges and their ends from 0."""
 
-    def __init__(self, node: Node, numbers: Numbers, ends: Array) -> None:
+    def __init__(self, node: Node, numbers: Numbers, ends: Array, meter: Meter) -> None:
         """`ends` has two columns, with an assignment's left side in the first."""
-        self.node, self.numbers = node, numbers
+        self.node, self.numbers, self._meter = node, numbers, meter
+        self._announce(_BUILDING)
         self.edges = np.array(node.free, np.int64)
         self.weight, self.cost = (grid.counts[self.edges] for grid in numbers[:2])
         self.budget = node.room_in(numbers.cost.step, numbers.lack)
@@ -47,6 +51,7 @@ class Relaxation:
     def respond(self, prices: Prices, start: Response | None, poll: Poll) -> Response:
         """Raises `NoSolution`."""
         if not self.groups:
+            self._announce(_SIZED_CALL if self.sizes else _CALL)
             return self._plain.respond(prices, start, poll)
         best = self.with_bonus(prices, 0, self.sizes, None, poll)
         if not all(np.isin(group, best.elements).any() for group in self.groups.values()):
@@ -64,6 +69,7 @@ class Relaxation:
         """The best response if edges gain a bonus. Each required pair's best edge gains more than
         all else together, since parallel edges can stand in for each other.
         """
+        self._announce(_SIZED_CALL if sizes else _CALL)
         values = prices.values(self.weight, self.cost) + bonus
         if self.groups:
             values = values.astype(object)
@@ -78,6 +84,7 @@ class Relaxation:
         return Response(best.elements, next(totals), next(totals), prices, best.duals, free_prices)
 
     def pricing(self, response: Response, target: int) -> Pricing:
+        self._meter.spent += self._work(_PRICING)
         rows, joins, times = self._duals_of(response)
         scale, per_cost, rows[COUNT] = (times * x for x in response.free_prices)
         unit = self.numbers.weight.step
@@ -137,6 +144,14 @@ class Relaxation:
     @cached_property
     def _plain(self) -> _Oracle:
         return self._oracle(self.weight, self.cost, self.sizes)
+
+    def _announce(self, step: tuple[int, float]) -> None:
+        """Time is kept in hand for one pricing, which puts the duals so far to use at a stop."""
+        self._meter.require(self._work(step) + self._work(_PRICING))
+        self._meter.spent += self._work(step)
+
+    def _work(self, step: tuple[int, float]) -> int:
+        return step[0] + int(step[1] * len(self.node.free))
 
     def _oracle(self, weight: Array, cost: Array, sizes: Sizes | None) -> _Oracle:
         graph = len(self.vertices), self.u, self.v

@@ -50,9 +50,11 @@ class Tree:
         waiting = [self._current, *self._latest, *(x[2] for x in self._by_bound[:1])]
         return max([self.target, *(branch.bound for branch in waiting if branch)])
 
-    def grow(self, prover: Prover, allowance: Allowance) -> None:
-        """May raise `Outgrown`, and whatever the prover does."""
+    def begin(self, prover: Prover, allowance: Allowance) -> None:
+        """Find the root's duals. Like `grow`, it may raise `Outgrown` and what the prover does."""
         self._advance(self.root, prover, allowance)
+
+    def grow(self, prover: Prover, allowance: Allowance) -> None:
         while self._latest or self._by_bound:
             branch = self._latest.pop() if self._latest else heapq.heappop(self._by_bound)[2]
             assert branch.node

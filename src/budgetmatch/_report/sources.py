@@ -8,6 +8,8 @@ from typing import Any
 
 from budgetmatch._base.errors import InputError, VerificationError
 from budgetmatch._base.exact_json import from_json
+from budgetmatch._base.stopping import never_stop
+from budgetmatch._base.version import warn_if_untrusted
 from budgetmatch._checkpoint.checkpoint import as_last_saved
 from budgetmatch._checkpoint.folder import holds_frontier
 from budgetmatch._frontier.results import saved_frontier
@@ -18,7 +20,7 @@ from budgetmatch._model.result_schema import question_of, result_as_json, result
 from budgetmatch._read.source import Source, load
 from budgetmatch._report.curve import contradicts_search
 from budgetmatch._report.sweep_table import TABLE_NAME, Sweep, is_sweep_table, read_sweep
-from budgetmatch._run.run import resumed
+from budgetmatch._run.run import Run
 from budgetmatch._sweep.plan import read_plan
 from budgetmatch._verify.answer import check_answer
 
@@ -76,7 +78,10 @@ def _open_folder(folder: Path) -> Subject:
         raise InputError(f"{folder} holds neither a checkpoint nor a sweep")
     if holds_frontier(folder):
         return saved_frontier(folder)
-    return resumed(as_last_saved(folder)).result("interrupted")
+    saved = as_last_saved(folder)
+    assert saved.state
+    warn_if_untrusted(saved.state.journal.bounds_by)
+    return Run(saved.question, saved.state.method, never_stop, saved).result("interrupted")
 
 
 def _parse(source: Source) -> Any:

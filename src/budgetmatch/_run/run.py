@@ -1,15 +1,16 @@
 """`solve`, `resume`, a sweep's cell and a frontier's search at one budget are all a `Run`."""
 
+import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from budgetmatch._base.arrays import NO_EDGES, Array
 from budgetmatch._base.errors import SolverError
-from budgetmatch._base.stopping import Interrupted, Poll, Stopper, StopReason, never_stop
+from budgetmatch._base.stopping import Interrupted, Poll, Stopper, StopReason
+from budgetmatch._base.version import __version__
 from budgetmatch._model.question import Question
 from budgetmatch._model.result import Result
 from budgetmatch._model.settings import Method, Resources
@@ -24,6 +25,7 @@ from budgetmatch._runtime.shards import cut_shard, ways
 from budgetmatch._runtime.worker import Interim, ShardOutcome
 from budgetmatch._search.first_solution import first_solution
 from budgetmatch._search.guessing.tree import prunes
+from budgetmatch._search.ledger import Trace
 from budgetmatch._search.task import Formulation, task_from
 
 if TYPE_CHECKING:
@@ -86,6 +88,22 @@ class Run:
         reason = "finished" if self.finished else reason
         self._fill_the_gap()
         return result_of(self.question, self.reducer, reason, self.journal)
+
+    def overrule(self, solution: Array, bound: Fraction | None) -> None:
+        """Forget every bound of the search, which had ruled out this solution.
+
+        `bound` is in the user's units. If it is not within epsilon, the root is open again.
+        """
+        old, task = self.reducer, self.reducer.task
+        best = task.evaluate(solution)
+        task = task_from(self.question, task.formulation, task.budget, task.method, best)
+        self.reducer = new = Reducer(task, best)
+        new.work, new.shards, new.trace = old.work, old.shards, Trace(old.trace.tangents)
+        if bound is not None:
+            units = bound * task.objective.denominator
+            new.begin_under(math.floor(-units if task.objective.minimize else units))
+        self.journal.history, self.journal.bounds_by = [], __version__
+        self.save()
 
     def _fill_the_gap(self) -> None:
         """A run that stops at its root may know next to nothing, so it gets a little more time."""
@@ -153,13 +171,6 @@ class Run:
             self.checkpoint.save_if_due(self.reducer, self.journal)
         for observer in self.observers:
             observer()
-
-
-def resumed(checkpoint: "Checkpoint", epsilon: Fraction | None = None) -> Run:
-    assert checkpoint.state
-    method = checkpoint.state.method
-    method = method if epsilon is None else replace(method, epsilon=epsilon)
-    return Run(checkpoint.question, method, never_stop, checkpoint)
 
 
 @contextmanager

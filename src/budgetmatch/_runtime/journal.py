@@ -3,6 +3,7 @@
 import time
 from dataclasses import dataclass, field
 
+from budgetmatch._base.version import __version__
 from budgetmatch._runtime.reducer import Reducer
 from budgetmatch._search.ledger import Moment
 
@@ -14,6 +15,7 @@ class Journal:
     earlier_seconds: float = 0.0
     workers: int = 1
     history: list[Moment] = field(default_factory=list)
+    bounds_by: str = __version__  # the oldest version whose search the bounds rest on
     _started: float | None = None  # None while its clock stands still
     _due: float = 0.0
 

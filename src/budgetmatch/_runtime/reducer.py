@@ -120,6 +120,14 @@ class Reducer:
         """`bound` holds for all that was open at some time; the rest is within `closed_bound`."""
         self.overall_bound = min(self.overall_bound, max(bound, self.closed_bound))
 
+    def begin_under(self, bound: int) -> None:
+        """For a new search, with a bound on all solutions that was proven elsewhere."""
+        self.overall_bound = bound = min(self.overall_bound, bound)
+        if bound <= self.task.cutoff(self.incumbent.weight):
+            self.queue, self.closed_bound = NodeQueue(), bound
+        else:
+            self.queue = NodeQueue([Node(bound)])
+
     def _absorb_interim(self, interim: Interim, is_aside: bool) -> None:
         if interim.bound is not None:
             self.lower_overall_bound(interim.bound)

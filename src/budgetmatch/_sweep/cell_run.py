@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from budgetmatch._base.errors import SolverError
 from budgetmatch._base.stopping import Interrupted, Poll
+from budgetmatch._base.version import warn_if_untrusted
 from budgetmatch._checkpoint.checkpoint import Checkpoint, begin_or_continue
 from budgetmatch._checkpoint.folder import DamagedError
 from budgetmatch._checkpoint.lease import Lease
@@ -168,4 +169,7 @@ class CellRun:
         self.journal.record(self.reducer)
         result = self.run.result("time_limit")
         row = solved_row(self.cell, self._time_limit, self.loaded, self.reducer.task, result)
+        # A cell that an older version began rests on that version's bounds.
+        row["version"] = self.journal.bounds_by
+        warn_if_untrusted(self.journal.bounds_by)
         return Answer.of(row, f"{result_text(result)}\n".encode())

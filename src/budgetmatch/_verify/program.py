@@ -20,8 +20,8 @@ import numpy as np
 from budgetmatch._base.arrays import Array
 from budgetmatch._base.errors import InputError
 from budgetmatch._model.question import Question
+from budgetmatch._model.wording import TERMS
 
-_PROBLEMS = "matching", "assignment", "forest", "tree"
 COUNT = 0  # the row of all edges; vertices follow from 1, and then the required pairs
 Limits = dict[int, tuple[int, int]]  # each row's least and most
 
@@ -37,10 +37,9 @@ def integers(values: list[Any], denominator: int) -> tuple[list[int], Fraction]:
 
 
 def require_provable(problem: str) -> None:
-    if problem not in _PROBLEMS:
-        raise InputError(
-            f"a certificate is for a {', '.join(_PROBLEMS[:-1])} or tree, not a {problem}"
-        )
+    if not TERMS[problem].provable:
+        *others, last = (name for name, terms in TERMS.items() if terms.provable)
+        raise InputError(f"a certificate is for a {', '.join(others)} or {last}, not a {problem}")
 
 
 class Program:
@@ -118,6 +117,7 @@ class Node:
     limits: Limits  # for the free edges alone
     weight: int  # of the taken edges
     room: int  # the budget that they leave
+    taken: tuple[list[int], ...] = ()  # step by step; only the prover reads them
 
     def narrowed(
         self, taken: list[int], kept: list[int] | None = None, limits: Limits | None = None
@@ -151,7 +151,7 @@ class Node:
         # What is spent is a multiple of the costs' common divisor.
         room -= room % (math.gcd(*map(cost.__getitem__, free)) or 1)
         weight = self.weight + sum(program.weight[edge] for edge in taken)
-        return Node(program, free, u, v, left, weight, room)
+        return Node(program, free, u, v, left, weight, room, (*self.taken, taken))
 
     def room_in(self, step: int, lack: int) -> int:
         """The most that `(cost + lack) // step` adds up to, over the free edges of a solution."""

@@ -2,7 +2,7 @@
 the format. A step only says what to try: the checker works out each node and bound by itself.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -25,9 +25,19 @@ from budgetmatch._verify.steps import (
 FORMAT = 2
 _TOO_MUCH = "checking it would exceed the limits on work or memory"
 _KEYS = "format", "target", "bound", "proof", "larger", "question"
+Announce = Callable[[int], None]  # hears the work of each step before it begins, and may raise
 
 
-def proven_bound(certificate: Mapping[str, Any], program: Program, size: int | None) -> Fraction:
+def _never_stop(work: int) -> None:
+    pass
+
+
+def proven_bound(
+    certificate: Mapping[str, Any],
+    program: Program,
+    size: int | None,
+    announce: Announce = _never_stop,
+) -> Fraction:
     """In the user's units. With a `size`, it is among solutions of that many edges, and the
     certificate must also show that none has more.
     """
@@ -35,7 +45,8 @@ def proven_bound(certificate: Mapping[str, Any], program: Program, size: int | N
     if "question" in certificate:
         reject("it says that there is no solution")
     target, claim = (reader.whole(certificate.get(key)) for key in ("target", "bound"))
-    steps, walk, root = reader.steps(certificate.get("proof")), _Walk(program), program.root()
+    steps, walk = reader.steps(certificate.get("proof")), _Walk(program, announce)
+    root = program.root()
     if size is not None:
         larger, root = split_by_size(root, size)
         proof = reader.steps(certificate.get("larger", [["end"]]))
@@ -48,9 +59,11 @@ def proven_bound(certificate: Mapping[str, Any], program: Program, size: int | N
     return bound * program.weight_unit
 
 
-def require_no_solution(certificate: Mapping[str, Any], program: Program) -> None:
+def require_no_solution(
+    certificate: Mapping[str, Any], program: Program, announce: Announce = _never_stop
+) -> None:
     steps = _reader_of(certificate, program).steps(certificate.get("proof"))
-    if _Walk(program).bound(program.root(), steps, program.nothing) > program.nothing:
+    if _Walk(program, announce).bound(program.root(), steps, program.nothing) > program.nothing:
         reject(f"its steps do not prove that there is no solution{OTHER_QUESTION}")
 
 
@@ -82,7 +95,8 @@ class _Branch(NamedTuple):
 
 
 class _Walk:
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, announce: Announce) -> None:
+        self._announce = announce
         self._work_left, self._most_held = (f(len(program.cost)) for f in (most_work, most_held))
 
     def bound(self, root: Node | None, steps: list[Step], target: int) -> int:
@@ -126,6 +140,7 @@ class _Walk:
         return heaviest(choices, node, pricing, self._spend_on_table)
 
     def _spend(self, work: int) -> None:
+        self._announce(work)
         self._work_left -= work
         if self._work_left < 0:
             reject(_TOO_MUCH)

@@ -9,9 +9,8 @@ from budgetmatch._model.result import Result
 
 
 def summary(result: Result, reading: Reading | None) -> str:
-    if reading is None:
-        return str(result)
-    return "\n".join(result._summary(_what_was_read(reading, result), "; --output writes them all"))
+    preface = _what_was_read(reading, result) if reading else []
+    return "\n".join(result._summary(preface, "; --output writes them all", "--check"))
 
 
 def _what_was_read(reading: Reading, result: Result) -> list[str]:

@@ -59,16 +59,23 @@ def result_body(result: Result) -> list[Html]:
     ]
 
 
+def _check(result: Result) -> str:
+    if "total" in result.conditions:
+        return ""
+    return f"This answer is {result._check_in_words('solve --check')}."
+
+
 def _proof(result: Result) -> str:
     claim = result._claimed_bound
     if (proven := result._certified_bound) is None:
-        return "That bound rests on the search: no certificate was checked for this page."
+        return _check(result)
     if proven == claim:
-        return "A certificate proves that."
-    is_weaker = claim > proven if result.minimize else claim < proven
-    return "That bound rests on the search. " * is_weaker + (
-        f"A certificate proves that {proven_in_words(result.weight, proven)}."
-    )
+        words = "A certificate proves that."
+    else:
+        is_weaker = claim > proven if result.minimize else claim < proven
+        words = "That bound rests on the search. " * is_weaker
+        words += f"A certificate proves that {proven_in_words(result.weight, proven)}."
+    return f"{words} {_check(result)}" if result.checked else words
 
 
 def conditions_note(result: Result) -> list[Html]:

@@ -124,7 +124,7 @@ class _LoadSearch:
     @property
     def _spare(self) -> float:
         """A listing reaches this much further, so that rounding does not keep its bound open."""
-        return 1e-3 + MARGIN * abs(self._value)
+        return 1e-3 + MARGIN * abs(float(self._value))
 
     def _bound(self, value: float) -> Bound:
         """What cannot beat the goal was passed over."""

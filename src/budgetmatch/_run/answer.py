@@ -1,0 +1,127 @@
+"""From a question to its result: the search, and then the proof and the check that were asked for.
+
+A plain solve loads nothing of the proof.
+"""
+
+import math
+import time
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from budgetmatch._base.errors import InfeasibleError, note
+from budgetmatch._base.numbers import format_number
+from budgetmatch._base.stopping import Stopper, never_stop
+from budgetmatch._base.version import UNTRUSTED_VERSIONS, __version__, warn_if_untrusted
+from budgetmatch._model.question import Question
+from budgetmatch._model.result import Result
+from budgetmatch._model.settings import Check, Method, Resources
+from budgetmatch._model.wording import TERMS
+from budgetmatch._run.run import Run
+
+if TYPE_CHECKING:
+    from budgetmatch._checkpoint.checkpoint import Checkpoint
+    from budgetmatch._run.proof_pass import ProofPass
+
+_LEAST_CHECK_SECONDS = 1.0
+
+
+@dataclass
+class Answering:
+    question: Question
+    method: Method
+    checkpoint: "Checkpoint | None"
+    resources: Resources
+    stopper: Stopper
+    check: Check
+    certificate: Path | None
+    _began: float = field(default_factory=lambda: time.monotonic())
+
+    def result(self) -> Result:
+        terms = TERMS[self.question.statement.problem]
+        wants_proof = terms.provable and (self.certificate or self.check is not Check.NEVER)
+        try:
+            run = Run(self.question, self.method, self.stopper.poll, self.checkpoint)
+            result = run.result(run.search(self.resources, self.stopper))
+        except InfeasibleError:
+            if wants_proof and (found := self._despite_infeasibility()):
+                return found
+            raise
+        if run.journal.bounds_by in UNTRUSTED_VERSIONS and terms.provable and run.finished:
+            # The saved bound may be false and yet within epsilon, so this proof aims at the bound.
+            proof = self._proof(result, of_the_bound=True)
+            result = self._checked(run, self._corrected(run, result, proof), proof)
+        if wants_proof and (self.certificate or not result.checked):
+            result = self._concluded(run, result, self._proof(result))
+        elif self.check is Check.FULLY and not terms.provable:
+            note(f"the answer is not checked: the checker does not cover a {terms.solution}")
+        warn_if_untrusted(run.journal.bounds_by)
+        return result
+
+    def _despite_infeasibility(self) -> Result | None:
+        """None if the proof meets no solution either."""
+        proof = self._proof(None)
+        if proof.better is None:
+            if self.certificate:
+                proof.write(self.certificate)
+            return None
+        known = np.array(proof.better, np.int64)
+        run = Run(self.question, self.method, never_stop, self.checkpoint, known=known)
+        return self._concluded(run, None, proof)
+
+    def _proof(self, result: Result | None, of_the_bound: bool = False) -> "ProofPass":
+        """Of the guarantee, as was asked for, or else a brief one of the search's own bound."""
+        from budgetmatch._proof.certificate import Claim
+        from budgetmatch._run.proof_pass import ProofPass
+
+        epsilon, for_a_file = self.method.epsilon, bool(self.certificate) and not of_the_bound
+        seconds = max(_LEAST_CHECK_SECONDS, time.monotonic() - self._began)
+        if for_a_file or (self.check is Check.FULLY and not of_the_bound):
+            seconds = math.inf
+        claim = Claim.of(result, Fraction(0) if of_the_bound else epsilon) if result else None
+        proof = ProofPass(self.question, epsilon, self.stopper, self.resources.progress)
+        proof.prove(claim, seconds, for_a_file)
+        return proof
+
+    def _concluded(self, run: Run, result: Result | None, proof: "ProofPass") -> Result:
+        result = self._corrected(run, result, proof)
+        if self.certificate:
+            result = replace(result, _certified_bound=proof.write(self.certificate))
+        if self.check is not Check.NEVER:
+            result = self._checked(run, result, proof)
+        if self.check is Check.FULLY and not result.checked:
+            note(f"{proof.cause}, so the answer is not checked")
+        return result
+
+    def _corrected(self, run: Run, result: Result | None, proof: "ProofPass") -> Result:
+        """If the proof has refuted the search, the run keeps only what the proof supports."""
+        if proof.better is None:
+            assert result
+            return result
+        version = run.journal.bounds_by
+        run.overrule(np.array(proof.better, np.int64), proof.bound)
+        corrected = run.result(proof.stop_reason)
+        claim = "that there is none"
+        if result:
+            count, bound = len(result.indices), format_number(result._claimed_bound)
+            claim = f"a bound of {bound}" + f" and {count} edges" * self.question.wants_most_edges
+        note(
+            f"the proof found a solution of weight {format_number(corrected.weight)}, where the "
+            f"search of version {version} had claimed {claim}. That solution is returned, with "
+            "the proof's own bound" + "; please report this" * (version not in UNTRUSTED_VERSIONS)
+        )
+        return corrected
+
+    def _checked(self, run: Run, result: Result, proof: "ProofPass") -> Result:
+        if (bound := proof.check(result)) is None:
+            return result
+        if (
+            result.lower_bound <= bound <= result.upper_bound
+            and run.journal.bounds_by in UNTRUSTED_VERSIONS
+        ):
+            run.journal.bounds_by = __version__
+            run.save()
+        return replace(result, checked=True, _checked_bound=bound)
