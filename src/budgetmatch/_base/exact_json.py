@@ -7,7 +7,11 @@ from fractions import Fraction
 from typing import Any
 
 from budgetmatch._base.errors import InputError
-from budgetmatch._base.numbers import format_number
+from budgetmatch._base.numbers import format_number, shown
+
+# Labels and conditions are followed by recursion, which must stay far from Python's limit.
+_DEEPEST = 100
+_CONTAINERS = (list, tuple, dict, set, frozenset)
 
 
 def to_json(value: Any) -> str:
@@ -17,18 +21,41 @@ def to_json(value: Any) -> str:
     if isinstance(value, int | Fraction) and not isinstance(value, bool):
         text = format_number(value)
         return json.dumps(text) if "/" in text else text
-    return json.dumps(value, default=str)
+    try:
+        return json.dumps(value, default=str)
+    except ValueError:
+        if not isinstance(value, list | tuple):
+            raise
+        # Slower, but not bound by Python's limit on an integer's digits.
+        return "[" + ", ".join(map(to_json, value)) + "]"
 
 
 def from_json(text: str, name: str) -> Any:
     try:
         try:
-            return json.loads(text, parse_float=Decimal)
+            document = json.loads(text, parse_float=Decimal)
         except ValueError:
             # Slower, but not bound by Python's limit on an integer's digits.
-            return json.loads(text, parse_float=Decimal, parse_int=_integer)
+            document = json.loads(text, parse_float=Decimal, parse_int=_integer)
     except (ValueError, RecursionError, ArithmeticError) as error:
         raise InputError(f"{name} is not readable as JSON: {error}") from None
+    require_shallow(document, name)
+    return document
+
+
+def require_shallow(document: object, name: str) -> None:
+    level: Iterable[Any] = [[document]]
+    for _ in range(_DEEPEST + 1):
+        # By identity, because a list in memory may hold itself, and more than once.
+        level = {
+            id(part): part
+            for whole in level
+            for part in (whole.values() if isinstance(whole, dict) else whole)
+            if isinstance(part, _CONTAINERS)
+        }.values()
+        if not level:
+            return
+    raise InputError(f"{name} is nested deeper than the limit of {_DEEPEST}")
 
 
 def _integer(digits: str) -> int | Decimal:
@@ -68,7 +95,7 @@ def refuse_unknown_keys(document: Iterable[object], known: Container[str], name:
     for key in document:
         if key not in known:
             raise InputError(
-                f"{name} has the unknown key {key!r}; if a newer budgetmatch wrote it, upgrade"
+                f"{name} has the unknown key {shown(key)}; if a newer budgetmatch wrote it, upgrade"
             )
 
 

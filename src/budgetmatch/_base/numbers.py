@@ -2,6 +2,7 @@
 
 import math
 import operator
+import re
 import sys
 from collections.abc import Callable
 from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, Context, Decimal, InvalidOperation
@@ -16,6 +17,10 @@ Number = int | float | Decimal | Fraction
 
 # A short spelling such as 1e999999999 must not expand into a billion digits.
 MAX_EXPONENT = 10_000
+# Reading a number takes time that grows with the square of its length.
+MAX_STORED_LENGTH = 100_000
+_STORED_PART = r"-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?"
+_STORED = re.compile(f"{_STORED_PART}(/{_STORED_PART})?")
 _LOSSLESS = Context(prec=MAX_PREC, Emax=MAX_EMAX, Emin=MIN_EMIN)
 
 
@@ -24,8 +29,20 @@ def shown(value: object) -> str:
     if isinstance(value, int | Fraction) and not isinstance(value, bool):
         text = format_number(value)
     else:
-        text = repr(str(value)) if isinstance(value, str) else str(value)
+        try:
+            text = repr(str(value)) if isinstance(value, str) else str(value)
+        except (ValueError, RecursionError):
+            # Python spells neither an integer of over 4,300 digits nor very deep nesting.
+            text = f"a {type(value).__name__} that is too large to show"
     return text if len(text) <= 60 else f"{text[:40]}...{text[-10:]}"
+
+
+def quoted(label: object) -> str:
+    """Its `repr`, unless it holds an integer that is too long for that."""
+    try:
+        return repr(label)
+    except ValueError:
+        return shown(label)
 
 
 def as_ratio(value: Any) -> tuple[int, int]:
@@ -37,8 +54,8 @@ def as_ratio(value: Any) -> tuple[int, int]:
         return int(value), 1
     if isinstance(value, Fraction):
         return int(value.numerator), int(value.denominator)
-    if isinstance(value, str) and "/" in value:
-        top, bottom = (Fraction(*as_ratio(part)) for part in value.rsplit("/", 1))
+    if isinstance(value, str) and value.count("/") == 1:
+        top, bottom = (Fraction(*as_ratio(part)) for part in value.split("/"))
         if bottom == 0:
             raise ValueError("must be finite")
         return (top / bottom).as_integer_ratio()
@@ -54,6 +71,20 @@ def as_ratio(value: Any) -> tuple[int, int]:
     if abs(int(value.as_tuple().exponent)) > MAX_EXPONENT:
         raise ValueError(f"must have an exponent within ±{MAX_EXPONENT:,}")
     return value.as_integer_ratio()
+
+
+def stored_number(value: object) -> int | Fraction:
+    """A number of a JSON document, where a third is the string "1/3", and `true` is no number.
+
+    The ValueError's message completes a sentence about the value.
+    """
+    if isinstance(value, bool | np.bool_):
+        raise ValueError("must be a number")
+    if isinstance(value, str | Decimal) and len(str(value)) > MAX_STORED_LENGTH:
+        raise ValueError(f"must have at most {MAX_STORED_LENGTH:,} characters")
+    if isinstance(value, str) and not _STORED.fullmatch(value):
+        raise ValueError("must be a number")
+    return user_number(*as_ratio(value))
 
 
 def exact_option(name: str, value: object) -> Fraction:
@@ -81,14 +112,23 @@ def as_decimal(value: int | Fraction) -> Decimal | None:
     if 5**fives << twos != value.denominator:
         return None
     places = max(twos, fives)
-    return Decimal(value.numerator * 10**places // value.denominator).scaleb(-places, _LOSSLESS)
+    digits = value.numerator * 5 ** (places - fives) << (places - twos)
+    return _whole_decimal(digits).scaleb(-places, _LOSSLESS)
+
+
+def _whole_decimal(number: int) -> Decimal:
+    """By halves, because `Decimal(number)` takes time that grows with the square of its length."""
+    if (half := number.bit_length() // 2) < 10_000:
+        return Decimal(number)
+    high, low = number >> half, number & ((1 << half) - 1)
+    return _LOSSLESS.fma(_whole_decimal(high), _LOSSLESS.power(2, half), _whole_decimal(low))
 
 
 def format_number(value: int | Fraction) -> str:
     """`12`, `0.3` or `1/3`. Going through Decimal avoids Python's limit on digits."""
     decimal = as_decimal(value)
     if decimal is None:
-        return f"{Decimal(value.numerator):f}/{Decimal(value.denominator):f}"
+        return f"{_whole_decimal(value.numerator):f}/{_whole_decimal(value.denominator):f}"
     return f"{decimal:f}"
 
 

@@ -7,7 +7,14 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from budgetmatch._base.errors import InputError
-from budgetmatch._base.numbers import as_ratio, count_option, shown, user_number
+from budgetmatch._base.numbers import (
+    as_ratio,
+    count_option,
+    quoted,
+    shown,
+    stored_number,
+    user_number,
+)
 from budgetmatch._model.alignment import by_label
 
 PROBLEMS = ("matching", "forest", "branching", "assignment", "tree")
@@ -34,7 +41,7 @@ def _check_loads(name: str, loads: Any) -> Loads:
         if not hasattr(loads, "items"):
             return count_option(name, loads)
         table = by_label(name, loads)
-        return {x: count_option(f"the {name} of {x!r}", load) for x, load in table.items()}
+        return {x: count_option(f"the {name} of {quoted(x)}", load) for x, load in table.items()}
 
     if not isinstance(loads, tuple | list):
         return side(loads)
@@ -53,13 +60,22 @@ def _write_loads(loads: Loads, spell: Respell) -> Any:
 
 
 def _read_loads(written: Any, label_of: Respell) -> Any:
-    if isinstance(written, list | tuple):
-        return tuple(_read_loads(side, label_of) for side in written)
-    if not isinstance(written, Mapping):
-        return written
-    if isinstance(written.get("labels"), list):
-        return dict(zip(map(label_of, written["labels"]), written["values"], strict=True))
-    return {label_of(label): load for label, load in written.items()}
+    def side(loads: Any) -> Any:
+        if not isinstance(loads, Mapping):
+            return stored_number(loads)
+        entries: Iterable[Any] = loads.items()
+        if isinstance(loads.get("labels"), list):
+            entries = zip(loads["labels"], _array(loads["values"]), strict=True)
+        return {label_of(label): stored_number(load) for label, load in entries}
+
+    return tuple(map(side, written)) if isinstance(written, list | tuple) else side(written)
+
+
+def _array(written: Any) -> Sequence[Any]:
+    """Text and objects can be iterated over too, but do not stand for an array."""
+    if not isinstance(written, list | tuple):
+        raise TypeError
+    return written
 
 
 def _collection(name: str, items: Any, wanted: str) -> list[Any]:
@@ -121,15 +137,23 @@ def _check_total(name: str, total: Any) -> int | Fraction:
 
 
 def _respell_cover(cover: Any, respell: Respell) -> Any:
-    return list(map(respell, cover)) if isinstance(cover, list) else cover
+    return cover if isinstance(cover, str) else list(map(respell, _array(cover)))
 
 
 def _respell_pairs(pairs: Any, respell: Respell) -> Any:
-    return [pair if isinstance(pair, int) else tuple(map(respell, pair)) for pair in pairs]
+    """An intersection has the numbers of elements in place of pairs."""
+    return [x if type(x) is int else tuple(map(respell, _array(x))) for x in _array(pairs)]
 
 
-def _no_labels(value: Any, _: Respell) -> Any:
-    return tuple(value) if isinstance(value, list) else value
+def _write_numbers(numbers: Any, _: Respell) -> Any:
+    return numbers
+
+
+def _read_numbers(written: Any, _: Respell) -> Any:
+    """One number, or the ends of a range."""
+    if isinstance(written, list | tuple):
+        return tuple(None if end is None else stored_number(end) for end in written)
+    return stored_number(written)
 
 
 _EVERY_PROBLEM = (*PROBLEMS, "intersection")
@@ -137,11 +161,11 @@ CONDITIONS = {
     "capacity": Condition(("assignment",), _check_loads, _write_loads, _read_loads),
     "at_least": Condition(("assignment",), _check_loads, _write_loads, _read_loads),
     "cover": Condition(("matching", "assignment"), _check_cover, _respell_cover, _respell_cover),
-    "pairs": Condition(_EVERY_PROBLEM, _check_count, _no_labels, _no_labels),
+    "pairs": Condition(_EVERY_PROBLEM, _check_count, _write_numbers, _read_numbers),
     "require": Condition(_EVERY_PROBLEM, _check_pairs, _respell_pairs, _respell_pairs),
     "forbid": Condition(_EVERY_PROBLEM, _check_pairs, _respell_pairs, _respell_pairs),
 }
 # Only `exact_matching` asks for this one.
 STORED_CONDITIONS = CONDITIONS | {
-    "total": Condition(("matching",), _check_total, _no_labels, _no_labels)
+    "total": Condition(("matching",), _check_total, _write_numbers, _read_numbers)
 }

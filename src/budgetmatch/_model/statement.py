@@ -49,13 +49,15 @@ class Statement:
 
 
 def conditions_from_json(written: Any, label_of: Respell) -> dict[str, Any]:
-    """As keywords for `Statement.checked`."""
+    """As keywords for `Statement.checked`. A null stands for a condition that was not given."""
     if not isinstance(written, Mapping):
         raise InputError("conditions must be a JSON object")
     refuse_unknown_keys(written, STORED_CONDITIONS, "conditions")
-    try:
-        return {
-            name: STORED_CONDITIONS[name].read(value, label_of) for name, value in written.items()
-        }
-    except (ValueError, TypeError, LookupError, RecursionError):
-        raise InputError("its conditions are not valid") from None
+    conditions = {}
+    for name, value in written.items():
+        try:
+            if value is not None:
+                conditions[name] = STORED_CONDITIONS[name].read(value, label_of)
+        except (ValueError, TypeError, LookupError, RecursionError):
+            raise InputError(f"its conditions are not valid: {name} is {shown(value)}") from None
+    return conditions

@@ -1,12 +1,13 @@
 """The words, labels and numbers that summaries, messages and reports share."""
 
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
+from itertools import islice
 from typing import Any, NamedTuple
 
-from budgetmatch._base.numbers import as_decimal, format_number, gap_between
+from budgetmatch._base.numbers import as_decimal, format_number, gap_between, quoted
 
 _MOST_EXACT_CHARACTERS = 20
 # These would reorder the text around a label, or are not allowed in XML.
@@ -92,7 +93,7 @@ def amount(value: int | Fraction) -> str:
 
 
 def counted(count: int, one: str, many: str = "") -> str:
-    return f"{count:,} {one if count == 1 else many or f'{one}s'}"
+    return f"{amount(count)} {one if count == 1 else many or f'{one}s'}"
 
 
 def duration(seconds: float) -> str:
@@ -103,23 +104,33 @@ def duration(seconds: float) -> str:
 
 def listed(items: Sequence[Any], most: int = 6) -> str:
     """Such as 'Ada', 'Bea' and 'Chen'."""
-    names = list(map(repr, items[:most]))
+    names = list(map(quoted, items[:most]))
     if len(items) > most:
         names.append(f"{len(items) - most:,} more")
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
-def conditions_in_words(conditions: Mapping[str, Any]) -> str:
+def conditions_in_words(conditions: Mapping[str, Any], with_labels: bool = False) -> str:
+    """`with_labels` names the first few labels of each condition, and its loads for them."""
+
     def value(name: str, given: Any) -> str:
         if isinstance(given, tuple) and name == "pairs":
-            return ":".join("" if end is None else str(end) for end in given)
+            return ":".join("" if end is None else format_number(end) for end in given)
         if isinstance(given, tuple):
             return " and ".join(value(name, side) for side in given)
         if isinstance(given, list):
-            return f"{len(given):,} listed"
-        return "by label" if isinstance(given, Mapping) else str(given)
+            return f"[{_first_few(given, quoted)}]" if with_labels else f"{len(given):,} listed"
+        if isinstance(given, Mapping):
+            loads = _first_few(given, lambda x: f"{quoted(x)}: {format_number(given[x])}")
+            return f"{{{loads}}}" if with_labels else "by label"
+        return format_number(given) if isinstance(given, int | Fraction) else str(given)
 
     return ", ".join(f"{name} {value(name, given)}" for name, given in conditions.items())
+
+
+def _first_few(items: Collection[Any], spell: Callable[[Any], str], most: int = 6) -> str:
+    more = f" and {len(items) - most:,} more" * (len(items) > most)
+    return ", ".join(map(spell, islice(items, most))) + more
 
 
 def proven_in_words(weight: int | Fraction, bound: int | Fraction) -> str:

@@ -9,8 +9,9 @@ import numpy as np
 from budgetmatch._base import _kernel
 from budgetmatch._base.arrays import NO_EDGES, Array
 from budgetmatch._base.errors import InfeasibleError
+from budgetmatch._base.numbers import quoted
 from budgetmatch._model.question import Question
-from budgetmatch._model.wording import TERMS, counted, listed
+from budgetmatch._model.wording import TERMS, amount, counted, listed
 from budgetmatch._problems.conditioned import Conditioned
 from budgetmatch._problems.walks import loads_of
 
@@ -27,14 +28,15 @@ def require_no_clash(question: Question, rules: Conditioned) -> None:
         return InfeasibleError(reason=reason, blocking=dict.fromkeys(ends))
 
     if question.most is not None and question.fewest > question.most:
-        raise clash(f"pairs asks for at least {question.fewest:,} and at most {question.most:,}")
+        fewest, most = amount(question.fewest), amount(question.most)
+        raise clash(f"pairs asks for at least {fewest} and at most {most}")
     if least is not None and question.capacities is not None:
         for vertex in np.flatnonzero(least > question.capacities)[:1].tolist():
             label, name = instance._labels[vertex], _asking_for_loads(question)
             # Capacities are held only up to the number of edges.
             if question.capacities[vertex] < len(instance):
                 raise InfeasibleError(
-                    reason=f"{name} and capacity clash: {label!r} needs {least[vertex]:,}, "
+                    reason=f"{name} and capacity clash: {quoted(label)} needs {least[vertex]:,}, "
                     f"but has a capacity of {question.capacities[vertex]:,}",
                     blocking=[label],
                 )
@@ -58,11 +60,15 @@ def wrong_size(question: Question, fewest: int, most: int) -> InfeasibleError:
     """`fewest` and `most` are what the other conditions allow."""
     terms = TERMS[question.statement.problem]
     if question.fewest > most:
-        asked, fact = f"at least {question.fewest:,}", f"no {terms.solution} has more than {most:,}"
+        asked, fact = (
+            f"at least {amount(question.fewest)}",
+            f"no {terms.solution} has more than {most:,}",
+        )
         others = ("cover", "capacity", "require", "forbid")
     else:
+        assert question.most is not None
         asked, fact = (
-            f"at most {question.most:,}",
+            f"at most {amount(question.most)}",
             f"every {terms.solution} has at least {fewest:,}",
         )
         others = ("cover", "at_least", "require", "forbid")
