@@ -6,8 +6,11 @@ from typing import TYPE_CHECKING, Any, overload
 
 from budgetmatch._api.inputs import Graph, as_instance
 from budgetmatch._base.errors import InputError
-from budgetmatch._base.numbers import Number, exact_option
+from budgetmatch._base.exact_json import require_shallow
+from budgetmatch._base.numbers import Number, exact_option, shown
 from budgetmatch._model.conditions import Loads
+from budgetmatch._model.instance import Instance
+from budgetmatch._model.question import Question
 from budgetmatch._model.result import Result
 from budgetmatch._model.result_schema import question_of, result_as_json
 from budgetmatch._read.source import as_document, load
@@ -52,15 +55,31 @@ def verify(
 ) -> "Verification | Infeasibility":
     """Check, exactly and without the solver, that a result meets its budget and conditions.
 
-    `result` and `certificate` may be JSON files. With a certificate, a bound on the optimum is
-    proven too. Without a result, the certificate must prove that there is no solution, and the
-    `problem`, `conditions` and `budget` for which it does are returned.
+    The result states its own question, so compare the `problem`, `minimize`, `conditions` and
+    `budget` that are returned with those that you meant. Its edges, totals and unmatched labels are
+    checked against the graph, and its bounds, gap and status against each other. Only a certificate
+    proves a bound on the optimum, or that `cover="most"` is met.
 
-    `budget` insists on that budget. A result holds its conditions; `capacity` replaces the one
-    there, and is needed for results of version 0.1.0.
+    Args:
+        graph: As for `solve`.
+        result: A `Result`, its JSON file, or that file's contents as a mapping. Without one, the
+            certificate must prove that there is no solution.
+        certificate: A file from `solve`, or its contents as a mapping.
+        budget: Insists on this budget.
+        capacity: Replaces the result's own. An assignment of version 0.1.0 needs it.
+        weight: The column or edge attribute that holds the weight.
+        cost: The one that holds the cost.
+
+    Returns:
+        The question as `problem`, `minimize`, `budget` and the `conditions` that were checked; any
+            others as `unproven_conditions`; the totals `weight` and `cost`; the result's
+            `claimed_bound`; and `proven_bound` and `proven_gap`, which are None without a
+            certificate. Without a result, only the `problem`, `conditions` and `budget` for which
+            there is no solution.
 
     Raises:
         VerificationError: The result or the certificate does not hold.
+        InputError: A file cannot be read, or the question in it is not valid for this graph.
     """
     from budgetmatch._verify.answer import check_answer, check_infeasibility
 
@@ -69,11 +88,24 @@ def verify(
     instance = as_instance(graph, weight, cost, answer.get("budget") is not None)
     proof = None if certificate is None else _as_certificate(certificate, len(instance))
     if result is not None:
-        return check_answer(question_of(answer, instance, capacity=capacity), answer, proof, wanted)
+        return check_answer(_question_in(answer, instance, capacity), answer, proof, wanted)
     if proof is None or not isinstance(proof.get("question"), Mapping):
         raise InputError("verify needs a result, or a certificate that there is no solution")
-    question = question_of(proof["question"], instance, capacity=capacity)
+    question = _question_in(proof["question"], instance, capacity)
     return check_infeasibility(question, proof, wanted)
+
+
+def _question_in(
+    document: Mapping[str, Any], instance: Instance, capacity: Loads | None
+) -> Question:
+    """A mapping has not been through the JSON reader, and so may hold anything."""
+    if not all(isinstance(key, str) for key in document):
+        raise InputError("the keys of a result or a question must be text")
+    require_shallow(dict(document), "the result or question")
+    for key, kind, wanted in (("problem", str, "text"), ("minimize", bool, "true or false")):
+        if key in document and not isinstance(document[key], kind):
+            raise InputError(f"{key} must be {wanted}, got {shown(document[key])}")
+    return question_of(document, instance, capacity=capacity)
 
 
 def _as_answer(result: Result | _Document) -> Mapping[str, Any]:

@@ -1,7 +1,7 @@
 """`budgetmatch verify`."""
 
 import argparse
-from collections.abc import Mapping
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from budgetmatch._api.verify import verify
@@ -11,7 +11,6 @@ from budgetmatch._cli.reading import add_input_options, amount_from, read_from
 from budgetmatch._cli.statement import add_capacity_options, loads_from
 from budgetmatch._model.statement import Statement
 from budgetmatch._model.wording import TERMS, conditions_in_words, proven_in_words
-from budgetmatch._read.source import as_document
 
 if TYPE_CHECKING:
     from budgetmatch._verify.answer import Infeasibility, Verification
@@ -38,41 +37,57 @@ def _verify(options: argparse.Namespace) -> int:
     capacity = loads_from(options, instance)
     if options.result is None:
         proven = verify(instance, None, certificate, budget=budget, capacity=capacity)
-        print(_no_solution(proven, options.json))
+        print(_as_json(proven) if options.json else _no_solution(proven))
         return SUCCESS
-    result = as_document(options.result)
-    checked = verify(instance, result, certificate, budget=budget, capacity=capacity)
-    print(to_json(vars(checked)) if options.json else _in_words(checked, result))
+    checked = verify(instance, options.result, certificate, budget=budget, capacity=capacity)
+    print(_as_json(checked) if options.json else "\n".join(_in_words(checked)))
     return SUCCESS
 
 
-def _no_solution(proven: "Infeasibility", as_json: bool) -> str:
-    if as_json:
-        conditions = Statement(conditions=proven.conditions).conditions_as_json()
-        return to_json(vars(proven) | {"conditions": conditions})
+def _as_json(outcome: "Verification | Infeasibility") -> str:
+    conditions = Statement(conditions=outcome.conditions).conditions_as_json()
+    return to_json(vars(outcome) | {"conditions": conditions})
+
+
+def _no_solution(proven: "Infeasibility") -> str:
     line = f"Proved      there is no {TERMS[proven.problem].solution}"
     if proven.budget is not None:
         line += f" within the budget of {proven.budget}"
     if proven.conditions:
-        line += f" that meets the conditions: {conditions_in_words(proven.conditions)}"
+        words = conditions_in_words(proven.conditions, with_labels=True)
+        line += f" that meets the conditions: {words}"
     return line
 
 
-def _in_words(checked: "Verification", result: Mapping[str, Any]) -> str:
-    problem = result.get("problem", "matching")
-    name = f"{'an' if problem == 'assignment' else 'a'} {TERMS[problem].solution}"
+def _in_words(checked: "Verification") -> Iterator[str]:
+    terms = TERMS[checked.problem]
+    name = f"{'an' if checked.problem == 'assignment' else 'a'} {terms.solution}"
+    # Where the weight is prescribed, all solutions are equally good, and no bound is at issue.
+    is_exact = "total" in checked.conditions
+    best = f"the {'lightest' if checked.minimize else 'heaviest'} {terms.solution}"
+    sought = f"{name} of an exact weight" if is_exact else best
     within = "" if checked.budget is None else f" within the budget of {checked.budget}"
-    lines = [f"Verified    {name} of weight {checked.weight}, at a cost of {checked.cost}{within}"]
-    if conditions := result.get("conditions"):
-        lines.append(f"Verified    its conditions: {', '.join(conditions)}")
-    if "total" in (conditions or ()):
-        return "\n".join(lines)
+    below = ", under the conditions below" * bool(checked.conditions or checked.unproven_conditions)
+    yield f"Question    {sought}{within or ', with no budget'}{below}"
+    yield f"Verified    {name} of weight {checked.weight}, at a cost of {checked.cost}{within}"
+    if checked.conditions:
+        words = conditions_in_words(checked.conditions, with_labels=True)
+        yield f"Verified    its conditions: {words}"
+    if checked.unproven_conditions:
+        yield (
+            f"Not proved  {conditions_in_words(checked.unproven_conditions)}: "
+            f"a solution with more {terms.part}s is not ruled out without --certificate"
+        )
+    if not is_exact:
+        yield from _bound_in_words(checked)
+
+
+def _bound_in_words(checked: "Verification") -> Iterator[str]:
     claim = f"the solver's bound of {checked.claimed_bound}"
     if (proven := checked.proven_bound) is None:
-        remedy = " without --certificate" * (problem != "branching")
-        lines.append(f"Not proved  any gap: {claim} is unchecked{remedy}")
-        return "\n".join(lines)
-    lines.append(f"Proved      {proven_in_words(checked.weight, proven)}")
+        remedy = " without --certificate" * (checked.problem != "branching")
+        yield f"Not proved  any gap: {claim} is unchecked{remedy}"
+        return
+    yield f"Proved      {proven_in_words(checked.weight, proven)}"
     if abs(checked.claimed_bound - checked.weight) < abs(proven - checked.weight):
-        lines.append(f"Not proved  {claim}, which is tighter and rests on its search")
-    return "\n".join(lines)
+        yield f"Not proved  {claim}, which is tighter and rests on its search"

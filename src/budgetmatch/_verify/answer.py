@@ -1,30 +1,37 @@
 """Checks an answer's totals and claims. It takes only the stored numbers from an instance."""
 
-import json
-import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, NoReturn
 
 from budgetmatch._base.column import Column
 from budgetmatch._base.errors import VerificationError
-from budgetmatch._base.numbers import Exact, format_number
+from budgetmatch._base.exact_json import to_json
+from budgetmatch._base.numbers import Exact, shown, stored_number
 from budgetmatch._model.question import Question
 from budgetmatch._verify import format_1
 from budgetmatch._verify.program import Program, integers
 from budgetmatch._verify.proof import proven_bound, require_no_solution
 from budgetmatch._verify.shape import broken_condition, flaw_in
-
-_NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]{1,4})?")
+from budgetmatch._verify.steps import reject
 
 
 @dataclass(frozen=True, kw_only=True)
 class Verification:
-    """What was checked: the answer is a solution within `budget`, with these totals."""
+    """What was checked: the answer solves `problem`, meets `conditions` and has these totals.
 
+    The bounds hold for this question alone, which is the one that the result states.
+    """
+
+    problem: str
+    minimize: bool
+    conditions: dict[str, Any]
+    """Those that were checked, by their keywords in `solve`."""
+    unproven_conditions: dict[str, Any]
+    """Those that were asked but not checked: `cover="most"` without a certificate."""
     weight: Fraction
     cost: Fraction
     budget: Fraction | None
@@ -52,21 +59,31 @@ def check_answer(
 ) -> Verification:
     stated = {key: _number(result, key) for key in ("weight", "cost", "gap", "epsilon")}
     limit = _budget_in(result, budget)
-    instance, minimize = question.instance, question.statement.minimize
-    stated["bound"] = _number(result, "lower_bound" if minimize else "upper_bound")
+    instance, statement = question.instance, question.statement
+    minimize = statement.minimize
+    own, other = ("upper_bound", "lower_bound") if minimize else ("lower_bound", "upper_bound")
+    stated["bound"] = _number(result, other)
     question = question.within(limit)
     chosen = _check_edges(question, result)
     weight, cost = (_total(column, chosen) for column in (instance._weight, instance._cost))
     for name, total in (("weight", weight), ("cost", cost)):
         _require(
-            total == stated[name], f"its edges' {name} is {Exact(total)}, not {Exact(stated[name])}"
+            total == stated[name], f"its edges' {name} is {shown(total)}, not {shown(stated[name])}"
         )
-    _require(limit is None or cost <= limit, f"its cost of {Exact(cost)} exceeds the budget")
-    total = question.statement.conditions.get("total", weight)
-    _require(Fraction(total) == weight, f"its weight is not the total of {Exact(total)}")
+    _require(limit is None or cost <= limit, f"its cost of {shown(cost)} exceeds the budget")
+    total = statement.conditions.get("total", weight)
+    _require(Fraction(total) == weight, f"its weight is not the total of {shown(total)}")
+    # A result of version 0.1.0 may lack this bound.
+    _require(own not in result or _number(result, own) == weight, f"its {own} is not its weight")
     _check_claims(stated, minimize, result.get("status"))
     proven = None if certificate is None else _proven(certificate, question, len(chosen))
+    # That no solution has more edges cannot be seen from this one.
+    unproven = {"cover": "most"} if question.wants_most_edges and proven is None else {}
     return Verification(
+        problem=statement.problem,
+        minimize=minimize,
+        conditions={name: x for name, x in statement.conditions.items() if name not in unproven},
+        unproven_conditions=unproven,
         weight=Exact(weight),
         cost=Exact(cost),
         budget=None if limit is None else Exact(limit),
@@ -81,20 +98,30 @@ def check_infeasibility(
 ) -> Infeasibility:
     """The question is the one that the certificate states, but for its budget."""
     limit, statement = _budget_in(certificate["question"], budget), question.statement
+    _require_heading(certificate)
     require_no_solution(certificate, Program(question.within(limit)))
     asked = None if limit is None else Exact(limit)
     return Infeasibility(problem=statement.problem, conditions=statement.conditions, budget=asked)
 
 
 def _proven(certificate: Mapping[str, Any], question: Question, size: int) -> Fraction:
-    if certificate.get("format") == 1:
+    _require_heading(certificate)
+    if certificate["format"] == 1:
         return format_1.derive_bound(certificate, question)
     return proven_bound(certificate, Program(question), size if question.wants_most_edges else None)
 
 
+def _require_heading(certificate: Mapping[str, Any]) -> None:
+    """The readers of both formats rely on these types. To Python, `true` would equal 1."""
+    if type(certificate.get("format")) is not int:
+        reject("its format is missing or not a whole number")
+    if not all(isinstance(key, str) for key in certificate):
+        reject("one of its keys is not text")
+
+
 def _budget_in(document: Mapping[str, Any], wanted: Fraction | None) -> Fraction | None:
     limit = None if document.get("budget", "") is None else _number(document, "budget")
-    asked = "no budget" if limit is None else f"a budget of {Exact(limit)}"
+    asked = "no budget" if limit is None else f"a budget of {shown(limit)}"
     _require(wanted in (None, limit), f"it is for {asked}")
     return limit
 
@@ -110,50 +137,77 @@ def _gap(weight: Fraction, bound: Fraction) -> Fraction:
 
 def _require(condition: object, complaint: str) -> None:
     if not condition:
-        raise VerificationError(f"the result is rejected: {complaint}")
+        _reject_result(complaint)
+
+
+def _reject_result(complaint: str) -> NoReturn:
+    raise VerificationError(f"the result is rejected: {complaint}") from None
 
 
 def _number(document: Mapping[str, Any], key: str) -> Fraction:
-    value = document.get(key)
-    text = format_number(value) if isinstance(value, Fraction) or type(value) is int else str(value)
-    parts = text.split("/")
-    _require(len(parts) <= 2 and all(map(_NUMBER.fullmatch, parts)), f"{key} is not a number")
-    top, bottom, *_ = (Fraction(Decimal(part)) for part in (*parts, "1"))
-    _require(bottom, f"{key} is not a number")
-    return top / bottom
+    try:
+        return Fraction(stored_number(document.get(key)))
+    except ValueError as error:
+        _reject_result(f"{key} {error}")
+
+
+def _spelled(labels: Any, convert: Callable[[Any], Any] | None = None) -> str | None:
+    """As JSON holds them, or None if it cannot."""
+    try:
+        return to_json(convert(labels) if convert else labels)
+    except (TypeError, ValueError, RecursionError):
+        return None
+
+
+def _as_written(label: Any) -> Any:
+    """The JSON reader gives a float, and a very long integer, as a Decimal."""
+    if isinstance(label, list):
+        return list(map(_as_written, label))
+    if not isinstance(label, Decimal):
+        return label
+    return stored_number(label) if label.as_tuple().exponent == 0 else float(label)
+
+
+def _spelled_alike(stated: Any, own: list[Any]) -> bool:
+    """The usual case. Spelling a whole list is far quicker than spelling its items."""
+    return (text := _spelled(stated)) is not None and text == _spelled(own)
+
+
+def _same_labels(stated: Any, own: list[Any], in_order: bool = True) -> bool:
+    """A result may also hold the labels as text."""
+    if not isinstance(stated, list | tuple):
+        return False
+    gather: Callable[[Any], Any] = list if in_order else Counter
+    readings = [gather(_spelled(x, way) for x in stated) for way in (None, _as_written)]
+    spellings = (gather(_spelled(x, way) for x in own) for way in (None, str))
+    return any(each in readings and None not in each for each in spellings)
 
 
 def _check_edges(question: Question, result: Mapping[str, Any]) -> list[int]:
-    def spelled(pair: Any) -> str:
-        return json.dumps(pair, default=str)
-
     chosen, pairs = result.get("indices"), result.get("edges")
     if not (isinstance(chosen, list) and isinstance(pairs, list) and len(chosen) == len(pairs)):
-        raise VerificationError(
-            "the result is rejected: edges and indices must be lists of one length"
-        )
+        _reject_result("edges and indices must be lists of one length")
     instance, labels = question.instance, question.instance._labels
     for edge in chosen:
-        _require(type(edge) is int and 0 <= edge < len(instance), f"the input has no edge {edge}")
+        if not (type(edge) is int and 0 <= edge < len(instance)):
+            _reject_result(f"the input has no edge {shown(edge)}")
     met = list(zip(instance._u[chosen].tolist(), instance._v[chosen].tolist(), strict=True))
     named = [[labels[u], labels[v]] for u, v in met]
-    # Spelling a whole list is far quicker than spelling its items.
-    if spelled(named) != spelled(pairs):
+    if not _spelled_alike(pairs, named):
         for edge, own, pair in zip(chosen, named, pairs, strict=True):
-            same = spelled(pair) in (spelled(own), spelled(list(map(str, own))))
-            _require(same, f"edge {edge} is {spelled(own)}, not {spelled(pair)}")
+            if not _same_labels(pair, own):
+                given = _spelled(pair, _as_written) or shown(pair)
+                _reject_result(f"edge {edge} is {_spelled(own)}, not {given}")
     flaw = flaw_in(question, met) or broken_condition(question, chosen, met)
     _require(not flaw, str(flaw))
     _require(len(set(chosen)) == len(chosen), "it lists an edge twice")
     matched = {end for pair in met for end in pair}
     alone = [label for at, label in enumerate(labels) if at not in matched]
-    if spelled(stated := result.get("unmatched", alone)) != spelled(alone):
-        stated = Counter(map(spelled, stated)) if isinstance(stated, list) else None
-        spellings = (Counter(map(spelled, each)) for each in (alone, map(str, alone)))
-        _require(
-            any(stated == each for each in spellings),
-            "unmatched does not list the vertices that it leaves out",
-        )
+    stated = result.get("unmatched", alone)
+    _require(
+        _spelled_alike(stated, alone) or _same_labels(stated, alone, in_order=False),
+        "unmatched does not list the vertices that it leaves out",
+    )
     return chosen
 
 
@@ -167,9 +221,12 @@ def _check_claims(stated: dict[str, Fraction], minimize: bool, status: object) -
         abs(gap - stated["gap"]) <= gap / 10**12 + Fraction(1, 10**300),
         "its gap does not follow from its bound",
     )
+    _require(0 <= stated["epsilon"] <= 1, "its epsilon is not between 0 and 1")
     allowed: dict[str, Fraction | int] = {
         "optimal": 0,
         "approximate": stated["epsilon"] * (1 + Fraction(1, 10**15)),
         "feasible": 2,
     }
-    _require(gap <= allowed.get(str(status), -1), f"its gap does not fit the status {status}")
+    if not (isinstance(status, str) and status in allowed):
+        _reject_result(f"its status is {shown(status)}, and none of {', '.join(allowed)}")
+    _require(gap <= allowed[status], f"its gap does not fit the status {status}")

@@ -8,7 +8,7 @@ from typing import Any
 
 from budgetmatch._model.question import Question
 from budgetmatch._verify.program import Program
-from budgetmatch._verify.steps import reject
+from budgetmatch._verify.steps import as_list, reject
 
 _KEYS = ("format", "scale", "multiplier", "vertex_duals", "vertex_sets", "sets")
 
@@ -63,9 +63,9 @@ def derive_bound(certificate: Mapping[str, Any], question: Question) -> Fraction
 def _read_certificate(
     certificate: Mapping[str, Any], most_digits: int
 ) -> tuple[int, int, list[int], list[int], list[int], list[int]]:
-    def natural(text: str) -> int:
-        if not (text.isascii() and text.isdigit()):
-            raise ValueError(text)
+    def natural(text: object) -> int:
+        if not (isinstance(text, str) and text.isascii() and text.isdigit()):
+            raise ValueError
         _require(
             len(text) <= most_digits, f"a number is longer than the limit of {most_digits:,} digits"
         )
@@ -75,13 +75,11 @@ def _read_certificate(
         _require(key in _KEYS, f"it has the unknown key {key!r}")
     try:
         scale, multiplier = natural(certificate["scale"]), natural(certificate["multiplier"])
-        duals, inside = (
-            list(map(natural, certificate["vertex_duals"])),
-            list(certificate["vertex_sets"]),
-        )
-        parents = [parent for parent, _ in certificate["sets"]]
-        set_duals = [natural(dual) for _, dual in certificate["sets"]]
-    except (KeyError, TypeError, ValueError, AttributeError):
+        duals = list(map(natural, as_list(certificate["vertex_duals"])))
+        inside, sets = as_list(certificate["vertex_sets"]), as_list(certificate["sets"])
+        parents = [parent for parent, _ in map(as_list, sets)]
+        set_duals = [natural(dual) for _, dual in sets]
+    except (KeyError, ValueError):
         reject("a part is missing, negative or malformed")
     nested = all(type(p) is int and 0 <= p < max(at, 1) for at, p in enumerate(parents))
     placed = all(type(at) is int and 0 <= at < len(parents) for at in inside)

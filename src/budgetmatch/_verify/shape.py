@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from budgetmatch._base.numbers import quoted
 from budgetmatch._model.instance import Instance
 from budgetmatch._model.question import Question
 
@@ -12,16 +13,16 @@ def flaw_in(question: Question, ends: list[tuple[int, int]]) -> str | None:
     if problem in ("matching", "assignment"):
         for vertex, count in Counter(end for pair in ends for end in pair).items():
             if capacities is None and count > 1:
-                return f"{labels[vertex]!r} is matched twice"
+                return f"{quoted(labels[vertex])} is matched twice"
             if capacities is not None and count > capacities[vertex]:
-                return (
-                    f"{labels[vertex]!r} has {count} edges, at a capacity of {capacities[vertex]}"
-                )
-        return next((f"{labels[u]!r} is paired with itself" for u, v in ends if u == v), None)
+                name = quoted(labels[vertex])
+                return f"{name} has {count} edges, at a capacity of {capacities[vertex]}"
+        loops = (quoted(labels[u]) for u, v in ends if u == v)
+        return next((f"{name} is paired with itself" for name in loops), None)
     if problem == "branching":
         for vertex, count in Counter(head for _, head in ends).most_common(1):
             if count > 1:
-                return f"{count} arcs enter {labels[vertex]!r}"
+                return f"{count} arcs enter {quoted(labels[vertex])}"
     if problem == "tree" and len(ends) < len(labels) - 1:
         return f"its {len(ends)} edges do not span the {len(labels)} vertices"
     return _cycle_in(instance, ends)
@@ -35,15 +36,17 @@ def broken_condition(
         loads = Counter(end for pair in ends for end in pair)
         for vertex, least in enumerate(question.least.tolist()):
             if loads[vertex] < least:
-                return f"{instance._labels[vertex]!r} has {loads[vertex]} edges, but needs {least}"
+                name = quoted(instance._labels[vertex])
+                return f"{name} has {loads[vertex]} edges, but needs {least}"
     if len(taken) < question.fewest or (question.most is not None and len(taken) > question.most):
         return f"its {len(taken)} edges are not the number that pairs asks for"
     for group in question.required:
         if taken.isdisjoint(group.tolist()):
-            return f"it lacks the required pair {instance._pairs(group)[0]!r}"
+            return f"it lacks the required pair {quoted(instance._pairs(group)[0])}"
     for at, edge in enumerate(question.forbidden.tolist()):
         if edge in taken:
-            return f"it holds the forbidden pair {instance._pairs(question.forbidden)[at]!r}"
+            pair = instance._pairs(question.forbidden)[at]
+            return f"it holds the forbidden pair {quoted(pair)}"
     return None
 
 
@@ -53,8 +56,7 @@ def _cycle_in(instance: Instance, ends: list[tuple[int, int]]) -> str | None:
     parts: UnionFind[int] = UnionFind()
     for u, v in ends:
         if parts[u] == parts[v]:
-            return (
-                f"the edge from {instance._labels[u]!r} to {instance._labels[v]!r} closes a cycle"
-            )
+            first, second = quoted(instance._labels[u]), quoted(instance._labels[v])
+            return f"the edge from {first} to {second} closes a cycle"
         parts.union(u, v)
     return None

@@ -71,12 +71,12 @@ class Reader:
     def steps(self, written: Any) -> list[Step]:
         """They list a tree in preorder, so each split adds one branch that has to end."""
         steps, depths = [], [0]
-        for number, each in enumerate(_list(written), 1):
+        for number, each in enumerate(as_list(written), 1):
             if not depths:
                 reject(f"step {number} follows the end of the proof")
             try:
                 steps.append(step := self._step(each))
-            except (TypeError, ValueError):
+            except (TypeError, ValueError, OverflowError):
                 reject(f"step {number} is malformed")
             if isinstance(step, EdgeSplit | RowSplit):
                 depths += [depths.pop() + 1] * 2
@@ -113,7 +113,7 @@ class Reader:
             case ["row", at, load]:
                 return RowSplit(row(at), whole(load))
             case ["pieces", list(pieces)] if [] not in pieces:
-                return Pieces([list(map(whole, _list(piece))) for piece in pieces])
+                return Pieces([list(map(whole, as_list(piece))) for piece in pieces])
             case ["end"]:
                 return None
         raise ValueError
@@ -135,5 +135,5 @@ class Reader:
         return number
 
 
-def _list(written: Any) -> list[Any]:
+def as_list(written: Any) -> list[Any]:
     return written if isinstance(written, list) else reject("a list is missing")
