@@ -12,7 +12,9 @@ from budgetmatch._cli.main import main
 ROOT = Path(__file__).parents[1]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/index.md", "docs/certificates.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/index.md", "docs/certificates.md", "docs/output.md"]
+)
 def test_examples_print_what_the_page_shows(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     Path("examples").symlink_to(ROOT / "examples")

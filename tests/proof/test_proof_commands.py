@@ -49,7 +49,7 @@ def test_a_page_says_which_bound_is_proven(run):
         run(f"{line} --output page.html")
         return Path("page.html").read_text()
 
-    solve = "solve rides.csv --budget 60 --epsilon 0 --output result.json"
+    solve = "solve rides.csv --budget 60 --epsilon 0 --no-check --output result.json"
     unproven, proven = "That bound rests on the search", "heavier. A certificate proves that."
     assert unproven in page(solve)
     assert proven in page(f"{solve} --certificate proof.json")

@@ -150,9 +150,7 @@ def test_spoilt_mappings_raise_only_the_two_errors(documents):
     values = OBJECTS + [json.loads(text) for text in TEXTS if len(text) < 200]
     for _ in range(4000):
         pair = spoilt(rng, documents, rng.choice(values), KEYS + OTHER_KEYS)
-        # Text in place of a whole document would be the name of a file.
-        if not any(isinstance(document, str) for document in pair.values()):
-            outcomes[outcome(instance, pair.get("r"), pair.get("c"))] += 1
+        outcomes[outcome(instance, pair.get("r"), pair.get("c"))] += 1
     assert_every_outcome_occurs(outcomes)
 
 

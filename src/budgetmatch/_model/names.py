@@ -127,7 +127,8 @@ def _nearest(wanted: Any, known: Sequence[Any]) -> str:
     from difflib import get_close_matches
 
     spelled = {_spelling(each): each for each in reversed(known)}
-    word = _spelling(wanted)
+    # Comparing takes quadratic time in the length.
+    word = _spelling(wanted)[:200]
     likely = heapq.nsmallest(_MOST_COMPARED, spelled, key=lambda x: len(set(x) ^ set(word)))
     close = get_close_matches(word, likely, n=1, cutoff=0)
     return f"; the nearest is {spelled[close[0]]!r}" if close else ""

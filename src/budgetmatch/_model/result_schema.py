@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any, get_args
 
 from budgetmatch._base.exact_json import Schema, nullable, one_of, to_json
-from budgetmatch._base.numbers import as_float, as_ratio, user_number
+from budgetmatch._base.numbers import as_float, stored_number
 from budgetmatch._base.stopping import StopReason
 from budgetmatch._model.conditions import PROBLEMS
 from budgetmatch._model.instance import Instance
@@ -95,7 +95,7 @@ def _as_label(written: Any) -> Any:
 
 
 def _signed(value: Any) -> int | Fraction:
-    return user_number(*as_ratio(value))
+    return stored_number(value)
 
 
 def _exact(value: Any) -> int | Fraction:

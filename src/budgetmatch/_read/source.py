@@ -109,6 +109,10 @@ def load(path: object) -> Source:
                 content = read_within_limit(file, name)
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror or error}") from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError(f"cannot read {name!r}: no file can have that name") from None
     return Source(name, *unpacked(content, name))
 
 

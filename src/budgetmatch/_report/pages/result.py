@@ -68,7 +68,7 @@ def _check(result: Result) -> str:
 def _proof(result: Result) -> str:
     claim = result._claimed_bound
     if (proven := result._certified_bound) is None:
-        return _check(result)
+        return "That bound rests on the search. " * (not result.checked) + _check(result)
     if proven == claim:
         words = "A certificate proves that."
     else:
