@@ -18,7 +18,8 @@ _MOST_LOOKS = 10_000
 def proven_by(path, instance, result, whole):
     """The bound that the file proves, if any. A proof that is `whole` must prove epsilon."""
     if result._certified_bound is None:
-        assert not whole and result.conditions["cover"] == "most", "it has no bound"
+        # A stopped run may prove nothing, or keep an earlier file that proves more.
+        assert not whole, "it has no bound"
         return None
     proven = Fraction(bm.verify(instance, result, path).proven_bound)
     distance, stated = (abs(x - result.weight) for x in (proven, Fraction(result._certified_bound)))

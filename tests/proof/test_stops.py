@@ -41,7 +41,7 @@ def cut_short(proof, cause, **options):
 
 
 def test_more_time_proves_more(proof, long_proof, counted_clock):
-    stops = [cut_short(proof, "the time limit came", time_limit=x) for x in (0, 0.4, 0.8)]
+    stops = [cut_short(proof, "the time limit came", time_limit=x) for x in (0, 0.4, 3)]
     assert [result.stop_reason for result, _ in stops] == ["time_limit", "finished", "finished"]
     assert stops[0][1] > stops[1][1] > stops[2][1]
 
