@@ -7,6 +7,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
+from budgetmatch._base.caller import speaking_to
 from budgetmatch._base.errors import InputError, SolverError, VerificationError
 from budgetmatch._base.version import __version__
 from budgetmatch._cli import (
@@ -63,7 +64,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # A label that the terminal cannot show must not cost the answer.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), speaking_to("command"):
             warnings.showwarning = lambda text, *_: print(
                 f"warning: {_printable_lines(text)}", file=sys.stderr
             )

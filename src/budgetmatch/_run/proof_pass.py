@@ -53,7 +53,7 @@ class ProofPass:
     @property
     def stop_reason(self) -> StopReason:
         """For a proof that is not complete."""
-        return "time_limit" if self.cause == _TIME_LIMIT else "interrupted"
+        return "time_limit" if self.cause.startswith(_TIME_LIMIT) else "interrupted"
 
     def prove(self, claim: Claim | None, seconds: float, for_a_file: bool) -> None:
         """Within counted work that is worth this many seconds."""
@@ -142,7 +142,9 @@ class ProofPass:
             return "the proof ran out of memory"
         if isinstance(error, VerificationError):
             return f"{error} (please report this)"
-        return _TIME_LIMIT if self._stopper.reason != "interrupted" else "the run was interrupted"
+        if self._stopper.reason == "interrupted":
+            return "the run was interrupted"
+        return _TIME_LIMIT if self._stopper.reason else f"{_TIME_LIMIT} too close"
 
     def _status(self) -> tuple[int, str]:
         branches = self._certificate.branches if self._certificate else 0

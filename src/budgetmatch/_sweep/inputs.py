@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import ClassVar
 
+from budgetmatch._base.caller import speaking_to
 from budgetmatch._base.errors import InputError
 from budgetmatch._model.instance import Instance
 from budgetmatch._read.families import make_case
@@ -53,7 +54,8 @@ class FileInput:
 
     def load(self) -> Instance:
         try:
-            instance = read_input(self.path, self.options).instance
+            with speaking_to("experiment"):
+                instance = read_input(self.path, self.options).instance
             if _fingerprint(self.path, self.options) != self.fingerprint:
                 raise InputError(f"{self.path} changed while the sweep ran; run it again")
         except InputError as error:
