@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from budgetmatch._base.arrays import Array
+from budgetmatch._base.errors import SolverError
 from budgetmatch._base.stopping import Poll
 
 _NEVER = 1e150  # a rate that no state can afford, yet 0 times it is 0
@@ -62,10 +63,16 @@ def list_loads(
 
         least = min(reach, missed, the listed shortfalls),
         unlisted = min(reach, missed, least + margin).
+
+    Loads that exceed the room by no more than a rounding error count as fitting it.
     """
-    # Each vertex adds a few roundings, and no term is larger than this sum.
+    # Each vertex adds a few roundings, and no sum of costs is larger than the spread.
+    rounding = _ROUNDING * (len(items.cost) + 1)
     spread = abs(sack.room) + sack.leeway + abs(items.cost) @ (items.up - items.down)
-    error = _ROUNDING * (len(items.cost) + 1) * (reach + sack.per_cost * spread)
+    # A NaN would fail every comparison below, and leave an empty list that looks like a proof.
+    if not reach + items.loss.sum() + (1 + sack.per_cost) * spread < _NEVER:
+        raise SolverError("the numbers that bound the loads are out of range; please report this")
+    error, overrun = rounding * (reach + sack.per_cost * spread), rounding * spread
     reach, margin = reach + error, margin and margin + error
     order = np.flatnonzero((items.loss <= reach) & (items.down < items.up))
     rates = items.loss[order] / np.maximum(abs(items.cost[order]), 1e-9)
@@ -81,9 +88,10 @@ def list_loads(
         poll()
         left = sack.room - cost
         unused = np.maximum(left - sack.leeway, 0)
-        own = np.where((left >= 0) & sack.admits(key), loss + sack.per_cost * unused, np.inf)
+        excess = -overrun - left
+        own = np.where((excess <= 0) & sack.admits(key), loss + sack.per_cost * unused, np.inf)
         reach = reach if margin else min(reach, own.min() + error)
-        travel = np.where(left < 0, -left * fall[at], unused * min(rise[at], sack.per_cost))
+        travel = np.where(excess > 0, excess * fall[at], unused * min(rise[at], sack.per_cost))
         onward = loss + np.maximum(travel, least_loss[at])
         if onward.min() > reach:
             break

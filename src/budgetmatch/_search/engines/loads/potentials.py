@@ -21,7 +21,7 @@ _TRIAL_STEPS = 2
 
 
 class Wages(NamedTuple):
-    """A solution costs at least `wage @ loads`, and at most `leeway` more."""
+    """A solution of useful edges costs at least `wage @ loads`, and at most `leeway` more."""
 
     wage: Array
     leeway: float
@@ -44,7 +44,7 @@ def fit_wages(problem: Loaded, useful: Callable[[], Array], poll: Poll) -> Wages
     wage, error = _least_squares(count, u, v, cost, 5 * tolerance, poll)
     if 1e-6 * tolerance < error <= 5 * tolerance and len(edges := useful()):
         wage, error = _least_squares(count, u[edges], v[edges], cost[edges], 5 * tolerance, poll)
-    if error > tolerance or not len(edges):
+    if not (error <= tolerance and len(edges)):
         return None
     parts = _kernel.components(2 * count, np.r_[u, v], np.r_[v, u] + count)
     second = (parts[:count] > parts[count:]) & (parts[u] != parts[v]).all()
@@ -87,7 +87,10 @@ def _least_squares(
 
 
 class Cut(NamedTuple):
-    """A solution's Lagrangian weight is at most `constant + worth @ loads`."""
+    """Every solution of the problem, whatever its cost and size, has
+
+    weight - per_cost * cost - per_element * size <= constant + worth @ loads.
+    """
 
     constant: float
     worth: Array
@@ -96,7 +99,11 @@ class Cut(NamedTuple):
 
 
 def cut_from(problem: Loaded, part: Loaded, response: Response, paid: Array) -> Cut:
-    """From the duals of a `part` of the problem, which may lack the edges of unloaded vertices."""
+    """From the duals of a `part` of the problem, which may lack the edges of unloaded vertices.
+
+    Those vertices must be paid. They get a new worth that covers all their edges in the problem,
+    so the duals are feasible for the whole of it. An unpaid vertex counts at its best load.
+    """
     prices, taken = response.free_prices, response.elements
     per_cost, per_element = prices.per_cost / prices.scale, prices.per_element / prices.scale
     loads = loads_of(part.vertices, part.u[taken], part.v[taken])

@@ -4,9 +4,11 @@ Countless exchanges then have the same effect, which swamps the core search. But
 solution's weight by its loads too, so a knapsack lists the few sets of loads that could do better.
 Each is settled by the oracle, whose new duals rule out most of the others.
 
-A solution above the goal that the relaxation holds for has admitted loads that fit the room, and
-weight <= value - the shortfall of those loads. So each bound here is the largest of the goal, the
-bounds on the listed loads, and value - the least shortfall of the unlisted ones.
+A solution above the goal holds only the edges that the wages were fitted to, since probing finds
+all that such a solution may hold, and the goal only rises. If the relaxation holds for it, it has
+admitted loads that fit the room, and weight <= value - the shortfall of those loads. So each bound
+here is the largest of the goal, the bounds on the listed loads, and value - the least shortfall of
+the unlisted ones.
 """
 
 import math
@@ -124,7 +126,7 @@ class _LoadSearch:
     @property
     def _spare(self) -> float:
         """A listing reaches this much further, so that rounding does not keep its bound open."""
-        return 1e-3 + MARGIN * abs(self._value)
+        return 1e-3 + MARGIN * abs(float(self._value))
 
     def _bound(self, value: float) -> Bound:
         """What cannot beat the goal was passed over."""
@@ -176,7 +178,11 @@ class _LoadSearch:
         return np.asarray(cut.constant + worth + cut.per_cost * cost + cut.per_element * size)
 
     def _match(self, loads: Array) -> Generator[Finding, None, float]:
-        """Returns a bound on the solutions with these loads."""
+        """Returns a bound on the solutions above the goal that have these loads.
+
+        They all have the response's size, and cost at most `most_cost`. So none outweighs it by
+        more than the multiplier times their difference in cost.
+        """
         reduced, problem, wages = self._reduced, self._problem, self._wages
         least, room = (np.where(wages.paid, loads, limit) for limit in problem.load_limits)
         kept = np.flatnonzero((room[problem.u] > 0) & (room[problem.v] > 0))
