@@ -52,6 +52,7 @@ def search(
     patience: Patience,
     progress: Progress,
 ) -> Run:
+    """At an epsilon of 0, a run that finishes has the heaviest matching within the total."""
     deadline = time.process_time() + patience.cpu_seconds
 
     def poll() -> None:
@@ -59,7 +60,8 @@ def search(
         if time.process_time() > deadline:
             raise Interrupted
 
-    run = Run(_budgeted(instance, weights, total), Method(), progress.poll, known=lightest)
+    question, method = _budgeted(instance, weights, total), Method(epsilon=Fraction(0))
+    run = Run(question, method, progress.poll, known=lightest)
     reducer, per_call = run.reducer, 200_000 + 200 * len(weights)
     while not run.finished and reducer.incumbent.cost < reducer.task.budget:
         # A node that is stopped goes back to the queue without a word.

@@ -90,6 +90,9 @@ class Hull:
         return chord
 
     def bound(self, budget: int, precision: Fraction) -> int:
+        """No solution within the budget is heavier. `find_ends` must have run to its end, since
+        beyond the last point this takes that point for the heaviest solution of all.
+        """
         chord = self.chord_at(budget, precision)
         return math.floor(chord.ceiling(budget)) if chord else self.points[-1].weight
 

@@ -35,13 +35,17 @@ class Front(NamedTuple):
 
 @dataclass(frozen=True)
 class Window:
+    """The front was listed for the budgets from `low` to `high`."""
+
     centre: Response
     low: int
+    high: int
     front: Front
     reach: float
     least: int  # the weight of the cheapest solution
 
     def bound(self, budget: int) -> int:
+        """No solution within the budget is heavier."""
         return max(self._listed(budget), self._unlisted(budget))
 
     def settles(self, budget: int, tolerance: int) -> bool:
@@ -62,7 +66,9 @@ class Window:
         return self.centre.weight + self.front.weights[at - 1] if at else self.least - 1
 
     def _unlisted(self, budget: int) -> int:
-        return math.floor(line(self.centre, budget) - Fraction(self.reach * SAFELY))
+        """At other budgets, a solution that is not listed may lie right on the line."""
+        reach = self.reach if self.low <= budget <= self.high else 0
+        return math.floor(line(self.centre, budget) - Fraction(reach * SAFELY))
 
 
 class Lessons(NamedTuple):
@@ -98,6 +104,7 @@ class WindowMaker:
 
     def _widen(self, centre: Response, budget: int, tolerance: int, least: int) -> Window | None:
         reduced, poll = self._reduced, self._reduced.ledger.poll
+        # The neighbourhood leaves out what loses more than this, so no reach may exceed it.
         whole = math.floor(line(centre, budget)) - least + 1
         near = cast(MatchingProblem, reduced.problem).neighbourhood(
             centre, whole * centre.prices.scale, poll
@@ -113,7 +120,7 @@ class WindowMaker:
                 self._reach = 0.0
                 return None
             front = Front(*lists)
-            window = Window(centre, budget - span, front, min(reach, front.missed), least)
+            window = Window(centre, budget - span, budget, front, min(reach, front.missed), least)
             self._span = span // 4 if front.missed < reach else 2 * span + 1
             if window.settles(budget, tolerance):
                 self._reach = 0.8 * reach

@@ -13,6 +13,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from budgetmatch._base.errors import SolverError
 from budgetmatch._base.stopping import Poll
 from budgetmatch._problems.interface import (
     NoSolution,
@@ -42,7 +43,8 @@ def search_parametrically(
     elements = cast(Symbolic, problem).respond_symbolically(values, poll)
     fits = problem.cost[elements].sum() <= budget
     end = interval.low if fits or interval.high is None else interval.high
-    inner = Response.of(elements, problem, end.prices)
+    if (inner := end.tied_with(elements, problem)) is None:
+        raise SolverError("the parametric search's answer is not optimal; please report this")
     light, heavy = (inner, end) if fits else (end, inner)
     bound = (end.value(end.prices) + end.prices.per_cost * budget) // end.prices.scale
     yield Bracket(light, None if light.cost == budget else heavy, end, bound, True)

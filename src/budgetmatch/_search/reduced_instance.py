@@ -135,9 +135,12 @@ class ReducedInstance:
     def oracle(self, prices: Prices) -> Response:
         self.ledger.poll()
         self.ledger.work.oracle_calls += 1
-        self._latest = self.problem.respond(prices, self._latest, self.ledger.poll)
-        self.responses.append(self._latest._replace(duals=None))
-        return self._latest
+        earlier = self._latest
+        self._latest = latest = self.problem.respond(prices, earlier, self.ledger.poll)
+        if earlier and earlier.value(prices) > latest.value(prices):
+            raise SolverError("the oracle's answer is worse than its last one; please report this")
+        self.responses.append(latest._replace(duals=None))
+        return latest
 
     def offer(self, elements: Array) -> None:
         weight = int(self.problem.weight[elements].sum())

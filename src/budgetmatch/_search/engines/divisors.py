@@ -2,6 +2,12 @@
 
 A solution holds no more whole steps than the budget does. Counting only those is a relaxation, but
 its Lagrangian bound cannot spend the fraction of a step that is left over, and may be much lower.
+
+For any step >= 1 and lack >= 0, a solution within the budget of at most `most` elements has
+
+    sum((cost + lack) // step) <= (budget + lack * most) // step.
+
+So the floats that choose the step decide only how good the bound is.
 """
 
 from collections.abc import Iterator

@@ -1,5 +1,6 @@
 """Another problem about a node's elements, which an engine wants solved on the side."""
 
+import operator
 from fractions import Fraction
 
 from budgetmatch._base.arrays import Array
@@ -10,7 +11,10 @@ from budgetmatch._search.reduced_instance import ReducedInstance
 class Variant(ReducedInstance):
     """A part of the node or a relaxation of it, on the elements `kept`, with the same weights.
 
-    Its bound is its own. Those of its solutions that fit the node's budget go to the node.
+    Those of its solutions that fit the node's budget go to the node. Its bound starts as the
+    node's, so it holds only for the solutions that the two have in common, at their true weights.
+    The weight to beat starts as the node's too, and may rise above every solution of the node. That
+    is harmless, since the engines claim no bound below it.
     """
 
     def __init__(
@@ -27,7 +31,7 @@ class Variant(ReducedInstance):
         return self._latest
 
     def lower_bound(self, bound: int, reason: str) -> None:
-        self.bound = min(self.bound, self.total(bound))
+        self.bound = min(self.bound, self.total(operator.index(bound)))
 
     def offer(self, elements: Array) -> None:
         weight, whole = int(self.problem.weight[elements].sum()), self._whole

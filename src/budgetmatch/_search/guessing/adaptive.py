@@ -9,6 +9,8 @@ Where a condition stands in the way of the patch, only the bounds hold, and not 
 import numpy as np
 
 from budgetmatch._base.arrays import Array, among
+from budgetmatch._base.errors import SolverError
+from budgetmatch._problems.interface import NoSolution
 from budgetmatch._search.engines.schedule import run_engines
 from budgetmatch._search.ledger import Ledger
 from budgetmatch._search.nodes import Node
@@ -28,7 +30,11 @@ def expand_adaptive(ledger: Ledger, node: Node) -> list[Node]:
         branches = _branches(ledger.task, bare, reduced.free[walk])
         ledger.offer_branches(list(filter(ledger.task.affords, branches)))
     if not reduced.closed:
-        node = run_engines(reduced, bracket)
+        try:
+            node = run_engines(reduced, bracket)
+        except NoSolution as error:
+            # The tree would drop the node, although the search has just found a solution in it.
+            raise SolverError("an engine lost a node's solutions; please report this") from error
     ledger.work.guesses_solved += 1
     if reduced.closed:
         ledger.discard(reduced.bound)

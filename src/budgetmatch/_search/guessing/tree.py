@@ -28,7 +28,11 @@ def nodes_per_batch(task: Task) -> int:
 
 
 def expand(ledger: Ledger, node: Node) -> list[Node]:
-    """Work on a node and return what is left of it, the most promising part last."""
+    """Work on a node and return what is left of it, the most promising part last.
+
+    No solution of the node is heavier than all of these: the incumbent, the ledger's
+    `closed_bound`, and the best solution of the nodes returned.
+    """
     task, ledger.node_bound = ledger.task, node.bound
     if node.multiplier is None and task.is_one_call:
         return expand_unbudgeted(ledger, node)
