@@ -133,14 +133,13 @@ def test_no_solution_is_explained(edges, conditions, blocking, words):
     [
         ({"cover": ["Adda"]}, "'Adda', which is no vertex; the nearest is 'Ada'"),
         ({"require": [("ada", "Bea")]}, "'ada', which is no vertex; the nearest is 'Ada'"),
-        ({"forbid": [("Ada", "Chen")]}, r"which is no edge; the nearest is \('Bea', 'Chen'\)"),
+        ({"require": [("Ada", "Chen")]}, r"which is no edge; the nearest is \('Bea', 'Chen'\)"),
         ({"problem": "assignment", "at_least": {"Bee": 1}}, "the nearest is 'Bea'"),
         ({"cover": "everyone"}, "cover must be 'all', 'u', 'v', 'most' or a collection"),
         ({"pairs": -1}, "pairs must not be negative"),
         ({"pairs": (1, 2, 3)}, "the least and the most"),
         ({"require": ("Ada", "Bea")}, "a list of pairs"),
         ({"at_least": 1}, "at_least is for the problem assignment"),
-        ({"minimize": True}, "cover or pairs"),
         ({"budget": 3}, "a budget needs costs"),
     ],
 )

@@ -79,11 +79,11 @@ def test_without_scale_the_prices_ask_for_least_cost_or_for_a_count():
         assert solve_verified(4, path, prices, covered=[1, 2])[0].edges().tolist() == expected
 
 
-def test_blocking_names_one_small_obstacle():
+def test_blocking_names_every_obstacle():
     triangle = [(0, 1), (1, 2), (2, 0)]
     star = [(3, 4), (3, 5)]
     edges = [(u, v, 1, 0) for u, v in [*triangle, *star, (6, 7)]]
-    for covered, expected in [(range(8), [4, 5]), ([0, 1, 2, 4, 6], [0, 1, 2]), (range(9), [8])]:
+    for covered, expected in [(range(9), [0, 1, 2, 4, 5, 8]), ([0, 1, 2, 4, 6], [0, 1, 2])]:
         solution, _ = solve_verified(9, edges, covered=list(covered))
         assert solution.blocking().tolist() == expected
 

@@ -1,5 +1,6 @@
 import json
 import os
+import stat
 import subprocess
 
 import commands
@@ -100,3 +101,18 @@ def test_a_result_in_a_notebook(command):
         ("=1+1", "007", 1200.5),
         ("h", "<i>", 2),
     ]
+
+
+@pytest.mark.parametrize("mode", [0o600, 0o664])
+@pytest.mark.parametrize("name", ["old.csv", "old.xlsx", "old.json", "old.html"])
+def test_a_replaced_file_keeps_its_permissions(tmp_path, name, mode):
+    (edges := tmp_path / "edges.csv").write_text("u,v,weight\na,b,1\n")
+    for old in (output := tmp_path / name, proof := tmp_path / "proof.json"):
+        old.write_text("old")
+        old.chmod(mode)
+        os.utime(old, (0, 0))
+    assert main(["solve", str(edges), "--output", str(output), "--certificate", str(proof)]) == 0
+    for new in (output, proof):
+        assert new.read_bytes() != b"old"
+        assert stat.S_IMODE(new.stat().st_mode) == mode
+        assert new.stat().st_mtime > 0

@@ -9,11 +9,13 @@ from typing import Any
 
 from budgetmatch._api import inputs
 from budgetmatch._api.inputs import Graph, PublicMatroid, as_instance
+from budgetmatch._base.caller import keyword
 from budgetmatch._base.errors import InputError
 from budgetmatch._base.numbers import Number, exact_option
 from budgetmatch._base.stopping import ALL_STOP_SIGNALS, CTRL_C, Stopper
 from budgetmatch._matroids.interface import Matroid
 from budgetmatch._model.conditions import PROBLEMS, Count, Cover, Loads, Pairs
+from budgetmatch._model.misreadings import looked_over
 from budgetmatch._model.question import Question, intersection_question
 from budgetmatch._model.result import Result
 from budgetmatch._model.settings import (
@@ -74,8 +76,9 @@ def solve(
         epsilon: The gap to prove, in [0, 1). 0 asks for the optimum.
         problem: Or `forest`, `branching`, `assignment` or `tree`, in place of `matching`.
         minimize: Seek the least weight, and prove it within (1 + epsilon).
-        capacity: For an assignment: how many edges a vertex may have. A number, a mapping from
-            labels (others have 1), or a pair of these for the first and the second ends.
+        capacity: For an assignment: how many edges a vertex may have. A number, `math.inf`, a
+            mapping from labels (others have 1), an array with one for each vertex, or a pair of
+            these for the first and the second ends.
         cover: The vertices that must be matched: `all`, `u` (first ends, or rows), `v`, or a
             collection of labels. `most` asks for as many pairs as the budget allows, and among
             those for the best weight.
@@ -203,7 +206,7 @@ def _answer(
     certificate: Path | None = None,
 ) -> Result:
     stopper = Stopper(resources.time_limit)
-    question, checkpoint = ask(), None
+    question, checkpoint = looked_over(ask()), None
     with (
         stopper.catching(ALL_STOP_SIGNALS if saving.folder else CTRL_C),
         needing_a_solution(stopper),
@@ -319,7 +322,7 @@ def frontier(
     from budgetmatch._frontier.results import trace_frontier
 
     exact_epsilon = epsilon_option(epsilon)
-    top = None if max_budget is None else exact_option("max_budget", max_budget)
+    top = None if max_budget is None else exact_option(keyword("max_budget"), max_budget)
     problem = choice_option("problem", problem, PROBLEMS)
     statement = Statement.checked(
         problem,
@@ -335,7 +338,7 @@ def frontier(
     resources = Resources.checked(workers, address, time_limit, progress)
     saving = Saving.checked(checkpoint, checkpoint_every)
     stopper = Stopper(resources.time_limit)
-    question = Question.of(as_instance(instance, weight, cost, True), statement)
+    question = looked_over(Question.of(as_instance(instance, weight, cost, True), statement))
     with (
         stopper.catching(ALL_STOP_SIGNALS if saving.folder else CTRL_C),
         needing_a_solution(stopper),

@@ -29,6 +29,11 @@ def is_command() -> bool:
     return _caller.get() == "command"
 
 
+def keyword(name: str) -> str:
+    """An option as the subject of a sentence: its flag, or else its plain name."""
+    return _named(name) if is_command() else name
+
+
 def option(*names: str) -> str:
     """The options with these keywords, without a value.
 

@@ -5,7 +5,7 @@ import os
 from typing import Any
 
 from budgetmatch._base.errors import InputError, suggestion
-from budgetmatch._model.conditions import COVERS, PROBLEMS
+from budgetmatch._model.conditions import COVERS, PROBLEMS, UNLIMITED
 from budgetmatch._model.instance import Instance
 from budgetmatch._read.condition_files import read_labels, read_loads, read_pairs
 
@@ -38,7 +38,7 @@ def add_statement_options(parser: argparse.ArgumentParser, budget: bool = True) 
 
 
 def add_capacity_options(parser: Any) -> None:
-    meaning = "the most edges at each vertex of an assignment, or a file of them (default: 1)"
+    meaning = "the most edges at each vertex: a number, unlimited, or a file (default: 1)"
     _add_loads(parser, "capacity", meaning)
 
 
@@ -77,7 +77,12 @@ def statement_from(options: argparse.Namespace, instance: Instance) -> dict[str,
 
 def loads_from(options: argparse.Namespace, instance: Instance, name: str = "capacity") -> Any:
     texts = _loads_texts(options, name)
-    found = [read_loads(text, instance._labels, options.encoding, name) for text in texts]
+    found = [
+        text
+        if text in (UNLIMITED, "inf")
+        else read_loads(text, instance._labels, options.encoding, name)
+        for text in texts
+    ]
     return found if len(found) == 2 else found[0] if found else None
 
 

@@ -1,11 +1,14 @@
 """The kinds of condition: how each is checked, and how JSON holds it."""
 
+import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
+from numbers import Real
 from typing import Any, NamedTuple, cast
 
 import numpy as np
 
+from budgetmatch._base.caller import keyword
 from budgetmatch._base.errors import InputError
 from budgetmatch._base.numbers import (
     as_ratio,
@@ -20,7 +23,11 @@ from budgetmatch._model.alignment import by_label
 PROBLEMS = ("matching", "forest", "branching", "assignment", "tree")
 COVERS = ("all", "u", "v", "most")
 
-SideLoads = int | Mapping[Any, int]
+UNLIMITED = "unlimited"  # a capacity, as results and files hold it
+_UNLIMITED = (UNLIMITED, "inf", math.inf)
+
+Load = int | float | str | None
+SideLoads = Load | Mapping[Any, Load] | Iterable[Load]
 Cover = str | Iterable[Hashable]
 Count = int | tuple[int | None, int | None]
 Pairs = Iterable[Sequence[Hashable]]
@@ -37,36 +44,45 @@ class Condition(NamedTuple):
 
 
 def _check_loads(name: str, loads: Any) -> Loads:
-    def side(loads: Any) -> SideLoads:
-        if not hasattr(loads, "items"):
-            return count_option(name, loads)
-        table = by_label(name, loads)
-        return {x: count_option(f"the {name} of {quoted(x)}", load) for x, load in table.items()}
+    """A tuple then holds the two sides, and a list one load for each vertex."""
 
-    if not isinstance(loads, tuple | list):
-        return side(loads)
-    if len(loads) != 2:
-        raise InputError(f"{name} must be a number, a mapping from labels, or a pair of these")
-    return side(loads[0]), side(loads[1])
+    def load(what: str, value: Any) -> int | str:
+        is_unlimited = value is None or (isinstance(value, str | Real) and value in _UNLIMITED)
+        return UNLIMITED if is_unlimited and name == "capacity" else count_option(what, value)
+
+    def side(loads: Any) -> SideLoads:
+        if hasattr(loads, "items"):
+            table = by_label(name, loads)
+            return {x: load(f"the {name} of {quoted(x)}", each) for x, each in table.items()}
+        if isinstance(loads, tuple | list | range) or bool(getattr(loads, "shape", None)):
+            return [load(f"item {at} of {name}", each) for at, each in enumerate(loads)]
+        return load(keyword(name), loads)
+
+    if isinstance(loads, tuple | list) and len(loads) == 2:
+        return side(loads[0]), side(loads[1])
+    return side(loads)
 
 
 def _write_loads(loads: Loads, spell: Respell) -> Any:
     if isinstance(loads, tuple):
         return [_write_loads(side, spell) for side in loads]
-    if isinstance(loads, int) or all(isinstance(label, str) for label in loads):
+    if not isinstance(loads, Mapping) or all(isinstance(label, str) for label in loads):
         return loads
     # The keys of a JSON object can only be text.
     return {"labels": list(map(spell, loads)), "values": list(loads.values())}
 
 
 def _read_loads(written: Any, label_of: Respell) -> Any:
+    def load(value: Any) -> Any:
+        return value if isinstance(value, str) and value == UNLIMITED else stored_number(value)
+
     def side(loads: Any) -> Any:
         if not isinstance(loads, Mapping):
-            return stored_number(loads)
+            return load(loads)
         entries: Iterable[Any] = loads.items()
         if isinstance(loads.get("labels"), list):
             entries = zip(loads["labels"], _array(loads["values"]), strict=True)
-        return {label_of(label): stored_number(load) for label, load in entries}
+        return {label_of(label): load(each) for label, each in entries}
 
     return tuple(map(side, written)) if isinstance(written, list | tuple) else side(written)
 

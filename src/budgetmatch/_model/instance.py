@@ -29,6 +29,8 @@ class Instance:
     _oriented: bool = True  # the order of an edge's ends is the user's
     _listed: bool = False  # the input lists its vertices, in this order, apart from its edges
     _is_second: Array | None = None  # for each vertex, where the input declares two sides
+    _sides_confirmed: bool = False  # the user has said that a label in both stands for two vertices
+    _directed: bool = False  # the input declares its edges to be arcs
     _why_no_costs: str = ""  # if they are absent, and count as 0
     _headings: tuple[str, ...] = ()  # the user's names of the ends, the weight and any cost
 
@@ -102,7 +104,8 @@ class Instance:
         sides = [side for _, side in graph.nodes(data="bipartite")]
         declared = all(isinstance(side, int) for side in sides) and set(sides) == {0, 1}
         is_second = np.array(sides, bool) if declared else None
-        return replace(instance, _oriented=graph.is_directed(), _listed=True, _is_second=is_second)
+        instance = replace(instance, _oriented=graph.is_directed(), _directed=graph.is_directed())
+        return replace(instance, _listed=True, _is_second=is_second)
 
     @classmethod
     def _from_numbered(

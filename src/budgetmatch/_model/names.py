@@ -2,7 +2,7 @@
 
 import heapq
 import itertools
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
 from itertools import product
 from typing import Any
@@ -11,7 +11,8 @@ import numpy as np
 
 from budgetmatch._base.arrays import Array
 from budgetmatch._base.errors import InputError, note
-from budgetmatch._model.conditions import Loads, SideLoads
+from budgetmatch._base.numbers import quoted
+from budgetmatch._model.conditions import UNLIMITED, Loads, SideLoads
 from budgetmatch._model.instance import Instance
 
 _MOST_COMPARED = 20_000
@@ -65,17 +66,29 @@ class Names:
             spans = (keys.searchsorted([x, x + 1]) for x in itertools.starmap(key, product(*ends)))
             group = np.concatenate([order[start:stop] for start, stop in spans])
             if not len(group):
+                # A pair that is no edge is not chosen anyway, unless it is one read backwards.
+                if name == "forbid" and self._could_be_an_edge(*ends):
+                    continue
                 near = np.isin([instance._u, instance._v], ends[0] + ends[1]).any(axis=0)
                 advice = _nearest(pair, instance._pairs(np.flatnonzero(near | ~near.any())))
                 raise InputError(f"{name} names the pair {pair!r}, which is no edge{advice}")
             groups[int(group[0])] = group
         return list(groups.values())
 
+    def _could_be_an_edge(self, firsts: list[int], seconds: list[int]) -> bool:
+        """Where order tells the sides apart, each label must be known on its own side."""
+        if self._problem == "branching" or len(self._positions) == len(self._instance._labels):
+            return True
+        left, right = self._sides
+        return bool(np.isin(firsts, left).any() and np.isin(seconds, right).any())
+
     def fill_loads(self, loads: Array, name: str, given: Loads) -> Loads:
         """Sets the loads that are given, and returns those that name a vertex."""
+        if isinstance(given, list) and len(self._positions) < len(loads):
+            raise InputError(f"both sides use the same labels, so give each side its own {name}")
         if not isinstance(given, tuple):
             return self._fill_side(loads, name, np.arange(len(loads)), given)
-        left, right = self._instance._side(False), self._instance._side(True)
+        left, right = self._sides
         if len(both := np.intersect1d(left, right)):
             raise InputError(
                 f"{self._instance._labels[both[0]]!r} is at both ends of edges, so the sides are "
@@ -89,10 +102,16 @@ class Names:
     def _fill_side(self, loads: Array, name: str, vertices: Array, given: SideLoads) -> SideLoads:
         # More than there are edges means the same as any larger number.
         most = len(self._instance) if name == "capacity" else 2**31
-        if isinstance(given, int):
-            loads[vertices] = min(given, most)
+
+        def limited(load: Any) -> int:
+            return most if load == UNLIMITED else min(load, most)
+
+        if not isinstance(given, list | Mapping):
+            loads[vertices] = limited(given)
             return given
         labels = self._instance._names(vertices)
+        if isinstance(given, list):
+            given = self._by_label(name, given, labels)
         is_named = np.array([label in given for label in labels], bool)
         named = {label: given[label] for label in labels if label in given}
         if len(named) < is_named.sum():
@@ -102,8 +121,30 @@ class Names:
                 raise _unknown(name, unknown[0], labels)
             unnamed = [label for label in labels if label not in given]
             _excuse_capacities(unknown, unnamed, given.keys().isdisjoint(self._instance._labels))
-        loads[vertices[is_named]] = [min(load, most) for load in named.values()]
+        loads[vertices[is_named]] = list(map(limited, named.values()))
         return named
+
+    def _by_label(self, name: str, array: list[Any], labels: list[Any]) -> dict[Any, Any]:
+        """An array follows a matrix's or a graph's own order, and else is indexed by the labels."""
+        listed = self._instance._listed
+        are_indices = all(type(label) is int and 0 <= label < len(array) for label in labels)
+        if are_indices and not listed:
+            return {label: array[label] for label in labels}
+        if listed and len(array) != len(labels):
+            raise InputError(
+                f"{name} has {len(array):,} numbers for {len(labels):,} vertices; "
+                "for one side alone, give a pair such as (array, 1)"
+            )
+        if not listed or (are_indices and labels != sorted(labels)):
+            raise InputError(
+                f"{name} is an array, but it is not clear which vertex each number is for; "
+                "give a dict or a Series by label"
+            )
+        return dict(zip(labels, array, strict=True))
+
+    @cached_property
+    def _sides(self) -> tuple[Array, Array]:
+        return self._instance._side(False), self._instance._side(True)
 
     @cached_property
     def _positions(self) -> dict[Hashable, list[int]]:
@@ -117,6 +158,26 @@ class Names:
             return self._positions[label]
         except (KeyError, TypeError):
             raise _unknown(name, label, self._instance._labels) from None
+
+
+class _Called(str):
+    """Words for a vertex, which messages do not quote again."""
+
+    __slots__ = ()
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+def called(instance: Instance, vertices: Array | list[int]) -> list[Any]:
+    """The labels for a message. Where both sides use the same ones, each comes with its side."""
+    vertices, labels = np.asarray(vertices, np.int64), instance._labels
+    if isinstance(labels, range) or len(set(labels)) == len(labels):
+        return instance._names(vertices)
+    sides = ("row", "column") if instance._listed else instance._headings or ("u", "v")
+    is_second = np.isin(vertices, instance._side(True)).tolist()
+    named = zip(is_second, instance._names(vertices), strict=True)
+    return [_Called(f"{sides[second]} {quoted(label)}") for second, label in named]
 
 
 def _unknown(name: str, label: Any, known: Sequence[Any]) -> InputError:

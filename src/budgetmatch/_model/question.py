@@ -15,7 +15,6 @@ from budgetmatch._model.alignment import alignment, labels_of
 from budgetmatch._model.instance import Instance, as_sequence
 from budgetmatch._model.names import Names
 from budgetmatch._model.statement import Statement
-from budgetmatch._model.wording import TERMS
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,13 +54,6 @@ class Question:
             tuple(names.edges("require", conditions.get("require", []))),
             np.concatenate([NO_EDGES, *names.edges("forbid", conditions.get("forbid", []))]),
         )
-        if statement.minimize and not (
-            question.forces_edges or (instance._weight.values < 0).any()
-        ):
-            raise InputError(
-                f"the lightest {TERMS[problem].solution} is empty, since no weight is negative; "
-                "say what has to be chosen with cover or pairs"
-            )
         return question.within(statement.budget)
 
     @property

@@ -9,6 +9,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from budgetmatch._base.caller import keyword
 from budgetmatch._base.errors import InputError
 from budgetmatch._base.numbers import Exact, exact_option, shown
 
@@ -64,7 +65,7 @@ class Saving:
     @classmethod
     def checked(cls, folder: object, every: object) -> "Saving":
         if folder is None and every is not None:
-            raise InputError("checkpoint_every needs a checkpoint folder")
+            raise InputError(f"{keyword('checkpoint_every')} needs a checkpoint folder")
         return cls(
             None if folder is None else folder_option(folder),
             None if every is None else seconds_option("checkpoint_every", every),
@@ -109,4 +110,4 @@ def folder_option(value: object) -> Path:
 def seconds_option(name: str, value: object) -> float:
     if value is None or value == math.inf:
         return math.inf
-    return float(min(exact_option(name, value), Fraction(10**18)))
+    return float(min(exact_option(keyword(name), value), Fraction(10**18)))

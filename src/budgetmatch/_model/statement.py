@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Self
 
+from budgetmatch._base.caller import keyword
 from budgetmatch._base.errors import InputError
 from budgetmatch._base.exact_json import refuse_unknown_keys
 from budgetmatch._base.numbers import exact_option, shown
@@ -36,7 +37,7 @@ class Statement:
                 continue
             kind = STORED_CONDITIONS[name]
             if problem not in kind.problems:
-                raise InputError(f"{name} is for the problem {' or '.join(kind.problems)}")
+                raise InputError(f"{keyword(name)} is for the problem {' or '.join(kind.problems)}")
             by_element = problem == "intersection" and name in ("require", "forbid")
             given[name] = (check_elements if by_element else kind.check)(name, value)
         limit = None if budget is None else exact_option("budget", budget)

@@ -8,7 +8,9 @@ from budgetmatch._base.errors import InfeasibleError, InputError
 from budgetmatch._matroids.graphic import Graphic
 from budgetmatch._matroids.partition import Partition
 from budgetmatch._model.instance import Instance
+from budgetmatch._model.names import called
 from budgetmatch._model.question import Question
+from budgetmatch._model.wording import listed
 from budgetmatch._problems.assignment import Assignments
 from budgetmatch._problems.interface import Structure
 from budgetmatch._problems.intersection import CommonSets
@@ -43,10 +45,13 @@ def _require_connected(question: Question) -> None:
     u, v = (np.delete(ends, question.forbidden) for ends in (instance._u, instance._v))
     parts = _kernel.components(len(labels), u, v)
     if len(apart := np.flatnonzero(parts != parts[:1])):
+        count = len(np.unique(parts))
         path = "path that avoids the pairs in forbid" if len(question.forbidden) else "path"
         raise InfeasibleError(
-            reason=f"there is no spanning tree: no {path} joins {labels[0]!r} and "
-            f"{labels[apart[0]]!r}; the problem forest does not need one",
+            reason=f"there is no spanning tree: no {path} joins "
+            f"{listed(called(instance, [0, apart[0]]))}"
+            + f", and the graph has {count:,} components" * (count > 2)
+            + "; the problem forest does not need one",
             blocking=instance._names(np.flatnonzero(parts == parts[apart[0]])),
         )
 

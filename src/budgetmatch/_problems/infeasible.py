@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from budgetmatch._base import _kernel
 from budgetmatch._base.arrays import NO_EDGES, Array
+from budgetmatch._base.caller import keyword
 from budgetmatch._base.errors import InfeasibleError
 from budgetmatch._base.numbers import quoted
+from budgetmatch._model.names import called
 from budgetmatch._model.question import Question
-from budgetmatch._model.wording import TERMS, amount, counted, listed
+from budgetmatch._model.wording import TERMS, amount, listed
 from budgetmatch._problems.conditioned import Conditioned
-from budgetmatch._problems.walks import loads_of
 
 
 def require_no_clash(question: Question, rules: Conditioned) -> None:
@@ -31,15 +31,17 @@ def require_no_clash(question: Question, rules: Conditioned) -> None:
         fewest, most = amount(question.fewest), amount(question.most)
         raise clash(f"pairs asks for at least {fewest} and at most {most}")
     if least is not None and question.capacities is not None:
-        for vertex in np.flatnonzero(least > question.capacities)[:1].tolist():
-            label, name = instance._labels[vertex], _asking_for_loads(question)
-            # Capacities are held only up to the number of edges.
-            if question.capacities[vertex] < len(instance):
-                raise InfeasibleError(
-                    reason=f"{name} and capacity clash: {quoted(label)} needs {least[vertex]:,}, "
-                    f"but has a capacity of {question.capacities[vertex]:,}",
-                    blocking=[label],
-                )
+        # Capacities are held only up to the number of edges.
+        capacities = question.capacities
+        if len(over := np.flatnonzero((least > capacities) & (capacities < len(instance)))):
+            (first, *others), name = called(instance, over), asking_for_loads(question)
+            raise InfeasibleError(
+                reason=f"{name} and {keyword('capacity')} clash: {quoted(first)} needs "
+                f"{least[over[0]]:,}, but has a capacity of {capacities[over[0]]:,}"
+                + f", and so it is for {listed(others)}"
+                * bool(others),
+                blocking=instance._names(over),
+            )
     required = np.array([group[0] for group in question.required], np.int64)
     if len(both := required[~rules.allowed[required]]):
         raise clash(f"require and forbid clash: both name {listed(named(both))}", both)
@@ -72,58 +74,17 @@ def wrong_size(question: Question, fewest: int, most: int) -> InfeasibleError:
             f"every {terms.solution} has at least {fewest:,}",
         )
         others = ("cover", "at_least", "require", "forbid")
-    return InfeasibleError(reason=f"pairs asks for {asked}, but {_given(question, others)}{fact}")
-
-
-def blocked(question: Question, stuck: Array) -> InfeasibleError:
-    """`stuck` are vertices whose needs cannot all be met, once the required pairs are chosen."""
-    instance, count = question.instance, len(question.instance._labels)
-    assert question.least is not None
-    required = np.array([group[0] for group in question.required], np.int64)
-    taken = loads_of(count, instance._u[required], instance._v[required])
-    room = (1 if question.capacities is None else question.capacities) - taken
-    is_open = (instance._u != instance._v) & (room[instance._u] > 0) & (room[instance._v] > 0)
-    is_open[question.forbidden] = is_open[required] = False
-    u, v = instance._u[is_open], instance._v[is_open]
-    inside = np.isin(np.arange(count), stuck)
-    links = np.bincount(
-        np.r_[v[inside[u] & ~inside[v]], u[inside[v] & ~inside[u]]], minlength=count
-    )
-    who, partners = instance._names(stuck), instance._names(np.flatnonzero(links))
-    needs, offers = int((question.least - taken)[stuck].sum()), int(np.minimum(links, room).sum())
-    within, blocking = inside[u] & inside[v], who
-    if within.any():
-        groups = len(np.unique(_kernel.components(count, u[within], v[within])[stuck]))
-        fact = f"{listed(who)} are an odd number, and can only pair among themselves"
-        if partners:
-            blocking = partners
-            fact = (
-                f"without {listed(partners)}, {listed(who)} fall into {groups:,} groups of odd "
-                f"size, and each needs one of those {len(partners):,} as a partner"
-            )
-    elif not partners:
-        fact = f"{listed(who)} cannot be paired with anyone"
-    elif question.capacities is None or (needs, offers) == (len(who), len(partners)):
-        fact = f"these {len(who):,} ({listed(who)}) can only be paired with "
-        fact += (
-            f"these {len(partners):,} ({listed(partners)})" if partners[1:] else listed(partners)
-        )
-    else:
-        fact = (
-            f"{listed(who)} {'need' if len(who) > 1 else 'needs'} {counted(needs, 'pair')}, but "
-            f"can only be paired with {listed(partners)}, with room for {offers:,}"
-        )
-    given = _given(question, ("require", "forbid"))
     return InfeasibleError(
-        reason=f"{_asking_for_loads(question)} cannot be met: {given}{fact}", blocking=blocking
+        reason=f"pairs asks for {asked}, but {given_conditions(question, others)}{fact}"
     )
 
 
-def _asking_for_loads(question: Question) -> str:
+def asking_for_loads(question: Question) -> str:
     conditions = question.statement.conditions
-    return " and ".join(x for x in ("cover", "at_least") if conditions.get(x, "most") != "most")
+    asking = (x for x in ("cover", "at_least") if conditions.get(x, "most") != "most")
+    return " and ".join(map(keyword, asking))
 
 
-def _given(question: Question, names: Sequence[str]) -> str:
+def given_conditions(question: Question, names: Sequence[str]) -> str:
     asked = [name for name in names if name in question.statement.conditions]
-    return f"given {' and '.join(asked)}, " if asked else ""
+    return f"given {' and '.join(map(keyword, asked))}, " if asked else ""

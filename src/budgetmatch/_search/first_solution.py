@@ -12,7 +12,7 @@ from budgetmatch._base.stopping import Poll
 from budgetmatch._model.question import Question
 from budgetmatch._model.wording import TERMS
 from budgetmatch._problems.conditioned import Conditioned
-from budgetmatch._problems.infeasible import blocked, require_no_clash, wrong_size
+from budgetmatch._problems.infeasible import require_no_clash, wrong_size
 from budgetmatch._problems.interface import NoSolution, Prices, Response, cheapest
 from budgetmatch._search.grid import make_grid
 from budgetmatch._search.lagrangian import Respond, search_multiplier, warm_oracle
@@ -133,6 +133,9 @@ def _why_not(question: Question, rules: Conditioned, poll: Poll) -> InfeasibleEr
     try:
         problem = rules.restrict(rules.fixed, free, ones, ones)
         extremes = [problem.respond(Prices(*prices), None, poll) for prices in ((0, 1), (1, 0))]
-    except NoSolution as error:
-        return blocked(question, error.blocking)
+    except NoSolution:
+        # Loaded on first use, to keep the command quick to start.
+        from budgetmatch._problems.shortage import blocked
+
+        return blocked(question, poll)
     return wrong_size(question, *(len(rules.fixed) + len(x.elements) for x in extremes))

@@ -9,6 +9,7 @@ import numpy as np
 
 from budgetmatch._base.errors import InputError, SolverError, one_line
 from budgetmatch._base.stopping import Poll
+from budgetmatch._model.misreadings import looked_over
 from budgetmatch._model.question import Question
 from budgetmatch._model.settings import Method
 from budgetmatch._problems.interface import Prices
@@ -68,7 +69,7 @@ class Loader:
         if not self.holds(cell):
             self._source, self._loaded = None, ""
             try:
-                self._loaded = Loaded(Question.of(cell.input.load(), cell.statement))
+                self._loaded = Loaded(looked_over(Question.of(cell.input.load(), cell.statement)))
             except Exception as error:
                 self._loaded = cause_of(error)
             self._source = cell.input, cell.statement

@@ -4,6 +4,7 @@ from collections import Counter
 
 from budgetmatch._base.numbers import quoted
 from budgetmatch._model.instance import Instance
+from budgetmatch._model.names import called
 from budgetmatch._model.question import Question
 
 
@@ -13,16 +14,16 @@ def flaw_in(question: Question, ends: list[tuple[int, int]]) -> str | None:
     if problem in ("matching", "assignment"):
         for vertex, count in Counter(end for pair in ends for end in pair).items():
             if capacities is None and count > 1:
-                return f"{quoted(labels[vertex])} is matched twice"
+                return f"{_name(instance, vertex)} is matched twice"
             if capacities is not None and count > capacities[vertex]:
-                name = quoted(labels[vertex])
+                name = _name(instance, vertex)
                 return f"{name} has {count} edges, at a capacity of {capacities[vertex]}"
-        loops = (quoted(labels[u]) for u, v in ends if u == v)
+        loops = (_name(instance, u) for u, v in ends if u == v)
         return next((f"{name} is paired with itself" for name in loops), None)
     if problem == "branching":
         for vertex, count in Counter(head for _, head in ends).most_common(1):
             if count > 1:
-                return f"{count} arcs enter {quoted(labels[vertex])}"
+                return f"{count} arcs enter {_name(instance, vertex)}"
     if problem == "tree" and len(ends) < len(labels) - 1:
         return f"its {len(ends)} edges do not span the {len(labels)} vertices"
     return _cycle_in(instance, ends)
@@ -36,7 +37,7 @@ def broken_condition(
         loads = Counter(end for pair in ends for end in pair)
         for vertex, least in enumerate(question.least.tolist()):
             if loads[vertex] < least:
-                name = quoted(instance._labels[vertex])
+                name = _name(instance, vertex)
                 return f"{name} has {loads[vertex]} edges, but needs {least}"
     if len(taken) < question.fewest or (question.most is not None and len(taken) > question.most):
         return f"its {len(taken)} edges are not the number that pairs asks for"
@@ -56,7 +57,11 @@ def _cycle_in(instance: Instance, ends: list[tuple[int, int]]) -> str | None:
     parts: UnionFind[int] = UnionFind()
     for u, v in ends:
         if parts[u] == parts[v]:
-            first, second = quoted(instance._labels[u]), quoted(instance._labels[v])
+            first, second = _name(instance, u), _name(instance, v)
             return f"the edge from {first} to {second} closes a cycle"
         parts.union(u, v)
     return None
+
+
+def _name(instance: Instance, vertex: int) -> str:
+    return quoted(called(instance, [vertex])[0])

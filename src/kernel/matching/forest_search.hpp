@@ -50,20 +50,15 @@ public:
         return true;
     }
 
-    // Dissolves the stuck trees. Returns the even vertices that one of their roots can reach: all
-    // are covered, and their blossoms outnumber their neighbours by one. Empty if none is stuck.
+    // Dissolves the stuck trees. Returns their even vertices: all are covered, and their blossoms
+    // outnumber their neighbours by one for each tree. Empty if none is stuck.
     std::vector<int> finish() {
-        std::vector<int> smallest, seen_from(growing_ ? graph_.vertices() : 0, kNone);
-        const Int64 patience = interrupt_.steps() + 4 * (graph_.arcs() + graph_.vertices());
-        for (int v = 0; growing_ && v < graph_.vertices() && interrupt_.steps() <= patience; ++v) {
-            if (!covered_[v] || state_.vertex(v).mate != kNone) continue;
-            std::vector<int> reached = reached_from(v, seen_from);
-            if (smallest.empty() || reached.size() < smallest.size()) smallest.swap(reached);
-        }
+        std::vector<int> even;
+        for (int v = 0; growing_ && v < graph_.vertices(); ++v)
+            if (state_.group(v).label == Label::even) even.push_back(v);
         for (int tree = 0; growing_ > 0; ++tree)
             if (!members_[tree].empty()) dissolve(tree);
-        std::sort(smallest.begin(), smallest.end());
-        return smallest;
+        return even;
     }
 
 private:
@@ -205,22 +200,6 @@ private:
             state_.set_label(group.top, Label::free, clock_);
         }
         --growing_;
-    }
-
-    // With no edge closing, every edge out of an even blossom ends at an odd vertex of some tree.
-    std::vector<int> reached_from(int root, std::vector<int>& seen_from) {
-        std::vector<int> reached;
-        const auto add_group = [&](int v) {
-            if (std::exchange(seen_from[state_.vertex(v).leader], root) == root) return;
-            state_.for_each_vertex(state_.group(v).top, [&](int member) { reached.push_back(member); });
-        };
-        add_group(root);
-        for (std::size_t next = 0; next < reached.size(); ++next) {
-            interrupt_.count(1 + graph_[reached[next]].size());
-            for (const auto& arc : graph_[reached[next]])
-                if (state_.group(arc.to).label == Label::odd) add_group(state_.vertex(arc.to).mate);
-        }
-        return reached;
     }
 
     const Adjacency<Number>& graph_;

@@ -26,7 +26,7 @@ class Assignment {
 public:
     Assignment(const std::vector<Int64>& capacity, const std::vector<Int64>& least, Interrupt& interrupt)
         : n_(static_cast<int>(capacity.size())), capacity_(capacity), least_(least), interrupt_(interrupt), usable_(n_),
-          load_(n_), dual_(n_), distance_(n_), via_(n_, {kUnseen, 0}), near_(n_) {}
+          load_(n_), dual_(n_), distance_(n_), via_(n_, {kUnseen, 0}), near_(n_), stuck_(n_) {}
 
     // Each edge's `u` is on the left. Weights are positive between vertices with no least load.
     Assigned solve(std::vector<Edge<Number>> edges) {
@@ -45,8 +45,8 @@ public:
         for (;; change_sides()) {
             bool lacking = false;
             for (int v = 0; v < n_; ++v)
-                while (near_[v] && lacks(v))
-                    if (!route_from(v)) return {{}, near_and_seen(), {}};
+                while (near_[v] && !stuck_[v] && lacks(v)) route_from(v);
+            if (std::vector<int> blocking = near_and_stuck(); !blocking.empty()) return {{}, blocking, {}};
             for (int v = 0; v < n_; ++v) lacking |= lacks(v);
             if (!lacking) return {taken(), {}, {}};
         }
@@ -91,19 +91,21 @@ private:
         return ids;
     }
 
-    // After a search that found no end: none of these can spare a unit, and all that they reach is full.
-    std::vector<int> near_and_seen() const {
+    // None of these can spare a unit, and all that they reach is full. They lack all that this side lacks.
+    std::vector<int> near_and_stuck() const {
         std::vector<int> vertices;
         for (int v = 0; v < n_; ++v)
-            if (near_[v] && via_[v].from != kUnseen) vertices.push_back(v);
+            if (near_[v] && stuck_[v]) vertices.push_back(v);
         return vertices;
     }
 
     // Near duals fall and far ones rise, and a load may change once its vertex's dual is 0.
-    bool route_from(int start) {
+    // A search that finds no end leaves all that it has seen stuck: no later path can lead out of those.
+    void route_from(int start) {
         int end = kNone;
         Number shortest = 0;
         const auto reach = [&](int v, const Number& distance, Via via) {
+            if (stuck_[v]) return;
             if (via_[v].from == kUnseen) seen_.push_back(v);
             else if (distance_[v] <= distance) return;
             distance_[v] = distance, via_[v] = via;
@@ -128,7 +130,10 @@ private:
             }
             interrupt_.count(position + 1);
         }
-        if (end == kNone) return false;
+        if (end == kNone) {
+            for (int v : std::exchange(seen_, {})) stuck_[v] = true;
+            return;
+        }
         ++load_[start], load_[end] += near_[end] ? -1 : 1;
         for (int v = end; v != start; v = via_[v].from) {
             auto& old = usable_[via_[v].from];
@@ -141,7 +146,6 @@ private:
             via_[v].from = kUnseen;
         }
         seen_.clear(), heap_.clear();
-        return true;
     }
 
     const int n_;
@@ -151,7 +155,7 @@ private:
     std::vector<Int64> load_;
     std::vector<Number> dual_, distance_;
     std::vector<Via> via_;
-    std::vector<char> near_;
+    std::vector<char> near_, stuck_;
     std::vector<int> seen_;
     std::vector<Entry> heap_;
 };

@@ -1,0 +1,56 @@
+"""Questions that are valid, but may not be what their author means.
+
+These are looked for only where a user asks anew. A saved run or a result keeps its question.
+"""
+
+import numpy as np
+
+from budgetmatch._base.caller import is_command, option, setting
+from budgetmatch._base.errors import InputError, note
+from budgetmatch._base.numbers import quoted
+from budgetmatch._model.instance import Instance
+from budgetmatch._model.question import Question
+from budgetmatch._model.wording import TERMS, counted
+
+
+def looked_over(question: Question) -> Question:
+    instance, statement = question.instance, question.statement
+    if statement.problem in ("forest", "tree", "branching"):
+        _refuse_a_graph_read_as_two_sides(instance, TERMS[statement.problem].solution)
+    if statement.problem == "matching" and instance._directed:
+        _note_one_way_arcs(instance)
+    is_counted = question.forces_edges or "pairs" in statement.conditions
+    if statement.minimize and not is_counted and not (instance._weight.values < 0).any():
+        ways = ["cover", "pairs"] if TERMS[statement.problem].part == "pair" else ["pairs"]
+        note(
+            f"the lightest {TERMS[statement.problem].solution} is empty, since no weight is "
+            f"negative; say what has to be chosen with {' or '.join(map(option, ways))}"
+        )
+    return question
+
+
+def _refuse_a_graph_read_as_two_sides(instance: Instance, solution: str) -> None:
+    """Row a and column a would be two vertices, so the answer could hold a-b, b-c and c-a."""
+    if instance._is_second is None or instance._sides_confirmed:
+        return
+    rows, columns = (set(instance._names(instance._side(x))) for x in (False, True))
+    if not rows or rows != columns:
+        return
+    graph = "a networkx graph, such as from_pandas_adjacency or from_numpy_array makes,"
+    sides = "give the rows and the columns different labels"
+    if is_command():
+        graph, sides = setting("bipartite", False), f"pass {setting('bipartite', True)}"
+    raise InputError(
+        f"the rows and the columns of this matrix have the same labels, so a {solution} on it is "
+        f"ambiguous: pass {graph} if they are the same vertices, or {sides} if they are two sides"
+    )
+
+
+def _note_one_way_arcs(instance: Instance) -> None:
+    u, v, count = instance._u, instance._v, len(instance._labels)
+    if len(one_way := np.flatnonzero(~np.isin(v * count + u, u * count + v))):
+        tail, head = map(quoted, instance._pairs(one_way[:1])[0])
+        note(
+            f"the graph has {counted(len(one_way), 'one-way arc')}, such as from {tail} to {head}, "
+            "and a matching takes any arc as a pair; if pairs must be mutual, remove those arcs"
+        )
