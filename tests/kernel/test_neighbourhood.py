@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
-from kernel.graphs import kernel_graph, matchings, random_cover, random_edges
+from kernel.graphs import kernel_graph, matchings, priced, random_cover, random_edges
 
 from budgetmatch._base import _kernel
 
@@ -146,3 +146,62 @@ def test_refuses_what_it_cannot_search():
         _kernel.Neighbourhood(graph, graph.heaviest_matching(0), solution.edges(), 9, 600, None)
     with pytest.raises(ValueError, match="fewest"):
         _kernel.Neighbourhood(graph, solution, solution.edges(), 9, 600, None).limit_count(1, 0)
+
+
+def around(graph, solution, matching):
+    return _kernel.Neighbourhood(graph, solution, np.array(matching, np.int64), FAR, 600, None)
+
+
+@pytest.mark.parametrize(
+    "draw", [lambda _: 2, lambda rng: rng.randint(1, 3)], ids=["equal", "ties"]
+)
+def test_accepts_the_optimal_matchings_and_no_others(draw):
+    rng, verdicts = random.Random(0), set()
+    for _ in range(120):
+        vertices = rng.randint(3, 8)
+        edges = random_edges(rng, vertices, rng.randint(3, 11), draw)
+        graph = kernel_graph(vertices, edges)
+        solution = graph.heaviest_matching()
+        weights = {m: sum(edges[e][2] for e in m) for m in matchings(edges)}
+        for matching, weight in weights.items():
+            verdicts.add(is_optimal := weight == max(weights.values()))
+            if is_optimal:
+                around(graph, solution, matching)
+            else:
+                with pytest.raises(ValueError, match="not optimal"):
+                    around(graph, solution, matching)
+    assert verdicts == {False, True}
+
+
+def test_refuses_a_tight_matching_that_covers_every_vertex_but_leaves_a_blossom_short():
+    """The triangle has the only positive dual, and its three spokes weigh nothing."""
+    edges = [(0, 1, 2, 0), (1, 2, 2, 0), (0, 2, 2, 0), (0, 3, 0, 0), (1, 4, 0, 0), (2, 5, 0, 0)]
+    graph = kernel_graph(6, edges)
+    solution = graph.heaviest_matching()
+    assert not any(solution.vertex_duals_2x())
+    with pytest.raises(ValueError, match="not optimal"):
+        around(graph, solution, [3, 4, 5])
+
+
+def test_refuses_tight_edges_that_share_a_vertex():
+    graph = kernel_graph(3, [(0, 1, 2, 0), (1, 2, 2, 0)])
+    with pytest.raises(ValueError, match="share a vertex"):
+        around(graph, graph.heaviest_matching(), [0, 1])
+
+
+def test_refuses_duals_that_prove_no_bound():
+    graph = kernel_graph(4, [(0, 1, 2, 0), (2, 3, 5, 6)])
+    with pytest.raises(ValueError, match="not feasible"):
+        around(graph, graph.heaviest_matching(1, 1).priced(1, 0, 0), [0])
+    with pytest.raises(ValueError, match="per_cost"):
+        around(graph, graph.heaviest_matching(1, -1), [0, 1])
+
+
+@pytest.mark.parametrize("scale", [2**20, 2**90])
+def test_narrow_duals_serve_prices_whose_products_are_wide(scale):
+    """Each weight is its cost, so the Lagrangian weights are small: the cost less 2^55."""
+    edges = [(v, v + 1, 2**55 + x, 2**55 + x) for v, x in enumerate([5, 7, 4])]
+    prices = scale, scale - 1, 2**55
+    ready_made = kernel_graph(4, [(*edge, 0) for edge in priced(edges, *prices)])
+    near = around(kernel_graph(4, edges), ready_made.heaviest_matching().priced(*prices), [0, 2])
+    assert [near.probe(loss / scale, None).tolist() for loss in (1, 2)] == [[], [0, 1, 2]]
