@@ -15,6 +15,8 @@ _HUGE_SHARE = 0.04
 _CERTIFIED_SHARE = 0.3
 _CONDITIONED_SHARE = 0.45
 _ROUNDING_SHARE = 0.2
+_RIVAL_SHARE = 0.04
+_TIED_SIZE_SHARE = 0.04
 _WAGE_SHARE = 0.2
 _ENGINE_SHARE = 0.25
 _STARVED_POINTS = 100  # a starved frontier of a thousand points takes minutes
@@ -97,6 +99,10 @@ def _certified(r, trial):
 def _trials_with_a_reference(r):
     if r.random() < _ROUNDING_SHARE:
         return _rounding_trials(r)
+    if r.random() < _RIVAL_SHARE:
+        return _rival_trials(r)
+    if r.random() < _TIED_SIZE_SHARE:
+        return _tied_size_trials(r)
     large = r.random() < _LARGE_SHARE
     problems = [*_PROBLEMS] if large else [*_PROBLEMS, "intersection"]
     question = _question(r, round(20 * 15 ** r.random()) if large else None, problems)
@@ -116,6 +122,71 @@ def _rounding_trials(r):
         Trial(question, budget, (Leg(_epsilon(r, question, budget) if floats else 0),))
         for budget in (budgets if floats else sorted(set(budgets)))
     ]
+
+
+def rival_question(r):
+    """A question and a budget, aimed at dominance by a set that is no solution or of another size.
+
+    Each edge weighs its cost plus a fee, less a loss. The dear edge and the lossy one spend the
+    budget exactly. Two twins together cost less than the dear edge and weigh more, so they dominate
+    it. But they lose more at that fee, and they clash with each other or with the lossy edge. The
+    two decoys are nearly as good as the best pair, which leaves the twins no room for their loss.
+    """
+    fee, cheap, saving = r.randint(400, 2000), r.randint(300, 360), r.randint(12, 30)
+    twin, lost = cheap + r.randint(1, 9), r.randint(150, 220)
+    budget = 2 * twin + saving + cheap
+    decoys = budget - lost - r.randint(2, saving // 2)
+    costs_and_losses = [
+        (2 * twin + saving, r.randint(0, 1)),
+        (cheap, lost),
+        *[(twin, r.randint(1, 3))] * 2,
+        (decoys // 2 - 2, 0),
+        (decoys - decoys // 2 + 2, 0),
+        (budget - r.randint(60, 200), 0),
+        (budget - r.randint(0, 40), r.randint(10, 20)),
+    ]
+    ends = [(2 * at, 2 * at + 1) for at in range(len(costs_and_losses))]
+    problem = r.choice(["matching", "assignment", "forest", "branching", "intersection"])
+    if problem in ("matching", "assignment"):
+        ends[2] = ends[1][0], ends[2][1]
+    else:
+        ends[3] = ends[2]
+    edges = [(*x, c + fee - loss, c) for x, (c, loss) in zip(ends, costs_and_losses, strict=True)]
+    # A copy of the lossy edge lets a mirror's first search end on a set that is no solution.
+    edges += [edges[1], *r.sample(edges, r.randint(0, 1))]
+    capacities = ()
+    if problem == "assignment":
+        # The twins and the lossy edge all meet at a vertex that has room for two.
+        edges[3], capacities = (ends[1][0], *edges[3][1:]), ((ends[1][0], 2),)
+    r.shuffle(edges)
+    return Question(tuple(edges), problem, capacities=capacities), Fraction(budget)
+
+
+def _rival_trials(r):
+    """Without work for large pieces, the core's first search fails, and each side of the count gets
+    its own. With no arcs scanned, it overlooks clashes as it does beside a large piece.
+    """
+    question, budget = rival_question(r)
+    starved = {"quick": (0, 10**5), "scanned_arcs": 0, "few_halves": 0, "many_halves": 0}
+    return [Trial(question, budget), Trial(question, budget, limits=starved)]
+
+
+def _tied_size_trials(r):
+    """Aimed at a set that is taken for optimal at the multipliers, though its size differs.
+
+    Weight is cost plus a fee, so at a multiplier of 1 all solutions of one size tie. The fee makes
+    one end of a range of sizes bind, and the patch passes through sets of other allowed sizes.
+    """
+    problem = r.choice(["matching", "assignment", "forest", "branching", "intersection"])
+    fee, size = r.choice([-90, -40, 40, 300]), r.randint(3, 6)
+    pairs = _pairs(r, r.randint(9, 12), problem)
+    if r.random() < 0.6:
+        pairs = [(2 * at, 2 * at + 1, False) for at in range(len(pairs))]
+    edges = tuple((u, v, (cost := r.randint(100, 999)) + fee, cost) for u, v, _ in pairs)
+    question = Question(edges, problem, pairs=(size, None) if fee < 0 else (None, size))
+    budgets = [sum(edge[3] for edge in r.sample(edges, size)) for _ in range(4)]
+    limits = {"few_differences": r.randint(2, 4)}
+    return [Trial(question, Fraction(x), (Leg(r.choice([0, 1e-3])),), limits) for x in budgets]
 
 
 def _question(r, large, problems):
