@@ -86,8 +86,10 @@ std::vector<int> augmentation_phase(std::vector<int> matching, const SignedWalks
     for (int at = walk.begin; at < walk.end; ++at) gains.push_back(scale * walks.weight[at] - per_cost * walks.cost[at]);
     int start = gasoline_start(gains);
     const auto after = [&](int steps) { return walk.begin + (start + steps) % length; };
-    // The start may be a light edge of Lagrangian weight 0; skipping it changes no prefix sum.
-    for (int skipped = 0; skipped < length && walks.weight[after(0)] < 0; ++skipped) ++start;
+    // The edge that is dropped must be a heavy one, and only a positive weight shows that. Any other edge
+    // at the start gains exactly 0, so skipping it changes no prefix sum.
+    for (int skipped = 0; walks.weight[after(0)] <= 0; ++start)
+        if (++skipped == length) return matching;
     int affordable = 0;
     Value spent = 0;
     for (int steps = 0; steps < length; ++steps)
