@@ -5,14 +5,17 @@ import random
 import numpy as np
 import pytest
 from cases import Small, assert_guarantee, family_case, root_for, small_case
+from differential.families import rival_question
+from tied import Tied, solutions_of, tied_case
 
 import budgetmatch as bm
 from budgetmatch._base.arrays import NO_EDGES
 from budgetmatch._base.limits import Effort, limits
 from budgetmatch._base.stopping import never_stop
+from budgetmatch._problems.interface import Prices
 from budgetmatch._search.engines.cardinality import split_by_cardinality
 from budgetmatch._search.engines.core import CoreSearch, search_quickly
-from budgetmatch._search.engines.interface import Bound, OpenNode
+from budgetmatch._search.engines.interface import Bound, OpenNode, Relaxation, Split
 from budgetmatch._search.engines.probing import reduce_by_probing
 from budgetmatch._search.engines.schedule import take_finding
 from budgetmatch._search.reduced_instance import ReducedInstance
@@ -104,6 +107,47 @@ def test_the_core_proves_true_bounds_at_any_reach_and_effort(kind, epsilon, effo
             assert search.settled
 
 
+def fresh_root(task):
+    """Its incumbent is the patch. None if that settles it."""
+    reduced = ReducedInstance.whole(task, task.evaluate(NO_EDGES), never_stop, exact=False)
+    bracket, _ = reduced.solve(stop_early=False)
+    return None if reduced.settled else OpenNode(reduced, bracket)
+
+
+def cases_with_budgets(family):
+    for seed in range(60):
+        r = random.Random(seed)
+        if family == "rivals":
+            question, budget = rival_question(r)
+            if question.problem != "intersection":
+                yield Tied(question, 0, solutions_of(question)), budget
+        else:
+            case = tied_case(family, seed, fees=(8, 40))
+            yield case, r.choice(list(case.solutions.values()))[1]
+
+
+@pytest.mark.parametrize("scanned_arcs", [600, 0], ids=["all clashes", "overlooked clashes"])
+@pytest.mark.parametrize("family", ["rivals", "matching", "forest", "branching", "capacities"])
+def test_the_core_bounds_one_side_of_the_count_without_the_other(monkeypatch, family, scanned_arcs):
+    monkeypatch.setattr(limits, "scanned_arcs", scanned_arcs)
+    lowered = 0
+    for case, budget in cases_with_budgets(family):
+        task = case.task(budget)
+        fitting = [(len(s), w) for s, (w, cost) in case.solutions.items() if cost <= budget]
+        for which in (0, 1):
+            if not (node := fresh_root(task)):
+                break
+            take_all(node, split_by_cardinality(node))
+            for split in node.splits[1:]:
+                side, before = split[which], split[which].bound
+                take_all(node, CoreSearch(node.reduced, side).widen(Effort(10**6, 10**6)))
+                fewest, most = side.sizes(None)
+                own = [w for size, w in fitting if fewest <= size <= most]
+                assert node.reduced.total(side.bound) >= max(own, default=-(10**9))
+                lowered += side.bound < before
+    assert lowered
+
+
 @pytest.mark.parametrize("kind", [*KINDS, "float", "near-huge"])
 def test_the_tree_finishes_what_a_starved_core_leaves(monkeypatch, kind):
     monkeypatch.setattr(limits, "quick", Effort(-(10**6), 0))
@@ -177,3 +221,21 @@ def test_a_bound_below_a_known_solution_is_refused_with_its_reason():
     node, _ = next(open_roots("uniform", 0))
     with pytest.raises(bm.SolverError, match="the engine wishful"):
         take_finding(node, Bound(node.plain, node.reduced.known - 1), "wishful")
+
+
+def test_a_split_that_leaves_out_a_size_is_refused():
+    node, _ = next(open_roots("uniform", 0))
+
+    def side(price, count):
+        return Relaxation(node.reduced, node.reduced.oracle(Prices(1, 1, price)), count)
+
+    take_finding(node, Split((side(1, 2), side(-1, 3))), "careful")
+    for parts in [(side(1, 2), side(-1, 4)), (side(-1, 2), side(-1, 3)), (side(1, 2),)]:
+        with pytest.raises(bm.SolverError, match="the engine hasty"):
+            take_finding(node, Split(parts), "hasty")
+
+
+def test_a_negative_multiplier_is_refused():
+    node, _ = next(open_roots("uniform", 0))
+    with pytest.raises(bm.SolverError, match="wrong sign"):
+        Relaxation(node.reduced, node.reduced.oracle(Prices(1, -1)))

@@ -83,6 +83,7 @@ class Response(NamedTuple):
         """Another solution with these prices and duals, or None if it is not optimal at them.
 
         Every bound and loss is measured from a response, so no other set may be taken for one.
+        Only the value is compared: the caller must know that the elements are a solution.
         """
         weight, cost = Response.of(elements, problem, self.prices)[1:3]
         other = self._replace(elements=elements, weight=weight, cost=cost)
@@ -130,14 +131,19 @@ class Neighbourhood(Protocol):
         merge_work: int,
         poll: Poll,
     ) -> tuple[Array | None, int, bool, bool, float]:
-        """Add more weight than `known` for at most `room` cost, by exchanges within `reach`.
+        """Look for a solution that adds more weight than `known`, for at most `room` cost.
 
-        Solutions more than `allowance` short of the Lagrangian bound may be skipped, and the
-        allowance shrinks by whatever beats `known`. The search ends at `enough`.
+        Returns the flips of the best one found, if any; the number of exchanges; whether the work
+        sufficed for all exchanges, and for all their combinations within pieces; and `missed`.
 
-        Returns the best flips, if any; the number of exchanges; whether the work sufficed for
-        all exchanges, and for all their combinations within pieces; and the least shortfall of a
-        solution that the merge gave up.
+        If the work sufficed for both, take any solution that fits and adds more than `best`, which
+        is the weight that the flips add, or else `known`. With its loss at the response's free
+        prices, and shortfall = loss + multiplier * (its unused budget), it has
+
+            loss > reach,  or  shortfall >= missed,  or  shortfall > allowance - (best - known).
+
+        That holds at every size, whatever price the elements carry. If the search ends early
+        because it has found `enough`, then `missed` is 0.
         """
 
 

@@ -4,8 +4,11 @@ Each element becomes a path of three edges: its middle is matched when the eleme
 and its two outer edges when it is. A chosen element's ends are *slots*, one on each side: in one of
 two matroids, or at one of an edge's vertices. A newcomer that a side has no room for takes over the
 slot of an element that it can replace there. Any two solutions differ by such takeovers, but not
-all takeovers go together. So the mirror holds every solution, and perhaps more: its bounds are
-true, and what it finds is checked.
+all takeovers go together. So the mirror holds every solution, with its weight, cost and size, and
+perhaps sets that are no solutions.
+
+The kernel's claim is about all matchings of the mirror, and so holds for the solutions among them.
+But it is stated against the best matching found. If that is no solution, the round claims nothing.
 """
 
 import math
@@ -69,7 +72,10 @@ def mirror_of(problem: Mirrored, response: Response, loss: int, poll: Poll) -> "
 
 
 class Mirror:
-    """A `Neighbourhood`. Each reach mirrors only the elements that probing lets flip within it."""
+    """A `Neighbourhood`. Each reach mirrors only the elements that probing lets flip within it.
+
+    A solution that flips any other element loses more than the reach.
+    """
 
     def __init__(self, problem: Mirrored, response: Response, loss: int, poll: Poll) -> None:
         self._problem, self._response, self._loss, self._poll = problem, response, loss, poll

@@ -39,8 +39,9 @@ struct Front {
     double missed_in_merge;
 };
 
-// Those that fall at most `reach` short at some room from `room - span` to `room`. Nothing if the
-// exchanges or the pieces take too much work.
+// Take a matching within the counts that fits some room from `room - span` to `room`. If it falls short
+// there by at most `reach`, and by less than `missed_in_merge`, then one on the front weighs no less and
+// costs no more. Nothing if the exchanges or the pieces take too much work.
 std::optional<Front> list_front(const Neighbourhood& near, double reach, Int128 room, Int128 span, Int64 piece_work,
                                 Int64 merge_work, Interrupt& interrupt);
 

@@ -2,7 +2,10 @@
 //
 // Exchanges that touch belong together. But a few that lose much can join many that lose little into
 // one vast piece. So those that lose much form a piece of their own, and their clashes with the rest
-// are overlooked. That only adds solutions. If the best has such a clash, the two pieces are joined.
+// are overlooked. That only adds sets, so a bound on all sets holds for the matchings among them. A set
+// with a clash may dominate a matching, because the argument in choices.hpp uses only their totals. If
+// the best set has a clash, it has pruned by a weight that no matching need have, so the two pieces are
+// joined and the search starts again.
 #pragma once
 
 #include "core/exchanges.hpp"

@@ -2,8 +2,13 @@
 
 The Lagrangian bound mixes two solutions, and so may count a fraction of an element: k and a bit.
 Every real solution has at most k elements or at least k + 1. Pricing that limit as well gives
-each side a bound of its own, and the larger holds for the node. Any prices of the right signs
-give a true bound; column generation only serves to find good ones.
+each side a bound of its own, and the larger holds for the node. A solution within the budget has
+
+    weight <= max over all solutions of (weight + λ (budget - cost) + μ (count - size))
+
+for any λ >= 0, if μ >= 0 and its size is at most `count`, or if μ <= 0 and its size is at least
+`count`. So any prices of the right signs give a true bound, and column generation only serves to
+find good ones.
 """
 
 import math

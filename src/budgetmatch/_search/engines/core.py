@@ -5,9 +5,10 @@ holds for has
 
     weight <= value - (the sum of its exchanges' losses) - multiplier * (its unused budget).
 
-No loss is negative, so a solution that needs an exchange beyond the reach weighs less than
-value - reach. The others are searched exactly: exchanges that touch form pieces, each with a short
-list of undominated choices, and a knapsack recursion merges the lists. A round therefore claims
+A solution that loses more than the reach weighs less than value - reach. No loss is negative, so
+the others need only exchanges within the reach, and are searched exactly: exchanges that touch form
+pieces, each with a short list of undominated choices, and a knapsack recursion merges the lists.
+A round therefore claims
 
     weight <= max(best found + tolerance, value - min(reach, least shortfall lost in the merge))
 

@@ -11,6 +11,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from budgetmatch._base.arrays import Array
+from budgetmatch._base.errors import SolverError
 from budgetmatch._base.numbers import as_float
 from budgetmatch._problems.interface import Response, Sizes
 from budgetmatch._search.engines.variant import Variant
@@ -28,6 +29,8 @@ class Relaxation:
     def __init__(self, reduced: ReducedInstance, response: Response, count: int = 0) -> None:
         self.response, self._count, self._problem = response, count, reduced.problem
         prices = response.prices
+        if prices.scale <= 0 or prices.per_cost < 0:
+            raise SolverError("a multiplier of the wrong sign gives no bound; please report this")
         self._scaled = response.value(prices) - prices.value(0, reduced.budget, count)
         self.value = Fraction(self._scaled, prices.scale)
         self.bound = self._scaled // prices.scale  # a `Bound` lowers it
@@ -64,6 +67,14 @@ class Split(NamedTuple):
     """Each solution of the node falls under one of these relaxations."""
 
     parts: tuple[Relaxation, ...]
+
+    @property
+    def covers_every_size(self) -> bool:
+        uncovered = 0
+        for fewest, most in sorted(part.sizes(None) for part in self.parts):
+            if fewest <= uncovered:
+                uncovered = max(uncovered, most + 1)
+        return uncovered > sys.maxsize
 
 
 class Bound(NamedTuple):

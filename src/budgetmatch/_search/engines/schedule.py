@@ -3,6 +3,7 @@
 import numpy as np
 
 from budgetmatch._base.arrays import NO_EDGES
+from budgetmatch._base.errors import SolverError
 from budgetmatch._base.limits import limits
 from budgetmatch._problems.interface import NoSolution
 from budgetmatch._search.engines import cardinality, core, divisors, halves, probing, slack, ties
@@ -85,6 +86,8 @@ def take_finding(node: OpenNode, finding: Solution | Split | Bound, engine: str)
         node.latest_solution = finding.elements
         return
     if isinstance(finding, Split):
+        if not finding.covers_every_size:
+            raise SolverError(f"the split from the engine {engine} has a gap; please report this")
         node.splits.append(finding.parts)
         if node.latest_solution is not None:
             # Among ties, it is nearer to the budget than a response.

@@ -2,6 +2,9 @@
 
 Where weight follows cost, a vast number of solutions are best at the optimal multiplier. The two
 that the search ends with can be far apart, and the core search is swamped by their exchanges.
+
+Neither way prunes. The first only finds a solution, and the second only adds the Lagrangian bound
+at another multiplier, which holds for the whole node.
 """
 
 from collections.abc import Iterator
