@@ -68,8 +68,16 @@ std::optional<Front> front_of(const Neighbourhood& near, const std::vector<Excha
 
 Neighbourhood neighbourhood(const Graph& graph, const Solution& solution, const std::vector<int>& matching,
                             const BigInt& loss, Interrupt& interrupt) {
+    // The duals may come from a graph that held the Lagrangian weights ready-made. Then their type fits
+    // each such weight, but perhaps not the products that it is made of.
+    const auto& prices = solution.prices;
+    const int bits = (prices.scale * graph.largest_weight + prices.per_cost * graph.largest_cost + magnitude(prices.per_edge)).bit_length();
     const auto build = [&](const auto& optimum) {
-        return neighbourhood_of(graph, solution.prices, optimum, matching, loss * 2, interrupt);
+        using Number = typename decltype(optimum.dual)::value_type;
+        const auto of = is_big<Number> || bits > kInt128WeightBits ? neighbourhood_of<BigInt, Number>
+                        : bits > kWeightBits<Number>               ? neighbourhood_of<Int128, Number>
+                                                                   : neighbourhood_of<Number, Number>;
+        return of(graph, prices, optimum, matching, loss * 2, interrupt);
     };
     return std::visit(build, solution.optimum);
 }

@@ -49,21 +49,9 @@ struct Neighbourhood {
     bool is_matched(int position) const { return matched[edges[position].u] == position; }
 };
 
-// Calls visit(edge, twice its Lagrangian weight). The duals may come from a graph that held those
-// weights ready-made, so their type fits each weight, but perhaps not the products that it is made of.
-template <class Number, class Visit>
-void for_each_edge_as(const Graph& graph, const Prices<BigInt>& prices, Interrupt& interrupt, Visit visit) {
-    if constexpr (!is_big<Number>) {
-        const int bits = (prices.scale * graph.largest_weight + prices.per_cost * graph.largest_cost + magnitude(prices.per_edge)).bit_length();
-        const auto narrowed = [&](int e, const auto& weight) { visit(e, convert<Number>(weight)); };
-        if (bits > kInt128WeightBits) return for_each_priced_edge<BigInt>(graph, prices, interrupt, narrowed);
-        if (bits > kWeightBits<Number>) return for_each_priced_edge<Int128>(graph, prices, interrupt, narrowed);
-    }
-    for_each_priced_edge<Number>(graph, prices, interrupt, visit);
-}
-
 // Every loss rests on the duals being feasible and the matching meeting them, so both are checked.
-template <class Number>
+// Edges are priced in the type `Wide`.
+template <class Wide, class Number>
 Neighbourhood neighbourhood_of(const Graph& graph, const Prices<BigInt>& prices, const Optimum<Number>& optimum,
                                const std::vector<int>& matching, BigInt loss_2x, Interrupt& interrupt) {
     if (prices.per_cost < 0) throw std::invalid_argument("per_cost must not be negative");
@@ -78,13 +66,14 @@ Neighbourhood neighbourhood_of(const Graph& graph, const Prices<BigInt>& prices,
     for (int v = 0; v < graph.vertices; ++v)
         near.dual.push_back(graph.covered[v] ? kInfinity : to_double(optimum.dual[v]) / (2 * scale));
     auto next_matched = matching.begin();
-    for_each_edge_as<Number>(graph, prices, interrupt, [&](int e, const Number& weight) {
+    bool feasible = true, disjoint = true;
+    for_each_priced_edge<Wide>(graph, prices, interrupt, [&](int e, const Wide& weight) {
         const int u = graph.u[e], v = graph.v[e];
-        const auto slack = optimum.slack_within(u, v, weight, limit);
+        const auto slack = optimum.slack_within(u, v, convert<Number>(weight), limit);
         if (!slack) return;
-        if (*slack < 0) throw std::invalid_argument("the duals are not feasible");
+        feasible &= *slack >= 0;
         if (next_matched != matching.end() && *next_matched == e && *slack == 0) {
-            if (near.mate[u] != kNone || near.mate[v] != kNone) throw std::invalid_argument("two matched edges share a vertex");
+            disjoint &= near.mate[u] == kNone && near.mate[v] == kNone;
             near.matched[u] = near.matched[v] = static_cast<int>(near.edges.size());
             near.mate[u] = v, near.mate[v] = u;
             ++next_matched;
@@ -92,6 +81,8 @@ Neighbourhood neighbourhood_of(const Graph& graph, const Prices<BigInt>& prices,
         near.edges.push_back({u, v, e, to_double(*slack) / (2 * scale)});
         near.shared.push_back(to_double(optimum.shared_dual(u, v)) / (2 * scale));
     });
+    if (!feasible) throw std::invalid_argument("the duals are not feasible");
+    if (!disjoint) throw std::invalid_argument("two matched edges share a vertex");
     for (int v = 0; v < graph.vertices; ++v) {
         if (graph.covered[v] && near.mate[v] == kNone) throw std::invalid_argument("the matching leaves a covered vertex out");
         if (!graph.covered[v] && optimum.dual[v] < 0) throw std::invalid_argument("the solution is for another cover");
