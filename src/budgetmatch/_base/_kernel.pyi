@@ -14,7 +14,8 @@ class Solution:
     def blocking(self) -> Array | None:
         """If no matching covers what it must: covered vertices that show why, ascending.
 
-        The graph on them has only odd components, one more than they have neighbours outside.
+        The graph on them has only odd components, more than they have neighbours outside, by as many
+        as every matching leaves unmatched.
         Such a solution is good for nothing else, except as a start.
         """
     def vertex_duals_2x(self) -> list[int]:
@@ -69,7 +70,8 @@ class Graph:
 
         Returns (edges, twice the vertices' duals) or (None, blocking). Blocking vertices are on one
         side, and their least loads add up to more than their neighbours can give, each its capacity
-        or its number of edges to them. A vertex whose least load exceeds its capacity blocks alone.
+        or its number of edges to them. They lack all that their side lacks, if each of its vertices
+        has an edge. A vertex whose least load exceeds its capacity blocks alone.
         """
 
 class Neighbourhood:
@@ -87,7 +89,8 @@ class Neighbourhood:
         """`matching` is any optimal one. `loss`, in scaled units, bounds all later limits.
 
         The solution must be this graph's, with `scale > 0` and `per_cost >= 0`. Only matchings that
-        match every covered vertex are considered.
+        match every covered vertex are considered. Raises `ValueError` if the duals do not prove the
+        matching optimal.
         """
     def limit_count(self, fewest: int, most: int) -> None:
         """Keep `solve_core` and `front` to matchings with `fewest` to `most` edges more than ours.
@@ -97,8 +100,8 @@ class Neighbourhood:
         With prices divided by the scale, a matching that adds this weight, cost and count has
         `loss = per_cost * cost + per_edge * count - weight`. One in the range is passed over only
         if its loss exceeds the reach, if `loss + per_cost * (room - cost)` exceeds the allowance,
-        for lack of work as reported, or for another in the range that is no worse. That sum is at
-        most its shortfall from `per_cost * room + max(per_edge * fewest, per_edge * most)`.
+        for lack of work as reported, or for another of the same count that is no worse. That sum is
+        at most its shortfall from `per_cost * room + max(per_edge * fewest, per_edge * most)`.
         """
     def first_reach(self, moves: int) -> float: ...
     def probe(self, limit: float, poll: Callable[[], None] | None) -> Array: ...

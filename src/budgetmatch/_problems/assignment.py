@@ -52,8 +52,8 @@ class Assignments:
     ) -> Problem:
         loads, degrees = self._loads(chosen), self._loads(free)
         room, least = np.minimum(self.capacities - loads, degrees), still_needed(self.least, loads)
-        if least is not None and len(short := np.flatnonzero(least > room)):
-            raise NoSolution(short[:1])
+        if least is not None and (least > room).any():
+            raise NoSolution
         ends = len(room), self.u[free], self.v[free]
         if room.max(initial=0) <= 1:
             return MatchingProblem(*ends, weight, cost, sizes, least)

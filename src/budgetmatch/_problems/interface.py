@@ -43,7 +43,7 @@ class Sizes(NamedTuple):
 
 
 class NoSolution(Exception):
-    """`blocking` holds vertices whose needs cannot all be met, where that is the cause."""
+    """`blocking` holds vertices whose needs cannot all be met, where an oracle has found that."""
 
     def __init__(self, blocking: Array = NO_EDGES) -> None:
         self.blocking = blocking

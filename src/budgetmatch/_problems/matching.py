@@ -62,14 +62,13 @@ class Matchings:
         ):
             # That many edges cover every vertex, which the kernel does more directly.
             least, sizes = has_edges if least is None else np.maximum(least, has_edges), None
-        if least is not None and len(alone := np.flatnonzero(least > loads_of(vertices, u, v))):
-            raise NoSolution(alone[:1])
-        names = None
+        if least is not None and (least > loads_of(vertices, u, v)).any():
+            raise NoSolution
         if vertices > 2 * len(free) + 64:
             names, ends = np.unique(np.concatenate([u, v]), return_inverse=True)
             vertices, u, v = len(names), ends[: len(free)], ends[len(free) :]
             least = None if least is None else least[names]
-        return MatchingProblem(vertices, u, v, weight, cost, sizes, least, names)
+        return MatchingProblem(vertices, u, v, weight, cost, sizes, least)
 
     def _covered(self, edges: Array) -> Array:
         covered = np.zeros(self.vertices, bool)
@@ -78,8 +77,6 @@ class Matchings:
 
 
 class MatchingProblem(WalkProblem):
-    """`names` gives the vertices' numbers in the whole graph, if they differ."""
-
     engines = COMMON_ENGINES | {"loads", "slack", "windows"}
 
     def __init__(
@@ -91,15 +88,13 @@ class MatchingProblem(WalkProblem):
         cost: Array,
         sizes: Sizes | None = None,
         least: Array | None = None,
-        names: Array | None = None,
     ) -> None:
         super().__init__(vertices, u, v, weight, cost, sizes, least)
-        self._names = names
 
     def respond_freely(self, prices: Prices, start: Response | None, poll: Poll) -> Response:
         duals = self.graph.heaviest_matching(*prices, start.duals if start else None, poll)
         if (blocking := duals.blocking()) is not None:
-            raise NoSolution(blocking if self._names is None else self._names[blocking])
+            raise NoSolution(blocking)
         return Response.of(duals.edges(), self, prices, duals)
 
     def respond_symbolically(self, values: Array, poll: Poll) -> Array:
