@@ -14,9 +14,8 @@ class Solution:
     def blocking(self) -> Array | None:
         """If no matching covers what it must: covered vertices that show why, ascending.
 
-        The graph on them has only odd components, more than they have neighbours outside, by as many
-        as every matching leaves unmatched.
-        Such a solution is good for nothing else, except as a start.
+        The graph on them has only odd components, more than they have neighbours outside, by as
+        many as every matching leaves unmatched. Such a solution is only good as a start.
         """
     def vertex_duals_2x(self) -> list[int]:
         """Only a covered vertex's may be negative."""

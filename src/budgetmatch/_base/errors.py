@@ -41,7 +41,17 @@ class InfeasibleError(InputError):
 
 
 class SolverError(RuntimeError):
-    """The run could not go on, for a reason other than its input."""
+    """The run could not go on, for a reason other than its input.
+
+    Attributes:
+        result: The best answer so far, as the call would have returned it at a stop, or None.
+    """
+
+    result: Any = None
+
+
+class InterruptedSolverError(SolverError, KeyboardInterrupt):
+    """A signal stopped a run that cannot return a result. Handlers of either kind see it."""
 
 
 class VerificationError(Exception):

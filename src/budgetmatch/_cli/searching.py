@@ -75,7 +75,7 @@ def search_and_print(
         return result_text(answer) if isinstance(answer, Result) else frontier_json(answer)
 
     # A second signal must not cut the answer short either.
-    with Stopper().catching(ALL_STOP_SIGNALS):
+    with Stopper().catching(ALL_STOP_SIGNALS, pass_on=False):
         answer = search()
         text = as_json() if options.json else _in_words(answer, reading)
         write_each(outputs, write, as_json)

@@ -53,7 +53,7 @@ def _sweep(options: argparse.Namespace) -> int:
     every = Saving.checked(out, options.checkpoint_every).every
     resources = resources_from(options)
     stopper = Stopper(resources.time_limit)
-    with stopper.catching(ALL_STOP_SIGNALS):
+    with stopper.catching(ALL_STOP_SIGNALS, pass_on=False):
         from budgetmatch._sweep.overview import in_words
         from budgetmatch._sweep.sweep import run_sweep
 

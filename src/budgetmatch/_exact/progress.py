@@ -27,10 +27,10 @@ class Progress:
             return
         self._due = time.monotonic() + _REFRESH_SECONDS
         if self._bar is None:
-            from tqdm import tqdm
+            from budgetmatch._base.bars import new_bar
 
             layout = "{desc} {percentage:3.0f}%|{bar}| [{elapsed}]"
-            self._bar = tqdm(desc=self._stage, total=1, bar_format=layout, leave=False)
+            self._bar = new_bar(desc=self._stage, total=1, bar_format=layout)
         self._bar.n = self._share
         self._bar.set_description_str(self._stage)
 

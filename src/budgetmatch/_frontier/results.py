@@ -101,10 +101,10 @@ def _as_results(run: FrontierRun, reason: StopReason) -> list[Result]:
 
 
 def _bar(progress: Progress, stack: ExitStack) -> Callable[[], None]:
-    from tqdm import tqdm
+    from budgetmatch._base.bars import new_bar
 
     layout = "{percentage:3.0f}% of the budgets{postfix} [{elapsed}]"
-    bar = stack.enter_context(tqdm(total=1, bar_format=layout, delay=1, leave=False, miniters=0))
+    bar = stack.enter_context(new_bar(total=1, bar_format=layout, delay=1, miniters=0))
 
     def show() -> None:
         bar.set_postfix_str(f"{len(progress.points):,} points", refresh=False)

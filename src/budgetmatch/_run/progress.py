@@ -54,10 +54,10 @@ class ProgressBar:
         self._due = time.monotonic() + _REFRESH_SECONDS
         count, words = self._status()
         if self._bar is None:
-            from tqdm import tqdm
+            from budgetmatch._base.bars import new_bar
 
             layout = f"{{n:,}} {self._things}{{postfix}} [{{elapsed}}]"
-            self._bar = tqdm(initial=count, bar_format=layout, leave=False)
+            self._bar = new_bar(initial=count, bar_format=layout)
         self._bar.n = count
         self._bar.set_postfix_str(words)
 

@@ -44,9 +44,9 @@ def run_sweep(
 
 class _Bar:
     def __init__(self, cells: int, done_before: int) -> None:
-        from tqdm import tqdm
+        from budgetmatch._base.bars import new_bar
 
-        self._bar = tqdm(total=cells, initial=done_before, unit="cell", leave=False)
+        self._bar = new_bar(total=cells, initial=done_before, unit="cell")
         self._seen = self._failed = 0
         self._due = 0.0
 
