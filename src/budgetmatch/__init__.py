@@ -1,14 +1,19 @@
 """The heaviest matching that a budget allows, within a proven factor of the optimum."""
 
+# Each name is loaded on first use. So the import is quick, and the command can guard against a
+# Ctrl-C before numpy is loaded. Even `typing` would take a noticeable time.
 from importlib import import_module as _import_module
 
-from budgetmatch._api.exact import exact_matching
-from budgetmatch._api.functions import frontier, read, resume, solve, solve_intersection
-from budgetmatch._api.inputs import Instance
-from budgetmatch._api.verify import verify
-from budgetmatch._base.errors import InfeasibleError, InputError, SolverError, VerificationError
-from budgetmatch._base.version import __version__
-from budgetmatch._model.result import Result
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from budgetmatch._api.exact import exact_matching
+    from budgetmatch._api.functions import frontier, read, resume, solve, solve_intersection
+    from budgetmatch._api.inputs import Instance
+    from budgetmatch._api.verify import verify
+    from budgetmatch._base.errors import InfeasibleError, InputError, SolverError, VerificationError
+    from budgetmatch._base.version import __version__
+    from budgetmatch._model.result import Result
+del TYPE_CHECKING
 
 __all__ = [
     "InfeasibleError",
@@ -26,10 +31,25 @@ __all__ = [
     "solve_intersection",
     "verify",
 ]
+_HOMES = {
+    "_api.exact": ["exact_matching"],
+    "_api.functions": ["frontier", "read", "resume", "solve", "solve_intersection"],
+    "_api.inputs": ["Instance"],
+    "_api.verify": ["verify"],
+    "_base.errors": ["InfeasibleError", "InputError", "SolverError", "VerificationError"],
+    "_base.version": ["__version__"],
+    "_model.result": ["Result"],
+}
 
 
 def __getattr__(name: str) -> object:
-    # Loaded on first use, to keep the package quick to import.
     if name in ("matroids", "plots"):
         return _import_module(f"{__name__}.{name}")
+    for home, names in _HOMES.items():
+        if name in names:
+            return globals().setdefault(name, getattr(_import_module(f"{__name__}.{home}"), name))
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -13,7 +13,7 @@ from budgetmatch._model.result import Result
 from budgetmatch._model.settings import seconds_option
 from budgetmatch._model.statement import Statement
 from budgetmatch._run.progress import wants_bar
-from budgetmatch._run.run import needing_a_solution
+from budgetmatch._run.stops import stoppable
 
 
 def exact_matching(
@@ -59,8 +59,8 @@ def exact_matching(
     seed, stopper = count_option("seed", seed), Stopper(seconds_option("time_limit", time_limit))
     question = Question.of(_instance_of(graph, weight), statement)
     shown = Progress(stopper.poll, wants_bar(progress))
-    with stopper.catching(CTRL_C), needing_a_solution(stopper), closing(shown):
-        return decide(question, seed, shown)
+    with closing(shown):
+        return stoppable(lambda: decide(question, seed, shown), stopper, CTRL_C)
 
 
 def _instance_of(graph: object, weight: str) -> Instance:

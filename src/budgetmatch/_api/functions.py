@@ -2,8 +2,8 @@
 
 import os
 from collections.abc import Callable, Iterable
-from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -32,7 +32,7 @@ from budgetmatch._model.statement import Statement
 from budgetmatch._read.formats import read_input
 from budgetmatch._read.options import ReadOptions
 from budgetmatch._run.answer import Answering
-from budgetmatch._run.run import needing_a_solution
+from budgetmatch._run.stops import stoppable
 from budgetmatch._write.files import checked_destination
 
 
@@ -91,11 +91,12 @@ def solve(
         weight: The column or edge attribute that holds the weight.
         cost: The one that holds the cost.
         workers: 1 stays in this process, and N uses N Ray workers for what the root leaves
-            open. By default a search moves to Ray, on all cores, after a few seconds.
+            open. By default a search moves to Ray, on all cores, after a few seconds, but
+            not inside a Ray task or a child of multiprocessing.
         address: A Ray cluster to run on.
         time_limit: Seconds after which to stop.
         checkpoint: A folder to save the run in; the same call continues it. SIGTERM and
-            SIGUSR1 then act like Ctrl-C.
+            SIGUSR1 then act like Ctrl-C. Your own handlers run once the state is saved.
         checkpoint_every: Seconds between saves; 30 by default.
         certificate: A file for a proof of the guarantee, or that there is no solution, which
             `verify` checks. A proof that is cut short holds a weaker bound, and warns.
@@ -107,8 +108,8 @@ def solve(
     Raises:
         InputError: The data or an option is not valid.
         InfeasibleError: Nothing meets the conditions within the budget.
-        SolverError: Ray could not be used, a shard kept failing, or a stop came before any
-            solution was known.
+        SolverError: Ray could not be used, a shard kept failing, a stop could not be saved, or
+            it came before any solution was known. Its `result` is the best answer, if any.
 
     Examples:
         >>> path = Instance.from_arrays(list("abc"), list("bcd"), weight=[4, 7, 4], cost=[2, 3, 2])
@@ -206,22 +207,18 @@ def _answer(
     certificate: Path | None = None,
 ) -> Result:
     stopper = Stopper(resources.time_limit)
-    question, checkpoint = looked_over(ask()), None
-    with (
-        stopper.catching(ALL_STOP_SIGNALS if saving.folder else CTRL_C),
-        needing_a_solution(stopper),
-        ExitStack() as stack,
-    ):
-        if saving.folder:
-            from budgetmatch._checkpoint.checkpoint import begin_or_continue
+    question = looked_over(ask())
+    terms = resources, stopper, check, certificate
 
-            checkpoint = stack.enter_context(
-                begin_or_continue(saving.folder, question, saving.every)
-            )
-            question = checkpoint.question
-        return Answering(
-            question, method, checkpoint, resources, stopper, check, certificate
-        ).result()
+    def answer() -> Result:
+        if not saving.folder:
+            return Answering(question, method, None, *terms).result()
+        from budgetmatch._checkpoint.checkpoint import begin_or_continue
+
+        with begin_or_continue(saving.folder, question, saving.every) as saved:
+            return Answering(saved.question, method, saved, *terms).result()
+
+    return stoppable(answer, stopper, ALL_STOP_SIGNALS if saving.folder else CTRL_C)
 
 
 def _certificate_path(
@@ -266,7 +263,8 @@ def resume(
     exact_epsilon = None if epsilon is None else epsilon_option(epsilon)
     resources = Resources.checked(workers, address, time_limit, progress)
     checking, stopper = Check.checked(check), Stopper(resources.time_limit)
-    with stopper.catching(ALL_STOP_SIGNALS):
+
+    def answer() -> Result | list[Result]:
         if holds_frontier(folder):
             from budgetmatch._frontier.results import resume_frontier
 
@@ -282,6 +280,8 @@ def resume(
             return Answering(
                 saved.question, method, saved, resources, stopper, checking, path
             ).result()
+
+    return stoppable(answer, stopper, ALL_STOP_SIGNALS)
 
 
 def frontier(
@@ -339,11 +339,8 @@ def frontier(
     saving = Saving.checked(checkpoint, checkpoint_every)
     stopper = Stopper(resources.time_limit)
     question = looked_over(Question.of(as_instance(instance, weight, cost, True), statement))
-    with (
-        stopper.catching(ALL_STOP_SIGNALS if saving.folder else CTRL_C),
-        needing_a_solution(stopper),
-    ):
-        return trace_frontier(question, exact_epsilon, resources, saving, stopper)
+    trace = partial(trace_frontier, question, exact_epsilon, resources, saving, stopper)
+    return stoppable(trace, stopper, ALL_STOP_SIGNALS if saving.folder else CTRL_C)
 
 
 def read(

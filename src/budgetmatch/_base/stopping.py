@@ -73,7 +73,7 @@ class Stopper:
         """Hold these signals back, unless the caller ignores them, or an enclosing one holds them.
 
         At the end, the caller's own handlers run. A signal without one has its usual effect only if
-        an error leaves no result to show it. The command, which is about to end, does not `pass_on`.
+        an error leaves no result to show it. The command is about to end, and does not `pass_on`.
         """
         if not self._is_outermost or threading.current_thread() is not threading.main_thread():
             signals = ()

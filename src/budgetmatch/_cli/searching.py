@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from budgetmatch._base.errors import SolverError, note
 from budgetmatch._base.stopping import ALL_STOP_SIGNALS, Stopper
 from budgetmatch._cli import STOPPED_EARLY, SUCCESS
 from budgetmatch._cli.outputs import is_page, write_each, write_page
@@ -76,10 +77,23 @@ def search_and_print(
 
     # A second signal must not cut the answer short either.
     with Stopper().catching(ALL_STOP_SIGNALS, pass_on=False):
-        answer = search()
+        failure = None
+        try:
+            answer = search()
+        except Exception as error:
+            if not isinstance(kept := getattr(error, "result", None), Result | list):
+                raise
+            answer, failure = kept, error
         text = as_json() if options.json else _in_words(answer, reading)
-        write_each(outputs, write, as_json)
-        print(text, flush=True)
+        try:
+            write_each(outputs, write, as_json)
+            print(text, flush=True)
+        except (SolverError, OSError) as error:
+            if failure is None:
+                raise
+            note(str(error))
+    if failure:
+        raise failure
     first = answer if isinstance(answer, Result) else answer[0]
     return SUCCESS if first.stop_reason == "finished" else STOPPED_EARLY
 

@@ -24,6 +24,7 @@ from budgetmatch._model.result import Result
 from budgetmatch._model.settings import Resources, Saving
 from budgetmatch._run.progress import wants_bar
 from budgetmatch._run.results import verdict
+from budgetmatch._run.stops import keeping
 
 
 def trace_frontier(
@@ -62,7 +63,7 @@ def _resumed(checkpoint: FrontierCheckpoint, epsilon: Fraction | None) -> Fronti
 
 
 def _traced(run: FrontierRun, resources: Resources, stopper: Stopper) -> list[Result]:
-    with ExitStack() as stack:
+    with keeping(lambda: _as_results(run, "interrupted")), ExitStack() as stack:
         if wants_bar(resources.progress):
             run.observers.append(_bar(run.progress, stack))
         reason = run.search(resources, stopper)

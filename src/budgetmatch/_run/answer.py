@@ -21,6 +21,7 @@ from budgetmatch._model.result import Result
 from budgetmatch._model.settings import Check, Method, Resources
 from budgetmatch._model.wording import TERMS
 from budgetmatch._run.run import Run
+from budgetmatch._run.stops import keeping
 
 if TYPE_CHECKING:
     from budgetmatch._checkpoint.checkpoint import Checkpoint
@@ -41,25 +42,34 @@ class Answering:
     _began: float = field(default_factory=lambda: time.monotonic())
 
     def result(self) -> Result:
-        terms = TERMS[self.question.statement.problem]
-        wants_proof = terms.provable and (self.certificate or self.check is not Check.NEVER)
         try:
             run = Run(self.question, self.method, self.stopper.poll, self.checkpoint)
-            result = run.result(run.search(self.resources, self.stopper))
+            with keeping(lambda: run.result("interrupted")):
+                result = run.result(run.search(self.resources, self.stopper))
         except InfeasibleError:
-            if wants_proof and (found := self._despite_infeasibility()):
+            if self._wants_proof and (found := self._despite_infeasibility()):
                 return found
             raise
+        with keeping(lambda: run.result("interrupted")):
+            return self._proven(run, result)
+
+    def _proven(self, run: Run, result: Result) -> Result:
+        terms = TERMS[self.question.statement.problem]
         if run.journal.bounds_by in UNTRUSTED_VERSIONS and terms.provable and run.finished:
             # The saved bound may be false and yet within epsilon, so this proof aims at the bound.
             proof = self._proof(result, of_the_bound=True)
             result = self._checked(run, self._corrected(run, result, proof), proof)
-        if wants_proof and (self.certificate or not result.checked):
+        if self._wants_proof and (self.certificate or not result.checked):
             result = self._concluded(run, result, self._proof(result))
         elif self.check is Check.FULLY and not terms.provable:
             note(f"the answer is not checked: the checker does not cover a {terms.solution}")
         warn_if_untrusted(run.journal.bounds_by)
         return result
+
+    @property
+    def _wants_proof(self) -> bool:
+        asked = bool(self.certificate) or self.check is not Check.NEVER
+        return asked and TERMS[self.question.statement.problem].provable
 
     def _despite_infeasibility(self) -> Result | None:
         """None if the proof meets no solution either."""

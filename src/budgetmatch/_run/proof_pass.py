@@ -101,7 +101,9 @@ class ProofPass:
         try:
             check_answer(self._question, result_as_json(result), None, None)
         except VerificationError as error:
-            raise SolverError(f"{error}; the solver was wrong, please report this") from None
+            failure = SolverError(f"{error}; the solver was wrong, please report this")
+            failure.result = None  # unlike other failures, this one must not carry the answer
+            raise failure from None
         try:
             return certificate.check(from_json(certificate.text(), "it"), Meter(self._stopper))
         except (Interrupted, MemoryError, VerificationError) as error:

@@ -2,14 +2,14 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable
+from contextlib import ExitStack
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from budgetmatch._base.arrays import NO_EDGES, Array
 from budgetmatch._base.errors import SolverError
-from budgetmatch._base.stopping import Interrupted, Poll, Stopper, StopReason
+from budgetmatch._base.stopping import Poll, Stopper, StopReason
 from budgetmatch._base.version import __version__
 from budgetmatch._model.question import Question
 from budgetmatch._model.result import Result
@@ -171,15 +171,3 @@ class Run:
             self.checkpoint.save_if_due(self.reducer, self.journal)
         for observer in self.observers:
             observer()
-
-
-@contextmanager
-def needing_a_solution(stopper: Stopper) -> Iterator[None]:
-    """A stop comes out as a result, unless it comes before the first solution."""
-    try:
-        yield
-    except Interrupted:
-        cause = "the time limit came" if stopper.reason == "time_limit" else "it was interrupted"
-        raise SolverError(
-            f"{cause} before any solution that meets the conditions was known"
-        ) from None

@@ -108,7 +108,15 @@ class _Coordinator:
             self._workload.recall()
             self._pools.give_up_ray(error)
             return False
-        for outcome in self._pools.collect(pool, wait) if busy or not pool.workers else ():
+        try:
+            outcomes = self._pools.collect(pool, wait) if busy or not pool.workers else []
+        except SolverError as error:
+            if isinstance(pool, InProcess):
+                raise
+            self._workload.recall()
+            self._pools.give_up_ray(error, is_lost=pool.workers > 0)
+            return False
+        for outcome in outcomes:
             if not (isinstance(outcome, Failure) and self._pools.signalled):
                 self._workload.absorb(outcome)
         return True

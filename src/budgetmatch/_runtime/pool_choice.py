@@ -1,5 +1,6 @@
 """Whether work runs in this process or on Ray, and when Ray starts."""
 
+import sys
 import time
 import warnings
 from typing import Any
@@ -9,7 +10,12 @@ from budgetmatch._base.stopping import Stopper
 from budgetmatch._model.settings import Resources
 from budgetmatch._runtime.cores import usable_cores
 from budgetmatch._runtime.pool import Pool
-from budgetmatch._runtime.ray.start import caller_started_ray, open_ray, why_no_ray
+from budgetmatch._runtime.ray.start import (
+    caller_started_ray,
+    is_in_a_ray_task,
+    open_ray,
+    why_no_ray,
+)
 
 RAY_START_SECONDS = 4.5
 # Work goes on here while a local Ray starts. Workers that were asked for are left this much of it.
@@ -54,9 +60,10 @@ class PoolChoice:
             self.give_up_ray(error)
         return None
 
-    def give_up_ray(self, error: SolverError) -> None:
-        """Go on in this process, unless Ray was asked for."""
-        if self._asked_for:
+    def give_up_ray(self, error: SolverError, is_lost: bool = False) -> None:
+        """Go on in this process. A Ray that was asked for must start, and a cluster must last."""
+        is_our_own = self._resources.address is None and not caller_started_ray()
+        if self._asked_for and not (is_lost and is_our_own):
             raise error
         warnings.warn(f"continuing in one process: {error}", RuntimeWarning, stacklevel=2)
         self.close()
@@ -92,4 +99,12 @@ class PoolChoice:
         if self._asked_for or not worth_sharing:
             return worth_sharing
         is_long = time.monotonic() - self._started > RAY_START_SECONDS
-        return is_long and (usable_cores() > 1 or caller_started_ray()) and not why_no_ray()
+        if not is_long or _has_siblings():
+            return False
+        return (usable_cores() > 1 or caller_started_ray()) and not why_no_ray()
+
+
+def _has_siblings() -> bool:
+    """A pool's child or a Ray task is one of many, and the caller has shared the cores out."""
+    pools = sys.modules.get("multiprocessing")
+    return bool(pools and pools.parent_process()) or is_in_a_ray_task()

@@ -1,9 +1,9 @@
 """The child process behind `RayProcess`: it relays jobs to Ray and outcomes back.
 
-Its arguments are its end of the pipe and the folder of a local Ray. After its settings it receives
-("share", key, data), ("submit", key, job) and ("forget", key, None). It sends (workers, slots,
-outcomes) at least twice a second, or a string that says what went wrong. Jobs and outcomes are
-pickles.
+Its arguments are its end of the pipe, the folder of a local Ray, and the coordinator's process id.
+After its settings it receives ("share", key, data), ("submit", key, job) and ("forget", key, None).
+It sends (workers, slots, outcomes) at least twice a second, or a string that says what went wrong.
+Jobs and outcomes are pickles.
 """
 
 import contextlib
@@ -94,9 +94,17 @@ def _relay_jobs(pipe: Connection, pool: Callable[[], "RayPool"], home: str) -> N
         _leave_nothing(home)
 
 
+def _follow_the_parent(parent: int, home: str) -> None:
+    """The pipe alone does not show its death, since a child that it has forked keeps that open."""
+    while os.getppid() == parent:
+        time.sleep(_HEARTBEAT_SECONDS)
+    _leave_nothing(home)
+
+
 def main() -> None:
     pipe, home = Connection(int(sys.argv[1])), sys.argv[2]
     os.set_inheritable(pipe.fileno(), False)
+    threading.Thread(target=_follow_the_parent, args=(int(sys.argv[3]), home), daemon=True).start()
     try:
         address, most_workers, data_bytes = pipe.recv()
     except (EOFError, OSError):

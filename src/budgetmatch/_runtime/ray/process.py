@@ -8,11 +8,15 @@ import contextlib
 import os
 import pickle
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
+import time
 from multiprocessing import Pipe
 from typing import Any
+
+import psutil
 
 from budgetmatch._base.errors import SolverError, one_line
 from budgetmatch._runtime.pool import Job
@@ -25,6 +29,8 @@ _HEARTBEAT_SECONDS = 60
 _LOCAL_START_SECONDS = 300
 # Some of Ray's start-up limits are fixed, and a loaded machine with cold caches can miss them.
 _LOCAL_STARTS = 3
+_LOOK_SECONDS = 0.5
+_PERHAPS = ", perhaps for lack of memory"
 
 
 class RayProcess:
@@ -36,6 +42,8 @@ class RayProcess:
         # Holding the data keeps its id from being used again.
         self._shared: dict[int, object] = {}
         self._subject = f"the Ray cluster at {address}" if address else "the local Ray"
+        self._daemons: dict[str, psutil.Process] = {}
+        self._next_look = 0.0
         self._starts_left = 1 if address else _LOCAL_STARTS
         self._start()
 
@@ -51,6 +59,8 @@ class RayProcess:
             self._send(("forget", id(data), None))
 
     def collect(self, timeout: float) -> list[Any]:
+        if loss := self._lost_daemon():
+            raise SolverError(f"lost {self._subject}: {loss}")
         if not self._pipe.poll(timeout):
             self._check_silence()
             return []
@@ -60,6 +70,8 @@ class RayProcess:
             message = self._obituary()
         if not isinstance(message, str):
             self._silence.reset()
+            if not self.workers:
+                self._daemons = _daemons_of(self._driver.pid)
             self.workers, self.slots, outcomes = message
             return list(map(pickle.loads, outcomes))
         if self.workers:
@@ -96,8 +108,8 @@ class RayProcess:
         cleanup.enter_context(self._pipe)
         with theirs:
             arguments = [f"{__package__}.driver", str(theirs.fileno()), str(home or "")]
-            driver = subprocess.Popen(
-                [sys.executable, "-P", "-m", *arguments],
+            self._driver = driver = subprocess.Popen(
+                [sys.executable, "-P", "-m", *arguments, str(os.getpid())],
                 env=environment,
                 pass_fds=[theirs.fileno()],
                 stdin=subprocess.DEVNULL,
@@ -123,9 +135,41 @@ class RayProcess:
         if self._silence.exceeds(seconds):
             raise SolverError(f"{self._subject} did not answer in {seconds} s{hint}")
 
+    def _lost_daemon(self, at_once: bool = False) -> str:
+        """Ray itself would wait for a dead one for a long time, or for ever."""
+        if time.monotonic() < self._next_look and not at_once:
+            return ""
+        self._next_look = time.monotonic() + _LOOK_SECONDS
+        dead = [name for name, daemon in self._daemons.items() if not _is_alive(daemon)]
+        # They end with a driver that was killed, and a driver exits when its raylet has died.
+        if not dead or self._driver.poll() == -signal.SIGKILL:
+            return ""
+        return f"its {' and '.join(dead)} died{_PERHAPS}"
+
     def _obituary(self) -> str:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._driver.wait(1)
         self._log.seek(0)
         lines = self._log.read().decode(errors="replace").strip().splitlines()
         lines = [line for line in lines if " INFO " not in line.replace("\t", " ")]
         death = f"its driver died: {one_line(lines[-1])}" if lines else "its driver died"
+        if self._driver.returncode == -signal.SIGKILL:
+            death = f"its driver was killed{_PERHAPS}"
+        death = self._lost_daemon(at_once=True) or death
         return f"lost {self._subject}: {death}" if self.workers else death
+
+
+def _daemons_of(driver: int) -> dict[str, psutil.Process]:
+    """The processes without which a local Ray cannot work."""
+    try:
+        children = {child.name(): child for child in psutil.Process(driver).children()}
+    except psutil.Error:
+        return {}
+    return {name: children[name] for name in ("raylet", "gcs_server") if name in children}
+
+
+def _is_alive(process: psutil.Process) -> bool:
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False

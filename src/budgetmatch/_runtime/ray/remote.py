@@ -9,6 +9,7 @@ import contextlib
 import importlib
 import pickle
 import socket
+import time
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
@@ -17,6 +18,9 @@ import ray
 from ray.exceptions import RayError
 
 from budgetmatch._base.version import __version__
+
+SIGN_OF_LIFE = b""
+_SIGN_EVERY_SECONDS = 1.0
 
 
 @lru_cache(maxsize=2)
@@ -31,12 +35,21 @@ def _find(mailbox: str) -> Any:
 
 
 def run_pickled(stored: Any, job: bytes, mailbox: str, call: int) -> bytes:
-    def report(message: object) -> None:
-        # Without its mailbox a job only has less to show for itself at a stop.
-        with contextlib.suppress(ValueError, RayError):
-            _find(mailbox).post.remote(call, pickle.dumps(message))
+    due = time.monotonic() + _SIGN_EVERY_SECONDS
 
-    return pickle.dumps(pickle.loads(job).run(_fetch(stored), lambda: None, report))
+    def post(letter: bytes) -> None:
+        # Without its mailbox a job only has less to show for itself at a stop, or runs twice.
+        with contextlib.suppress(ValueError, RayError):
+            _find(mailbox).post.remote(call, letter)
+
+    def poll() -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            post(SIGN_OF_LIFE)
+            due = time.monotonic() + _SIGN_EVERY_SECONDS
+
+    outcome = pickle.loads(job).run(_fetch(stored), poll, lambda x: post(pickle.dumps(x)))
+    return pickle.dumps(outcome)
 
 
 def mailbox_class() -> type:
@@ -72,6 +85,7 @@ def entry_point() -> Callable[..., bytes | str | None]:
         try:
             found = importlib.import_module("budgetmatch").__version__
             if found == wanted:
+                importlib.import_module("budgetmatch._runtime.worker")
                 work = importlib.import_module(module).run_pickled
             problem = found != wanted and f"has budgetmatch {found}, but this is {wanted}"
         except (ImportError, AttributeError) as error:

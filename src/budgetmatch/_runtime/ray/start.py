@@ -12,6 +12,16 @@ def caller_started_ray() -> bool:
     return "ray" in sys.modules and bool(sys.modules["ray"].is_initialized())
 
 
+def is_in_a_ray_task() -> bool:
+    """Or in an actor."""
+    if not caller_started_ray():
+        return False
+    ray = sys.modules["ray"]
+    # A Ray Client has no worker.
+    worker = getattr(ray.get_runtime_context(), "worker", None)
+    return bool(getattr(worker, "mode", None) == ray.WORKER_MODE)
+
+
 def why_no_ray() -> str:
     """Empty if it can be imported."""
     if "ray" in sys.modules or find_spec("ray"):
@@ -28,7 +38,7 @@ def open_ray(resources: Resources, cores: int, data_bytes: int) -> Pool:
     if resources.address in (None, "auto") and caller_started_ray():
         from budgetmatch._runtime.ray.pool import RayPool
 
-        return RayPool(resources.workers)
+        return RayPool(resources.workers, is_in_a_ray_task())
     from budgetmatch._runtime.ray.process import RayProcess
 
     workers = resources.workers or (None if resources.address else cores)
