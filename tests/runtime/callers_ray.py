@@ -42,9 +42,22 @@ def stop_a_root_on_a_worker(case, folder):
     assert result.upper_bound <= case.budget
 
 
+def solve_inside_a_task_that_holds_every_cpu(case, expected):
+    def task(instance, budget):
+        from budgetmatch._runtime import pool_choice
+
+        pool_choice.RAY_START_SECONDS = 0
+        options = {"epsilon": 0.7, "strategy": "exhaustive"}
+        results = (bm.solve(instance, budget, workers=x, **options) for x in (None, 2))
+        return [(result.indices, result.stats.workers) for result in results]
+
+    call = ray.remote(num_cpus=2)(task).remote(case.instance, case.budget)
+    assert ray.get(call, timeout=100) == [(expected.indices, 1), (expected.indices, 2)]
+
+
 def main():
     # A hang should say where it is, and before the test gives up.
-    faulthandler.dump_traceback_later(130, exit=True)
+    faulthandler.dump_traceback_later(200, exit=True)
     # A shell's background job ignores SIGINT, and workers that inherit this cannot be cancelled.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     start_local(2, 0)
@@ -54,6 +67,7 @@ def main():
         for workers in (1, 2)
     )
     assert (shared.indices, shared.stats.workers) == (alone.indices, 2)
+    solve_inside_a_task_that_holds_every_cpu(case, alone)
 
     case = endless_case()
     with tempfile.TemporaryDirectory() as folder:

@@ -78,7 +78,8 @@ def test_losing_the_head_stops_the_run_with_a_checkpoint(cluster, start, tmp_pat
     driver = descendants(command)
     cluster.kill(cluster.head)
 
-    _, errors = command.communicate(timeout=120)
+    output, errors = command.communicate(timeout=120)
+    assert json.loads(output)["weight"] == status(tmp_path)["weight"] > 0
     assert "lost the Ray cluster" in error_line(command.returncode, errors)
     assert not alive(driver)
     assert status(tmp_path)["state"] == "stopped"

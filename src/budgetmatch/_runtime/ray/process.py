@@ -142,18 +142,23 @@ class RayProcess:
         self._next_look = time.monotonic() + _LOOK_SECONDS
         dead = [name for name, daemon in self._daemons.items() if not _is_alive(daemon)]
         # They end with a driver that was killed, and a driver exits when its raylet has died.
-        if not dead or self._driver.poll() == -signal.SIGKILL:
+        if not dead or self._driver_was_killed():
             return ""
         return f"its {' and '.join(dead)} died{_PERHAPS}"
 
+    def _driver_was_killed(self) -> bool:
+        """Its end shows a moment after that of its pipe and its children."""
+        try:
+            return self._driver.wait(2) == -signal.SIGKILL
+        except subprocess.TimeoutExpired:
+            return False
+
     def _obituary(self) -> str:
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            self._driver.wait(1)
         self._log.seek(0)
         lines = self._log.read().decode(errors="replace").strip().splitlines()
         lines = [line for line in lines if " INFO " not in line.replace("\t", " ")]
         death = f"its driver died: {one_line(lines[-1])}" if lines else "its driver died"
-        if self._driver.returncode == -signal.SIGKILL:
+        if self._driver_was_killed():
             death = f"its driver was killed{_PERHAPS}"
         death = self._lost_daemon(at_once=True) or death
         return f"lost {self._subject}: {death}" if self.workers else death
