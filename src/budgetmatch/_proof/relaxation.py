@@ -23,7 +23,7 @@ from budgetmatch._verify.program import COUNT, Node
 
 _Oracle = MatchingProblem | AssignmentProblem | ForestProblem
 # The meter's work for a step: a fixed part, and a part for each free edge.
-_BUILDING, _CALL, _SIZED_CALL, _PRICING = (200, 0.2), (200, 0.3), (1000, 1.2), (500, 1.0)
+_BUILDING, _CALL, _SIZED_CALL, _PRICING = (400, 0.2), (100, 0.2), (150, 0.8), (500, 0.8)
 
 
 class Relaxation:
