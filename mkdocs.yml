@@ -30,6 +30,7 @@ nav:
       - installation.md
       - usage.md
       - input.md
+      - formats.md
       - conditions.md
       - problems.md
       - matroids.md

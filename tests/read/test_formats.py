@@ -41,7 +41,7 @@ def test_a_workbook_is_read_from_its_only_sheet_of_edges(tmp_path):
 
 def test_several_sheets_of_edges_need_a_choice(tmp_path):
     path = workbook(tmp_path, may=ROWS, june=[*ROWS, ["x", "y", "=1+1", 1]])
-    with pytest.raises(bm.InputError, match="--sheet"):
+    with pytest.raises(bm.InputError, match="sheet"):
         bm.read(path)
     assert edges_of(bm.read(path, sheet="May")) == EDGES
     with pytest.raises(bm.InputError, match="sheet 'june', row 4, column 'profit'"):
@@ -143,7 +143,7 @@ def test_matrices_with_and_without_labels(tmp_path, weights, costs, rows, column
 
 def test_a_symmetric_matrix_is_asked_about(tmp_path):
     pair = ",a,b\na,,5\nb,5,", ",a,b\na,,1\nb,1,"
-    with pytest.raises(bm.InputError, match="--no-bipartite"):
+    with pytest.raises(bm.InputError, match="bipartite=False"):
         read_matrices(tmp_path, *pair)
     assert read_matrices(tmp_path, *pair, bipartite=False) == [("a", "b", 5, 1)]
     assert len(read_matrices(tmp_path, *pair, bipartite=True)) == 2

@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from files import edges_of, read, saved
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy import io, sparse
 
 import budgetmatch as bm
@@ -35,6 +37,11 @@ def cells_of(edges):
         pivot(margins=True).round(2).to_csv(),
         pivot(aggfunc="sum", margins=True, margins_name="Kokku").to_csv(),
         GAINS + "Total,8,11\n",
+        GAINS + "Total,8,11\nAverage,2.67,5.5\n",
+        GAINS.replace("worker", "#"),
+        "# gains, in euros, by shift\n" + GAINS.replace("Cy", "# checked\nCy"),
+        *(pivot().to_json(orient=orient) for orient in ("columns", "split", "table")),
+        pivot().reset_index().to_json(),
         GAINS.replace("Ann", ",(h),(h)\nAnn"),
     ],
     ids=repr,
@@ -45,9 +52,9 @@ def test_one_matrix(tmp_path, content):
 
 
 def test_a_matrix_is_no_list_of_edges(tmp_path):
-    with pytest.raises(bm.InputError, match="--matrix"):
+    with pytest.raises(bm.InputError, match="matrix"):
         read(tmp_path, GAINS)
-    with pytest.raises(bm.InputError, match="--cost-matrix"):
+    with pytest.raises(bm.InputError, match="cost_matrix="):
         bm.solve(bm.read(saved(tmp_path, GAINS), matrix=True), 5)
 
 
@@ -56,7 +63,7 @@ def test_a_matrix_is_no_list_of_edges(tmp_path):
     [("1,2,3\n4,5,9\n2,2,4", "totals", 6), (",11,12\n21,5,7\n22,2,4", "labels", 4)],
 )
 def test_doubt_about_a_matrix_names_its_option(tmp_path, content, option, count):
-    with pytest.raises(bm.InputError, match=f"--{option}"):
+    with pytest.raises(bm.InputError, match=f"{option}=True"):
         read(tmp_path, content, matrix=True)
     assert len(read(tmp_path, content, matrix=True, **{option: True})) == count
 
@@ -107,6 +114,7 @@ def test_sparse_arrays(tmp_path, kind):
         (" 2\n 5 7 2\n 4\n", [(1, 1, 5), (1, 2, 7), (2, 1, 2), (2, 2, 4)], 4),
         ("3\n1 1 5\n2 3 7\n", [(1, 1, 5), (2, 3, 7)], 6),
         ("c a path\np edge 4 2\ne 1 2 5\ne 2 3 -7\n", [(1, 2, 5), (2, 3, -7)], 4),
+        ("c-----\np edge 2 1\nc=====\ne 1 2 5\ncomment\n", [(1, 2, 5)], 2),
         ("c old Mac\rp edge 3 1\re 1 2\r", [(1, 2, 1)], 3),
         ("p asn 4 1\nn 1\nn 2\na 1 3 5\n", [(1, 3, 5)], 4),
     ],
@@ -129,6 +137,7 @@ def test_a_dimacs_assignment_knows_its_sides(tmp_path):
         ("%%MatrixMarket matrix coordinate real general\n2 2 2\n1 1 5", "promises"),
         ("%%MatrixMarket matrix coordinate real general\n2 2 1\n3 1 5", "outside"),
         ("%%MatrixMarket matrix coordinate complex general\n1 1 1\n1 1 5 5", "only real"),
+        ("%%MatrixMarket matrix coordinate real general\n1 1 2\n1 1 5\n1 1 x", "a number"),
         ("6\n1 2 3 4 5 6\n1 2 3 4 5 6\n", "OR-Library"),
         ("p edge 2 1\ne 1 3 5\n", "line 2"),
         ("p edge 3 2\ne 1 2 5\ne 2 3\n", "line 3"),
@@ -138,3 +147,143 @@ def test_a_dimacs_assignment_knows_its_sides(tmp_path):
 def test_a_damaged_file_of_the_field_is_refused(tmp_path, content, message):
     with pytest.raises(bm.InputError, match=message):
         read(tmp_path, content)
+
+
+WORDS = ["Suma", "All day", "All", "Mean", "# 12", "#7", "% free", "Driver", "Nan", "None", "Name"]
+WORDS += ["Maria de los Angeles Ruiz", "Shift: late", "Total Recall", "Soma", "early", "Ann"]
+
+
+@settings(deadline=None, derandomize=True, max_examples=200)
+@given(st.data(), st.integers(2, 4), st.integers(2, 4), st.sampled_from(["", "#", "Nurse"]))
+def test_relabelling_a_matrix_with_words_changes_nothing(
+    tmp_path_factory, data, height, width, corner
+):
+    row = st.lists(st.sampled_from(["", "1", "2", "3"]), min_size=width, max_size=width)
+    cells = data.draw(st.lists(row.filter(any), min_size=height, max_size=height))
+
+    def outcome(words):
+        rows, columns = words[:height], words[height : height + width]
+        lines = [[corner, *columns], *([x, *y] for x, y in zip(rows, cells, strict=True))]
+        path = saved(tmp_path_factory.getbasetemp(), "\n".join(map(",".join, lines)))
+        try:
+            found = edges_of(bm.read(path, matrix=True))
+        except bm.InputError as error:
+            assert "totals=False" in str(error)
+            return None
+        return [(rows.index(u), columns.index(v), weight) for u, v, weight, _ in found]
+
+    words = data.draw(st.permutations(WORDS).filter(lambda x: _has_a_word_on_each_side(x, height)))
+    assert outcome(words) == outcome(list("abcdefgh"))
+
+
+def _has_a_word_on_each_side(words, height):
+    """Nan and None alone are a matrix's missing values."""
+    return {"Nan", "None"} not in (set(words[:height]), set(words[height : height + 2]))
+
+
+@pytest.mark.parametrize("last", ["Suma,8,11", "All day,8,11", "Total,9,9"])
+def test_a_row_with_only_the_name_or_only_the_sums_of_a_total_is_asked_about(tmp_path, last):
+    with pytest.raises(bm.InputError, match="totals=True"):
+        read(tmp_path, GAINS + last, matrix=True)
+    assert cells_of(read(tmp_path, GAINS + last, matrix=True, totals=True)) == CELLS
+    assert len(read(tmp_path, GAINS + last, matrix=True, totals=False)) == len(CELLS) + 2
+
+
+@pytest.mark.parametrize(
+    ("content", "first", "count_as_data"),
+    [
+        ("Nurse,early,late\n1043,5,6\n1007,1,4", ("1043", "early", 5), 6),
+        ("Nurse,early,late\n7,5,6\n3,1,4\n2,2,9", ("7", "early", 5), 9),
+        ("Nurse,305,112\nAnn,5,6", ("Ann", "305", 5), 4),
+        ("Nurse,1,2,3\nAnn,5,6,1\nBob,1,4,4", ("Ann", "1", 5), 9),
+        ("Dose,0.5,1.5\nAnn,5,6\nBob,1,4", ("Ann", "0.5", 5), 6),
+    ],
+)
+def test_numbers_that_could_label_a_matrix_are_asked_about(tmp_path, content, first, count_as_data):
+    with pytest.raises(bm.InputError, match=r"labels=True.*labels=False"):
+        read(tmp_path, content, matrix=True)
+    assert read(tmp_path, content, matrix=True, labels=True)[0][:3] == first
+    assert len(read(tmp_path, content, matrix=True, labels=False, totals=False)) == count_as_data
+
+
+@pytest.mark.parametrize("content", ["worker,x\n7,5\n3,1\n4,2", "Nurse,x\n1,5\n2,1\n3,2"])
+def test_numbers_under_a_heading_or_counting_the_rows_are_labels(tmp_path, content):
+    with pytest.warns(RuntimeWarning, match="labels=False"):
+        assert [edge[2] for edge in read(tmp_path, content, matrix=True)] == [5, 1, 2]
+
+
+def test_numbers_that_the_costs_repeat_are_labels(tmp_path):
+    costs = saved(tmp_path, "Nurse,early\n1007,2\n1043,3", "costs.csv")
+    found = read(tmp_path, "Nurse,early\n1043,5\n1007,1", cost_matrix=costs)
+    assert found == [("1043", "early", 5, 3), ("1007", "early", 1, 2)]
+    with pytest.raises(bm.InputError, match="labels=True"):
+        read(tmp_path, "Nurse,early\n1043,5\n1008,1", cost_matrix=costs)
+
+
+def test_a_header_of_column_numbers_needs_its_option(tmp_path):
+    content = pd.DataFrame([[5, 6, 1], [1, 4, 9]]).to_csv(index=False)
+    with pytest.raises(bm.InputError, match="header=True"):
+        read(tmp_path, content, matrix=True)
+    assert len(read(tmp_path, content, matrix=True, header=True)) == 6
+
+
+@pytest.mark.parametrize("rows", [["Ann", "Bob"], [1043, 1007]])
+@pytest.mark.parametrize("columns", [["early", "late"], ["8", "7"]])
+@pytest.mark.parametrize("write", ["to_parquet", "to_json"])
+def test_a_saved_frame_keeps_the_labels_of_its_rows(tmp_path, rows, columns, write):
+    frame = pd.DataFrame([[5, 6], [1, 4]], pd.Index([*rows]), columns)
+    getattr(frame, write)(tmp_path / "frame", **{"orient": "split"} if write == "to_json" else {})
+    found = cells_of(edges_of(bm.read(tmp_path / "frame", matrix=True)))
+    assert found == [(str(u), v, x) for (u, v), x in frame.stack().items()]
+
+
+@pytest.mark.parametrize("symmetry", ["general", "symmetric", "skew-symmetric", "hermitian"])
+@pytest.mark.parametrize("layout", ["array", "coordinate"])
+@pytest.mark.parametrize("seed", range(3))
+def test_matrix_market_agrees_with_scipy(tmp_path, symmetry, layout, seed):
+    random, is_skew = np.random.default_rng(seed), symmetry == "skew-symmetric"
+    cells = [
+        (i, j) for j in range(4) for i in range(4) if symmetry == "general" or i >= j + is_skew
+    ]
+    if layout == "array":
+        lines = ["4 4", *(str(random.integers(-20, 20) / 4) for _ in cells)]
+    else:
+        listed = random.choice(cells, 12) + 1
+        lines = ["4 4 12", *(f"{i} {j} {random.integers(-20, 20) / 4}" for i, j in listed)]
+    banner = f"%%MatrixMarket matrix {layout} real {symmetry}"
+    path = saved(tmp_path, "\n".join([banner, *lines, ""]), "matrix.mtx")
+    expected = io.mmread(path)
+    if layout == "array":
+        expected = dict(np.ndenumerate(expected))
+    else:
+        expected.sum_duplicates()
+        expected = dict(zip(zip(*expected.coords, strict=True), expected.data, strict=True))
+    found = edges_of(bm.read(path, bipartite=True))
+    assert {(i - 1, j - 1): x for i, j, x, _ in found} == expected and len(found) == len(expected)
+
+
+def test_symmetric_costs_hold_for_both_triangles_of_general_weights(tmp_path):
+    banner = "%%MatrixMarket matrix coordinate real"
+    costs = saved(tmp_path, f"{banner} symmetric\n2 2 1\n2 1 3", "costs.mtx")
+    found = read(tmp_path, f"{banner} general\n2 2 2\n1 2 5\n2 1 7", cost_matrix=costs)
+    assert found == [(1, 2, 5, 3), (2, 1, 7, 3)]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "6\n" + "".join(f"{u} {v} {u + v}\n" for u in range(1, 4) for v in range(u + 1, 7)),
+        "3\n1 2 5\n2 3 7\n1 3 4\n",
+        "4\n0 1 5 1\n1 2 7 1\n2 3 4 1\n0 3 2 1\n",
+    ],
+)
+def test_edges_under_a_count_are_not_taken_for_an_or_library_matrix(tmp_path, content):
+    with pytest.raises(bm.InputError, match="matrix=True or matrix=False"):
+        read(tmp_path, content)
+    assert len(read(tmp_path, content, matrix=False)) == content.count("\n") - 1
+    assert len(read(tmp_path, content, matrix=True)) == int(content[0]) ** 2
+
+
+def test_an_or_library_matrix_with_short_lines_gets_a_note(tmp_path):
+    with pytest.warns(RuntimeWarning, match="OR-Library.*matrix=False"):
+        assert len(read(tmp_path, "3\n10 20 5\n20 30 7\n30 40 4\n")) == 9

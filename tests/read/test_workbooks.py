@@ -1,5 +1,7 @@
 """What a workbook shows can differ from what it holds."""
 
+import json
+from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 
 import openpyxl
@@ -31,7 +33,7 @@ def workbook(tmp_path):
 
 def test_hidden_rows_count_unless_told_otherwise(workbook):
     path = workbook(lambda _, sheet: sheet.set_row(2, options={"hidden": True}))
-    with pytest.warns(RuntimeWarning, match="hidden or filtered row, from row 3.*--no-hidden"):
+    with pytest.warns(RuntimeWarning, match="hidden or filtered row, from row 3.*hidden=False"):
         assert edges_of(bm.read(path)) == EDGES
     assert edges_of(bm.read(path, hidden=False)) == EDGES[::2]
 
@@ -100,7 +102,46 @@ def test_percentages_count_as_shares(workbook, tmp_path, capsys):
 def test_an_example_sheet_is_not_taken_for_the_data(workbook):
     rides = [("Rider A", "Rider B", "Saving", "Detour"), *EDGES]
     path = workbook(Example=[HEADER, ("a", "b", 1, 1)], Rides=rides)
-    with pytest.raises(bm.InputError, match=r"'Example'.*'Rides'.*--sheet"):
+    with pytest.raises(bm.InputError, match=r"'Example'.*'Rides'.*sheet"):
         bm.read(path)
     assert edges_of(bm.read(path, weight="Saving", cost="Detour")) == EDGES
     assert edges_of(bm.read(workbook(Staff=[("Ann", 2)], Edges=TABLE))) == EDGES
+
+
+@pytest.mark.parametrize(
+    ("value", "number_format", "label"),
+    [
+        (date(2024, 3, 4), "yyyy-mm-dd", "2024-03-04"),
+        (date(2024, 3, 4), '[$-F800]dddd, d "of this month"', "2024-03-04"),
+        (datetime(2024, 3, 4), "d/m/yy h:mm", "2024-03-04 00:00"),
+        (datetime(2024, 3, 4, 8, 30), "yyyy-mm-dd", "2024-03-04 08:30"),
+        (datetime(2024, 3, 4, 8), "yyyy-mm-dd hh:mm:ss", "2024-03-04 08:00:00"),
+        (time(8), "h:mm AM/PM", "08:00"),
+        (time(8, 0, 30), "hh:mm", "08:00:30"),
+        (timedelta(hours=26), "[h]:mm", "26:00"),
+    ],
+)
+def test_dates_and_times_are_labels_as_they_are_shown(workbook, value, number_format, label):
+    def write(book, sheet):
+        sheet.write_datetime("B2", value, book.add_format({"num_format": number_format}))
+
+    assert edges_of(bm.read(workbook(write, Edges=TABLE[:2]))) == [("Ann", label, 5, 3)]
+    matrix = workbook(write, Gains=[(), ("Nurse",), ("Ann", 5)])
+    assert edges_of(bm.read(matrix, matrix=True)) == [("Ann", label, 5, 0)]
+
+
+def test_one_date_in_two_formats_is_one_label_in_results_and_checkpoints(
+    workbook, tmp_path, capsys
+):
+    def write(book, sheet):
+        for cell, shown in (("B2", "yyyy-mm-dd"), ("B3", "d/m/yy h:mm")):
+            sheet.write_datetime(cell, date(2024, 3, 4), book.add_format({"num_format": shown}))
+
+    path = str(workbook(write, Edges=[HEADER, ("Ann", "", 5, 3), ("Bob", "", 7, 4)]))
+    folder, result = str(tmp_path / "run"), tmp_path / "result.json"
+    solve = ["solve", path, "--budget", "9", "--checkpoint", folder]
+    for command in (solve, ["resume", folder]):
+        assert main([*command, "--workers", "1", "--json"]) == 0
+        result.write_text(capsys.readouterr().out)
+        assert json.loads(result.read_text())["edges"] == [["Bob", "2024-03-04"]]
+    assert main(["verify", path, str(result)]) == 0

@@ -40,7 +40,7 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     add("--matrix", action=either, help="whether FILE is a matrix of weights")
     add("--cost-matrix", metavar="FILE", help="a matrix of costs; FILE is then one of weights")
     add("--cost-sheet", metavar="SHEET", help="the sheet that holds the matrix of costs")
-    add("--labels", action=either, help="whether matrices have labels on top and on the left")
+    add("--labels", action=either, help="whether a matrix's margins or nodes' names are labels")
 
 
 def read_from(options: argparse.Namespace, for_a_summary: bool = False) -> Reading:

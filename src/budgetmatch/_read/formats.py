@@ -1,6 +1,10 @@
 """Reading has three stages: a container becomes a table, the data is found in it, and its columns
 get their roles. This is the first, and the way to the others."""
 
+import io
+from dataclasses import replace
+
+from budgetmatch._base.caller import option, setting
 from budgetmatch._base.errors import InputError
 from budgetmatch._model.reading import Reading
 from budgetmatch._read.delimited import DelimitedText
@@ -8,36 +12,38 @@ from budgetmatch._read.edge_list import read_edge_list
 from budgetmatch._read.matrix_files import Entries, open_matrix_market, open_npz, open_or_library
 from budgetmatch._read.options import ReadOptions
 from budgetmatch._read.source import Source, load
-from budgetmatch._read.tables import Table
+from budgetmatch._read.tables import Records, Table
 
 
 def read_input(path: object, options: ReadOptions) -> Reading:
-    source, as_matrix = load(path), options.matrix or options.has_cost_matrix
-    opened = [_open(source, options, options.sheet, 2 if as_matrix else 3)]
+    source = load(path)
+    opened = [_open(source, options, options.sheet)]
     if options.has_cost_matrix:
         costs = source if options.cost_matrix is None else load(options.cost_matrix)
-        opened.append(_open(costs, options, options.cost_sheet, 2))
-    if as_matrix or isinstance(opened[0], Entries):
+        opened.append(_open(costs, options, options.cost_sheet))
+    if options.means_matrices or isinstance(opened[0], Entries):
         from budgetmatch._read.matrices import read_matrices
 
         return read_matrices(opened, options)
-    if options.labels is not None:
-        raise InputError("--labels is for matrices; pass --matrix, or --cost-matrix")
+    is_graph = isinstance(table := opened[0][0], Records) and table.vertices is not None
+    if options.labels is not None and not is_graph:
+        raise InputError(
+            f"{option('labels')} is for graphs and matrices; pass {setting('matrix', True)}, or "
+            f"{option('cost_matrix')}"
+        )
     return read_edge_list(opened[0], options)
 
 
-def _open(
-    source: Source, options: ReadOptions, sheet: str | int | None, fewest_cells: int
-) -> Entries | list[Table]:
+def _open(source: Source, options: ReadOptions, sheet: str | int | None) -> Entries | list[Table]:
     kind, entries = source.format(), None
     if sheet is None and options.matrix is not False:
         if kind == "Matrix Market":
             entries = open_matrix_market(source, options)
         elif kind == "npz":
             entries = open_npz(source)
-        elif kind == "text":
-            entries = open_or_library(source)
-    return entries or open_tables(source, options, sheet, fewest_cells)
+        elif kind == "text" and not options.names_the_ends:
+            entries = open_or_library(source, options)
+    return entries or open_tables(source, options, sheet, 2 if options.means_matrices else 3)
 
 
 def open_tables(
@@ -57,7 +63,8 @@ def open_tables(
 
     match kind:
         case "Parquet":
-            return [frames.open_parquet(source)]
+            table = frames.open_parquet(source)
+            return [_with_index_first(table, source) if options.means_matrices else table]
         case "JSON":
             return [json_tables.open_json(source, options)]
         case "networkx":
@@ -67,3 +74,14 @@ def open_tables(
         case "GraphML" | "GML":
             return [graph_files.open_graph_file(source, kind, options)]
     raise InputError(f"{source.name} is a matrix ({kind}), and no table")
+
+
+def _with_index_first(table: Records, source: Source) -> Records:
+    """pandas stores the labels of a matrix's rows after its last column."""
+    from pyarrow import parquet
+
+    metadata = parquet.read_schema(io.BytesIO(source.content)).pandas_metadata or {}
+    if metadata.get("index_columns") != list(table.header[-1:]):
+        return table
+    order = [len(table.header) - 1, *range(len(table.header) - 1)]
+    return replace(table, header=["", *table.header[:-1]], column=lambda x: table.column(order[x]))

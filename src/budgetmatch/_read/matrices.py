@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from budgetmatch._base.arrays import Array
+from budgetmatch._base.caller import option, setting
 from budgetmatch._base.column import Column, require_non_negative, zeros
 from budgetmatch._base.errors import InputError
 from budgetmatch._base.spelling import is_number
@@ -15,17 +16,12 @@ from budgetmatch._model.instance import Instance
 from budgetmatch._model.reading import Reading
 from budgetmatch._read.labels import normal_form
 from budgetmatch._read.matrix_files import Entries
-from budgetmatch._read.matrix_margins import find_labels
 from budgetmatch._read.matrix_table import MatrixTable
 from budgetmatch._read.number_columns import Describe, read_columns
 from budgetmatch._read.options import ReadOptions
 from budgetmatch._read.tables import NO_VALUE, Table
 
 _STRIDE = 2**31
-_ASK_SIDES = (
-    "pass --bipartite if rows and columns are separate sides, or --no-bipartite if they are the "
-    "same vertices"
-)
 
 
 class _Side:
@@ -75,7 +71,7 @@ def read_matrices(opened: list[Entries | list[Table]], options: ReadOptions) -> 
         cost = Column(values, costs[0].denominator)
     instance = _instance(matrices[0], *np.divmod(edges, _STRIDE), sides, weight, cost, options)
     if not costs:
-        absence = f"{name} is one matrix, with no costs; add them with --cost-matrix"
+        absence = f"{name} is one matrix, with no costs; add them with {option('cost_matrix')}"
         instance = replace(instance, _why_no_costs=absence)
     with_costs = f" and {matrices[1].name} as costs" if costs else ", no costs"
     shape = f"{len(sides[0].labels):,} by {len(sides[1].labels):,}, {matrices[0].form}"
@@ -86,15 +82,15 @@ def read_matrices(opened: list[Entries | list[Table]], options: ReadOptions) -> 
 def _entries_of(opened: list[Entries | list[Table]], options: ReadOptions) -> list[Entries]:
     """The costs are transposed if their labels say so."""
     found = [
-        each if isinstance(each, Entries) else MatrixTable(each, option)
-        for each, option in zip(opened, ("--sheet", "--cost-sheet"), strict=False)
+        each if isinstance(each, Entries) else MatrixTable(each, sheet, options)
+        for each, sheet in zip(opened, ("sheet", "cost_sheet"), strict=False)
     ]
     tables = [each for each in found if isinstance(each, MatrixTable)]
-    top = left = bool(options.labels)
-    if tables and options.labels is None:
-        other = tables[1].cells if tables[1:] else None
-        top, left = find_labels(tables[0].table.name, tables[0].cells, other)
-    matrices = [x if isinstance(x, Entries) else x.entries(top, left, options) for x in found]
+    top, left = tables[0].find_labels(*tables[1:]) if tables else (False, False)
+    matrices = [x if isinstance(x, Entries) else x.entries(top, left) for x in found]
+    # A graph needs one triangle only.
+    if options.bipartite or not matrices[0].symmetric:
+        matrices = [each.with_both_triangles() for each in matrices]
     if matrices[1:] and (top or left):
         ours, theirs = ([{*map(_key, side)} - {""} for side in x.labels] for x in matrices)
         if ours != theirs and ours == theirs[::-1]:
@@ -148,11 +144,15 @@ def _instance(
             & (cost.values[mirror] == cost.values)
         )
     if bipartite is None:
+        ask = (
+            f"pass {setting('bipartite', True)} if rows and columns are separate sides, or "
+            f"{setting('bipartite', False)} if they are the same vertices"
+        )
         if any(not is_number(label) for label in set(rows) & set(columns)):
-            raise InputError(f"{matrix.name} has the same labels on rows and columns; {_ASK_SIDES}")
+            raise InputError(f"{matrix.name} has the same labels on rows and columns; {ask}")
         triangular = rows == columns and len(rows) > 2 and ((i < j).all() or (i > j).all())
         if (u != v).any() and (triangular or mirrored.all()):
-            raise InputError(f"{matrix.name} is symmetric or triangular; {_ASK_SIDES}")
+            raise InputError(f"{matrix.name} is symmetric or triangular; {ask}")
     if bipartite is False:
         kept = ~mirrored | (mirror >= np.arange(len(mirror)))
         weight, cost = (Column(x.values[kept], x.denominator) for x in (weight, cost))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from budgetmatch._base.caller import option, setting
 from budgetmatch._base.errors import InputError
 from budgetmatch._base.numbers import shown
 
@@ -44,11 +45,17 @@ class ReadOptions:
         except (LookupError, ValueError):
             raise InputError(f"encoding {shown(self.encoding)} is not known for text") from None
         if self.matrix is False and self.has_cost_matrix:
-            raise InputError("--no-matrix contradicts --cost-matrix and --cost-sheet")
+            raise InputError(
+                f"{setting('matrix', False)} contradicts {option('cost_matrix', 'cost_sheet')}"
+            )
 
     @property
     def has_cost_matrix(self) -> bool:
         return self.cost_matrix is not None or self.cost_sheet is not None
+
+    @property
+    def means_matrices(self) -> bool:
+        return bool(self.matrix) or self.has_cost_matrix
 
     @property
     def names_the_ends(self) -> bool:

@@ -9,6 +9,7 @@ from itertools import accumulate
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
+from budgetmatch._base.caller import option
 from budgetmatch._base.errors import InputError
 from budgetmatch._base.exact_json import from_json
 from budgetmatch._read.archives import read_within_limit, unpacked
@@ -22,8 +23,8 @@ _BEGINNINGS = {
     "JSON": r'\s*(\[\s*)?\{\s*"|\s*\[\s*\[',
     "GML": r"((#|Creator\s|Version\s).*\n|\s)*graph\s*\[",
     "Matrix Market": r"(?i)\s*%%?MatrixMarket\s",
-    "DIMACS": r"(c([ \t].*)?\n|\s)*+p[ \t]+[a-z]+([ \t]+\d+){2}[ \t]*(\n\s*[aenc]\s|\s*\Z)",
-    "networkx": r"(#.*\n)*\S+ \S+ \{'",
+    "DIMACS": r"(c.*\n|\s)*+p[ \t]+[a-z]+([ \t]+\d+){2}[ \t]*(\n\s*(c|[aen]\s)|\s*\Z)",
+    "networkx": r"(#.*\n)*\S+ \S+ \{['}]",
 }
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = {
@@ -81,7 +82,7 @@ class Source(NamedTuple):
             return text, attempt
         raise InputError(
             f"{self.name}, line {line}: this is not {certain or 'UTF-8 or Windows-1252'} text; "
-            f"name its encoding with --encoding"
+            f"name its encoding with {option('encoding')}"
         )
 
     def _marked_encoding(self) -> str | None:

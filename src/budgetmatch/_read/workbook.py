@@ -5,8 +5,10 @@ import re
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
+from budgetmatch._base.caller import setting
 from budgetmatch._base.errors import InputError, note
 from budgetmatch._base.numbers import shown
 from budgetmatch._model.wording import counted
@@ -58,8 +60,9 @@ class Worksheet(Table):
             if places and self._options.hidden is None:
                 note(
                     f"{self.name} has {counted(len(places), f'hidden or filtered {kind}')}, from "
-                    f"{kind} {min(places) + 1}, which count as data; --no-hidden leaves them out, "
-                    "and --hidden keeps them without this note"
+                    f"{kind} {min(places) + 1}, which count as data; "
+                    f"{setting('hidden', False)} leaves them out, and "
+                    f"{setting('hidden', True)} keeps them without this note"
                 )
         for cells in [x for at, x in self._repeated.items() if not columns or at in columns][:1]:
             note(f"{self.name}: the merged cells {cells} hold one value, which counts for each")
@@ -67,6 +70,7 @@ class Worksheet(Table):
     def _read_values(self, sheet: Any) -> None:
         # Some programs record a wrong size, which would cut rows off.
         sheet.reset_dimensions()
+        moments: dict[Any, str] = {}
         for cells in sheet.iter_rows():
             self._count(len(cells) + 10)
             row = ["" if cell.value is None else cell.value for cell in cells]
@@ -76,6 +80,11 @@ class Worksheet(Table):
                     row[at] = value if value.is_integer() else float(f"{value:.15g}")
                     if re.search("[0#] ?%", cells[at].number_format or ""):
                         self._percentages.add(at)
+                elif isinstance(value, date | time | timedelta):
+                    # One moment is one label, though its cells may differ in their formats.
+                    if value not in moments:
+                        moments[value] = _moment_text(value, cells[at].number_format or "")
+                    row[at] = moments[value]
             self._rows.append(trimmed(row))
 
     def _mark_uncalculated(self, markup: bytes, is_stale: bool) -> None:
@@ -145,6 +154,18 @@ class Worksheet(Table):
         self._cells += cells
         if self._cells > _MOST_CELLS:
             raise InputError(f"{self.name} has more than {_MOST_CELLS:,} cells")
+
+
+def _moment_text(value: date | time | timedelta, number_format: str) -> str:
+    """In ISO order, down to the day, minute or second as the format shows it or the value needs."""
+    codes = re.sub(r'".*?"|\\.|\[[^]]{3,}\]', "", number_format).lower()
+    text = str(value)
+    if isinstance(value, timedelta):
+        hours, rest = divmod(abs(value), timedelta(hours=1))
+        text = f"{'-' * (value.days < 0)}{hours}:{str(rest).removeprefix('0:')}"
+    if isinstance(value, datetime) and "h" not in codes:
+        text = text.removesuffix(" 00:00:00")
+    return text if "s" in codes else text.removesuffix(":00")
 
 
 def open_workbook(source: Source, options: ReadOptions, sheet: str | int | None) -> list[Table]:
