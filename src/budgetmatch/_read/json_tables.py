@@ -67,7 +67,7 @@ def _literal(node: ast.expr) -> Any:
     if isinstance(node, ast.Call) and node.args and _WRAPPER.fullmatch(ast.unparse(node.func)):
         node = node.args[0]
     try:
-        return _plain(ast.literal_eval(node))
+        return node.value if isinstance(node, ast.Constant) else _plain(ast.literal_eval(node))
     except ValueError:
         return ast.unparse(node)
 

@@ -11,7 +11,7 @@ import numpy as np
 from budgetmatch._base.arrays import Array
 from budgetmatch._base.caller import setting
 from budgetmatch._base.errors import InputError, note, one_line
-from budgetmatch._base.numbers import as_ratio, shown
+from budgetmatch._base.numbers import as_ratio, format_number, shown
 from budgetmatch._read.limits import check_edge_count
 from budgetmatch._read.number_columns import Numbers, TextNumbers, TypedNumbers, as_lines
 from budgetmatch._read.options import ReadOptions
@@ -96,10 +96,10 @@ def _with_repeats_added(entries: Entries, words: list[str]) -> Entries:
     repeats = np.flatnonzero(firsts[cell] != np.arange(len(keys)))
     for entry, first in zip(repeats.tolist(), firsts[cell[repeats]].tolist(), strict=True):
         try:
-            total = sum(Fraction(*as_ratio(words[at])) for at in (first, entry))
+            terms = [Fraction(*as_ratio(words[at])) for at in (first, entry)]
         except ValueError as error:
             raise InputError(f"{entries.place(entry)}: a repeated entry {error}") from None
-        words[first] = str(total)
+        words[first] = format_number(terms[0] + terms[1])
     note(f"{entries.place(repeats[0])} is listed again; repeated entries are added up")
     summed = replace(entries, numbers=TextNumbers(as_lines(words), entries.place))
     return summed.take(np.sort(firsts))
