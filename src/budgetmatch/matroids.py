@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from budgetmatch._api.inputs import PublicMatroid
+from budgetmatch._base.containers import plain, plain_matrix, plain_value
 from budgetmatch._base.errors import InputError
 from budgetmatch._base.numbers import as_ratio, count_option, shown
 from budgetmatch._matroids.graphic import Graphic
@@ -46,14 +47,14 @@ class PartitionMatroid(PublicMatroid):
         blocks: Iterable[Hashable],
         capacities: int | Mapping[Any, int] | Iterable[int] = 1,
     ) -> None:
-        given, position = as_sequence("blocks", blocks), dict[Hashable, int]()
+        given, position = as_sequence("blocks", blocks).tolist(), dict[Hashable, int]()
         try:
             numbers = [position.setdefault(label, len(position)) for label in given]
         except TypeError:
             raise InputError("blocks must give one hashable label for each element") from None
         table: Mapping[Any, Any]
         if hasattr(capacities, "items"):
-            table = by_label("capacities", capacities)
+            table = {plain_value(x): most for x, most in by_label("capacities", capacities).items()}
         elif isinstance(capacities, Iterable):
             table = dict(enumerate(capacities))
         else:
@@ -78,11 +79,12 @@ class GraphicMatroid(PublicMatroid):
 
     def __init__(self, edges: Iterable[tuple[Hashable, Hashable]]) -> None:
         try:
-            rows = np.asarray(edges).tolist() if hasattr(edges, "__array__") else edges
+            rows = plain(edges).with_none().tolist() if hasattr(edges, "__array__") else edges
             pairs = [(u, v) for u, v in rows]
         except (TypeError, ValueError):
             raise InputError("edges must be pairs of vertex labels") from None
-        u, v, labels = number_vertices([u for u, _ in pairs], [v for _, v in pairs])
+        first, second = (plain([pair[end] for pair in pairs]).with_none() for end in (0, 1))
+        u, v, labels = number_vertices(first, second)
         self._core = Graphic(len(labels), u, v)
         self._labels = labels_of(edges)
 
@@ -98,9 +100,9 @@ class LinearMatroid(PublicMatroid):
     """
 
     def __init__(self, matrix: Any) -> None:
-        cells = np.asarray(matrix) if hasattr(matrix, "__array__") else np.array(matrix, object)
-        if cells.ndim != 2:
+        if (read := plain_matrix(matrix)) is None:
             raise InputError("matrix must have rows of equal length, and a column for each element")
+        cells = read.with_none()
         integers = np.empty(cells.shape, object)
         for column in range(cells.shape[1]):
             ratios = [_entry(cells, row, column) for row in range(len(cells))]

@@ -6,10 +6,12 @@ from fractions import Fraction
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from cases import Small, assert_guarantee, family_case
 
 import budgetmatch as bm
+from budgetmatch._base.caller import option, speaking_to
 
 PATH = bm.Instance.from_arrays(list("abc"), list("bcd"), [4, 7, 4], [2, 3, 2])
 
@@ -120,7 +122,7 @@ def test_bad_data_names_the_edge(weight, cost, message):
 
 
 @pytest.mark.parametrize(
-    ("option", "value"),
+    ("name", "value"),
     [
         *[("budget", value) for value in (-1, math.nan, math.inf, "x")],
         *[("epsilon", value) for value in (-0.1, 1, math.nan, "x")],
@@ -130,9 +132,9 @@ def test_bad_data_names_the_edge(weight, cost, message):
         ("address", 5),
     ],
 )
-def test_a_bad_option_is_named(option, value):
-    with pytest.raises(bm.InputError, match=f"^{option} must"):
-        bm.solve(PATH, **{"budget": 1, option: value})
+def test_a_bad_option_is_named(name, value):
+    with pytest.raises(bm.InputError, match=f"^{name} must"):
+        bm.solve(PATH, **{"budget": 1, name: value})
 
 
 def test_a_missing_attribute_names_the_edge():
@@ -145,3 +147,47 @@ def test_matrices_must_agree_on_their_edges():
         bm.Instance.from_matrices([[1, 1]], [[1, None]])
     with pytest.raises(bm.InputError, match="shape"):
         bm.Instance.from_matrices([[1, 1]], [[1]])
+
+
+def test_a_graph_without_weights_weighs_one_an_edge_with_a_note():
+    with pytest.warns(RuntimeWarning, match=r"so each weighs 1$"):
+        result = bm.solve(graph := nx.path_graph(4))
+    assert (result.edges, result.weight) == ([(0, 1), (2, 3)], 2)
+    assert bm.verify(graph, result).weight == bm.exact_matching(graph, 2).weight == 2
+
+
+def test_the_note_on_a_graph_without_weights_names_its_other_attributes():
+    with pytest.warns(RuntimeWarning, match="they have 'length', and weight= chooses one"):
+        assert bm.solve(nx.Graph([(0, 1, {"length": 7, "cost": 1})]), 1).weight == 1
+
+
+def test_a_misspelt_or_partly_missing_weight_is_an_error():
+    with pytest.raises(bm.InputError, match="no attribute 'lenght'; did you mean 'length'"):
+        bm.solve(nx.Graph([(0, 1, {"length": 7})]), weight="lenght")
+    with pytest.raises(bm.InputError, match=r"edge \(1, 2\) has no attribute 'weight'$"):
+        bm.solve(nx.Graph([(0, 1, {"weight": 7}), (1, 2)]))
+
+
+@pytest.mark.parametrize(
+    "call",
+    [bm.solve, bm.frontier, bm.verify, lambda data: bm.exact_matching(data, 1)],
+    ids=["solve", "frontier", "verify", "exact_matching"],
+)
+@pytest.mark.parametrize(
+    ("data", "reader", "function"),
+    [
+        ("edges.csv", "read_input", "bm.read"),
+        (pd.DataFrame(), "read_edge_list", "Instance.from_frame"),
+    ],
+)
+def test_a_reading_option_is_named_with_the_function_that_takes_it(
+    call, data, reader, function, monkeypatch
+):
+    def ask(*_):
+        raise bm.InputError(option("totals"))
+
+    monkeypatch.setattr(f"budgetmatch._api.inputs.{reader}", ask)
+    with pytest.raises(bm.InputError, match=f"^totals= in {function}$"):
+        call(data)
+    with speaking_to("command"), pytest.raises(bm.InputError, match=r"^--totals$"):
+        call(data)

@@ -2,18 +2,23 @@
 
 import os
 from collections.abc import Hashable, Iterable
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Protocol, Self, TypeAlias
 
 import numpy as np
 
+from budgetmatch._base.caller import Caller, is_command, speaking_to
+from budgetmatch._base.containers import is_sparse
 from budgetmatch._base.errors import InputError
 from budgetmatch._base.numbers import count_option
 from budgetmatch._matroids.interface import Matroid
 from budgetmatch._model import instance as model
-from budgetmatch._model.matrix_cells import is_sparse
+from budgetmatch._model.original_rows import FileRows, OriginalRows
+from budgetmatch._model.reading import Reading
 from budgetmatch._read.edge_list import read_edge_list
 from budgetmatch._read.formats import read_input
-from budgetmatch._read.frames import is_frame, open_frame
+from budgetmatch._read.frames import is_frame, open_frame, rows_of_frame, snapshot
 from budgetmatch._read.options import ReadOptions
 
 if TYPE_CHECKING:
@@ -47,9 +52,17 @@ class Instance(model.Instance):
         bipartite: bool | None = None,
         totals: bool | None = None,
     ) -> Self:
-        """One edge for each row of a pandas or Polars frame. The options are those of `read`."""
+        """One edge for each row of a pandas, Polars or Arrow frame, with options as in `read`."""
         options = ReadOptions(u, v, weight, cost, bipartite, totals=totals)
-        return cls(**vars(read_edge_list([open_frame(frame)], options).instance))
+        frame = snapshot(frame)
+        reading = read_edge_list([open_frame(frame)], options)
+        return cls._from_reading(reading, rows_of_frame(frame, reading))
+
+    @classmethod
+    def _from_reading(cls, reading: Reading, rows: OriginalRows | None = None) -> Self:
+        if rows is None and reading.original_rows:
+            rows = FileRows(reading.header, reading.original_rows, reading.roles.present[2:])
+        return cls(**vars(replace(reading.instance, _original_rows=rows)))
 
 
 def as_instance(graph: object, weight: str, cost: str, needs_costs: bool) -> model.Instance:
@@ -57,11 +70,14 @@ def as_instance(graph: object, weight: str, cost: str, needs_costs: bool) -> mod
     if isinstance(graph, model.Instance):
         return graph
     named = {role: x for role, x in (("weight", weight), ("cost", cost)) if x and x != role}
-    options = ReadOptions(weight=named.get("weight"), cost=named.get("cost"))
+    weight_column, cost_column = named.get("weight"), named.get("cost")
     if isinstance(graph, str | os.PathLike):
-        return read_input(graph, options).instance
+        with _pointing_to("bm.read"):
+            options = ReadOptions(weight=weight_column, cost=cost_column)
+            return Instance._from_reading(read_input(graph, options))
     if is_frame(graph):
-        return read_edge_list([open_frame(graph)], options).instance
+        with _pointing_to("Instance.from_frame"):
+            return Instance.from_frame(graph, weight=weight_column, cost=cost_column)
     if is_sparse(graph):
         return _from_sparse(graph)
     import networkx as nx
@@ -72,6 +88,11 @@ def as_instance(graph: object, weight: str, cost: str, needs_costs: bool) -> mod
             f"got {type(graph).__name__}; for a matrix, use Instance.from_matrices"
         )
     return Instance._from_graph(graph, weight, cost, needs_costs)
+
+
+def _pointing_to(reader: Caller) -> AbstractContextManager[None]:
+    """The function that the user has called lacks the reader's options. The command has them."""
+    return nullcontext() if is_command() else speaking_to(reader)
 
 
 def _from_sparse(matrix: Any) -> model.Instance:

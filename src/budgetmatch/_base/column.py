@@ -11,6 +11,7 @@ import numpy as np
 
 from budgetmatch._base import _kernel
 from budgetmatch._base.arrays import Array, exact_array, exact_sum
+from budgetmatch._base.containers import as_float64
 from budgetmatch._base.errors import InputError
 from budgetmatch._base.numbers import as_ratio, shown, user_number
 
@@ -105,9 +106,7 @@ def make_column(numbers: Any, describe: Callable[[int], str]) -> Column:
     if np.can_cast(array.dtype, np.int64):
         return Column(array.astype(np.int64))
     if array.dtype.kind == "f" and array.itemsize <= 8:
-        # Through text, a float32 keeps its own shortest spelling.
-        doubles = (array if array.itemsize == 8 else array.astype(str)).astype(np.float64)
-        return _from_floats(doubles, describe)
+        return _from_floats(as_float64(array).copy(), describe)
     if array.dtype.kind in "OuU":
         return make_column(array.tolist(), describe)
     return _from_objects(list(array), describe)

@@ -5,6 +5,7 @@ import operator
 import re
 import sys
 from collections.abc import Callable
+from datetime import date, time, timedelta
 from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, Context, Decimal, InvalidOperation
 from fractions import Fraction
 from typing import Any
@@ -50,7 +51,8 @@ def as_ratio(value: Any) -> tuple[int, int]:
 
     The ValueError's message completes a sentence about the value.
     """
-    if isinstance(value, int | np.integer | np.bool_):
+    # To NumPy, a duration is an integer.
+    if isinstance(value, int | np.integer | np.bool_) and not isinstance(value, np.timedelta64):
         return int(value), 1
     if isinstance(value, Fraction):
         return int(value.numerator), int(value.denominator)
@@ -65,12 +67,25 @@ def as_ratio(value: Any) -> tuple[int, int]:
         except InvalidOperation:
             raise ValueError("must be a number") from None
     if not isinstance(value, Decimal):
-        raise ValueError("must be a number")
+        raise ValueError(f"must be a number{_how_to_convert(value)}")
     if not value.is_finite():
         raise ValueError("must be finite")
     if abs(int(value.as_tuple().exponent)) > MAX_EXPONENT:
         raise ValueError(f"must have an exponent within ±{MAX_EXPONENT:,}")
     return value.as_integer_ratio()
+
+
+def _how_to_convert(value: object) -> str:
+    """No unit of time is assumed, since the budget would have to be in the same one."""
+    if isinstance(value, timedelta | np.timedelta64):
+        return " (divide a duration by its unit, as in x / np.timedelta64(1, 'm') for minutes)"
+    if isinstance(value, date | np.datetime64):
+        return (
+            " (subtract a start from a date, as in (x - start) / np.timedelta64(1, 'D') for days)"
+        )
+    if isinstance(value, time):
+        return " (convert a time of day, as in 60 * x.hour + x.minute for minutes)"
+    return ""
 
 
 def stored_number(value: object) -> int | Fraction:

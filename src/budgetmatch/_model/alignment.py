@@ -12,7 +12,9 @@ from budgetmatch._base.errors import InputError, note
 
 def labels_of(items: object, axis: str = "index") -> Any:
     """The `index` or `columns` of a frame or Series. None for anything else."""
-    labels = getattr(items, axis, None)
+    # The `columns` of an Arrow table are its data.
+    is_arrow = axis == "columns" and hasattr(type(items), "column_names")
+    labels = getattr(items, "column_names" if is_arrow else axis, None)
     return labels if isinstance(labels, Iterable) else None
 
 

@@ -1,18 +1,24 @@
 """A graph with a weight and a cost on each edge."""
 
+from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain, count
 from typing import Any, Self
 
 import numpy as np
 
 from budgetmatch._base.arrays import Array
+from budgetmatch._base.caller import option
 from budgetmatch._base.column import Column, make_column, require_non_negative, zeros
-from budgetmatch._base.errors import InputError
+from budgetmatch._base.containers import plain
+from budgetmatch._base.errors import InputError, note, suggestion
 from budgetmatch._base.numbers import shown
 from budgetmatch._model.alignment import alignment, labels_of
 from budgetmatch._model.matrix_cells import matrix_cells
+from budgetmatch._model.original_rows import OriginalRows
+from budgetmatch._model.wording import listed
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,6 +37,7 @@ class Instance:
     _is_second: Array | None = None  # for each vertex, where the input declares two sides
     _why_no_costs: str = ""  # if they are absent, and count as 0
     _headings: tuple[str, ...] = ()  # the user's names of the ends, the weight and any cost
+    _original_rows: OriginalRows | None = None  # if the library read it from a table
 
     @classmethod
     def from_arrays(
@@ -71,8 +78,8 @@ class Instance:
         """Cell (i, j) is an edge between row i and column j, which are different vertices.
 
         Pairs come back as (row, column), in the given labels or else as positions. A cell that
-        is None or masked in both matrices, or NaN or infinite in either, is no edge. The edges of a
-        scipy sparse array are its stored entries. Two data frames are paired by their labels.
+        is masked, null, NaN or infinite in either matrix, or None in both, is no edge. The edges of
+        a scipy sparse array are its stored entries. Two data frames are paired by their labels.
         Without a budget, `cost` may be None.
 
         Examples:
@@ -89,15 +96,26 @@ class Instance:
         position = {label: number for number, label in enumerate(labels)}
         edges = list(graph.edges(data=True))
 
+        def attributes() -> list[str]:
+            return sorted({key for _, _, data in edges for key in data if isinstance(key, str)})
+
         def column(name: str, needed: bool) -> list[Any]:
             try:
                 return [data[name] if needed else data.get(name, 0) for _, _, data in edges]
             except KeyError:
                 u, v = next((u, v) for u, v, data in edges if name not in data)
-                raise InputError(f"edge ({u!r}, {v!r}) has no attribute {name!r}") from None
+                advice = "" if name in attributes() else suggestion(str(name), attributes())
+                raise InputError(f"edge ({u!r}, {v!r}) has no attribute {name!r}{advice}") from None
 
+        # Any other name was the user's choice, and so is a mistake if no edge has it.
+        is_unweighted = weight == "weight" and not any(weight in data for _, _, data in edges)
+        weights = [1] * len(edges) if is_unweighted else column(weight, True)
         u, v = (np.array([position[edge[end]] for edge in edges], np.int64) for end in (0, 1))
-        instance = cls._from_numbered(u, v, labels, column(weight, True), column(cost, needs_costs))
+        instance = cls._from_numbered(u, v, labels, weights, column(cost, needs_costs))
+        if is_unweighted and edges:
+            others = [name for name in attributes() if name != cost]
+            advice = f"; they have {listed(others)}, and {option('weight')} chooses one"
+            note(f"no edge has the attribute 'weight', so each weighs 1{advice * bool(others)}")
         # This attribute is networkx's way to declare two sides.
         sides = [side for _, side in graph.nodes(data="bipartite")]
         declared = all(isinstance(side, int) for side in sides) and set(sides) == {0, 1}
@@ -154,19 +172,17 @@ class Instance:
         return f"<Instance: {len(self._labels):,} vertices, {len(self):,} edges>"
 
 
-def as_sequence(name: str, items: Any) -> Any:
-    if isinstance(items, np.ma.MaskedArray):
-        return items.tolist()
-    if hasattr(items, "__array__"):
-        array = np.asarray(items)
-        if array.ndim != 1:
-            raise InputError(f"{name} must be one-dimensional, got shape {array.shape}")
-        return array
+def as_sequence(name: str, items: Any) -> Array:
+    """Plain values, with None for those that are masked or null."""
     # Iterating over a mapping would take its keys for the numbers.
     keyed = isinstance(items, Mapping) and name in ("weight", "cost", "blocks")
-    if keyed or isinstance(items, str | bytes) or not isinstance(items, Iterable):
+    is_container = isinstance(items, Iterable) or hasattr(items, "__array__")
+    if keyed or isinstance(items, str | bytes) or not is_container:
         raise InputError(f"{name} must be a sequence with one item an edge, got {shown(items)}")
-    return list(items)
+    array = plain(items).with_none()
+    if array.ndim != 1:
+        raise InputError(f"{name} must be one-dimensional, got shape {array.shape}")
+    return array
 
 
 def number_vertices(
@@ -184,10 +200,10 @@ def number_vertices(
         else:
             names, numbers = np.unique(ends, return_inverse=True)
         return numbers[:edges], numbers[edges:], names.tolist()
-    every = [x for end in (u, v) for x in (end.tolist() if isinstance(end, np.ndarray) else end)]
-    position: dict[Hashable, int] = {}
+    every = chain(*(end.tolist() if isinstance(end, np.ndarray) else end for end in (u, v)))
+    position: defaultdict[Hashable, int] = defaultdict(count().__next__)
     try:
-        numbers = np.array([position.setdefault(x, len(position)) for x in every], np.int64)
+        numbers = np.fromiter(map(position.__getitem__, every), np.int64, 2 * edges)
     except TypeError as error:
         raise InputError(f"vertex labels must be hashable: {error}") from None
     for label, number in position.items():

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from budgetmatch._base.arrays import Array
+from budgetmatch._base.containers import is_sparse, plain, plain_matrix
 from budgetmatch._base.errors import InputError
 from budgetmatch._model.alignment import alignment, labels_of
 
@@ -22,8 +23,10 @@ class Cells(NamedTuple):
     height: int
 
 
-def is_sparse(matrix: object) -> bool:
-    return hasattr(type(matrix), "tocoo")
+class _Matrix(NamedTuple):
+    values: Array
+    present: Array  # of allowed cells: false for None, which the other matrix must have too
+    allowed: Array  # false for what bars an edge whatever the other matrix holds
 
 
 def matrix_cells(weight: Any, cost: Any, rows: Labels, columns: Labels) -> Cells:
@@ -31,20 +34,19 @@ def matrix_cells(weight: Any, cost: Any, rows: Labels, columns: Labels) -> Cells
         return _stored_cells(weight, cost, rows, columns)
     if _is_transposed(cost, weight):
         cost = cost.T
-    weights, has_weight = _as_matrix("weight", weight)
-    costs, has_cost = (weights, has_weight) if cost is None else _as_matrix("cost", cost)
-    _require_same_shape(weights, costs)
+    weights, has_weight, allowed = _as_matrix("weight", weight)
+    others = _Matrix(weights, has_weight, allowed) if cost is None else _as_matrix("cost", cost)
+    _require_same_shape(weights, others.values)
     for axis, (side, attribute) in enumerate((("rows", "index"), ("columns", "columns"))):
         named = {
             f"the {side} of {name}": labels_of(matrix, attribute)
             for name, matrix in (("weight", weight), ("cost", cost))
         }
         for order in alignment(named).values():
-            costs, has_cost = costs.take(order, axis), has_cost.take(order, axis)
+            others = _Matrix(*(part.take(order, axis) for part in others))
     labels, height = _labels(weight, weights.shape, rows, columns), len(weights)
-    allowed = _is_finite(weights) if cost is None else _is_finite(weights) & _is_finite(costs)
-    if is_sparse(cost):
-        has_cost = has_weight
+    costs, allowed = others.values, allowed if cost is None else allowed & others.allowed
+    has_cost = has_weight if is_sparse(cost) else others.present
     if allowed.all() and has_weight.all() and has_cost.all():
         width = weights.shape[1]
         u, v = np.arange(height).repeat(width), np.tile(np.arange(height, height + width), height)
@@ -68,10 +70,15 @@ def _stored_cells(weight: Any, cost: Any, rows: Labels, columns: Labels) -> Cell
     i, j, costs = stored.row.astype(np.int64), stored.col.astype(np.int64), None
     kept = _is_finite(stored.data)
     if cost is not None:
-        matrix = cost.tocsr() if is_sparse(cost) else _as_matrix("cost", cost)[0]
-        _require_same_shape(weight, matrix)
-        costs = np.asarray(matrix[i, j]).ravel() if len(i) else stored.data
-        kept &= _is_finite(costs)
+        if is_sparse(cost):
+            _require_same_shape(weight, cost)
+            costs = np.asarray(cost.tocsr()[i, j]).ravel() if len(i) else stored.data
+            kept &= _is_finite(costs)
+        else:
+            matrix = _as_matrix("cost", cost)
+            _require_same_shape(weight, matrix.values)
+            costs = matrix.values[i, j]
+            kept &= matrix.allowed[i, j]
     numbers = stored.data[kept], None if costs is None else costs[kept]
     labels = _labels(None, weight.shape, rows, columns)
     return Cells(labels, i[kept], j[kept] + weight.shape[0], numbers, weight.shape[0])
@@ -91,24 +98,20 @@ def _is_transposed(cost: Any, weight: Any) -> bool:
     return rows != columns and others == [columns, rows]
 
 
-def _as_matrix(name: str, matrix: Any) -> tuple[Array, Array]:
-    """The cells, and which of them are present."""
-    matrix = matrix.toarray() if is_sparse(matrix) else matrix
-    cells = np.asarray(matrix) if hasattr(matrix, "__array__") else np.array(matrix, object)
-    if cells.shape == (0,):
-        cells = cells.reshape(0, 0)
-    if cells.ndim != 2:
+def _as_matrix(name: str, matrix: Any) -> _Matrix:
+    if (cells := plain_matrix(matrix)) is None:
         raise InputError(f"{name} must be a matrix with rows of equal length")
-    present = np.ones(cells.shape, bool)
-    if isinstance(matrix, np.ma.MaskedArray):
-        present = ~np.ma.getmaskarray(matrix)
-    if cells.dtype == object:
-        present &= np.array([cell is not None for cell in cells.flat], bool).reshape(cells.shape)
-    return cells, present
+    values, allowed = cells.values, _is_finite(cells.values)
+    if cells.null.any():
+        allowed &= ~cells.null
+    if values.dtype != object:
+        return _Matrix(values, allowed, allowed)
+    present = np.array([cell is not None for cell in values.flat], bool).reshape(values.shape)
+    return _Matrix(values, present, allowed)
 
 
 def _is_finite(cells: Array) -> Array:
-    """False for NaN, infinity, and the NA of pandas."""
+    """False for NaN and infinity, also as decimals or as text."""
     if cells.dtype.kind == "f":
         return np.asarray(np.isfinite(cells))
     if cells.dtype != object:
@@ -122,11 +125,11 @@ def _is_finite(cells: Array) -> Array:
 
 def _labels(frame: Any, shape: tuple[int, ...], rows: Labels, columns: Labels) -> list[Any]:
     """Those given, or else a data frame's own, or else positions."""
-    labels = []
+    labels: list[Any] = []
     sides = (("rows", rows, "index"), ("columns", columns, "columns"))
     for (name, given, axis), count in zip(sides, shape, strict=True):
-        own = labels_of(frame, axis)
-        side = list(given if given is not None else own if own is not None else range(count))
+        named = labels_of(frame, axis) if given is None else given
+        side = list(range(count)) if named is None else plain(named).with_none().tolist()
         if len(side) != count:
             raise InputError(f"{name} has {len(side)} labels for {count} {name}")
         labels += side

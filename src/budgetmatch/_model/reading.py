@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from budgetmatch._base.arrays import Array
 from budgetmatch._model.instance import Instance
 
 ROLES = ("u", "v", "weight", "cost")
@@ -33,3 +34,4 @@ class Reading:
     decimal: str | None = None  # the mark that the file shows
     percent: bool = False  # its costs, or else its weights, are percentages
     notes: Sequence[str] = ()  # that a summary is to show
+    row_numbers: Array | None = None  # of each edge in its table

@@ -5,15 +5,15 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
-from importlib import import_module
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 
-from budgetmatch._base.errors import InputError
-from budgetmatch._base.numbers import as_float, format_number, user_number
+from budgetmatch._base.errors import InputError, note
+from budgetmatch._base.numbers import as_float, format_number, shown, user_number
 from budgetmatch._base.stopping import StopReason
 from budgetmatch._model.instance import Instance
+from budgetmatch._model.original_rows import frame_of
 from budgetmatch._model.question import Question
 from budgetmatch._model.wording import (
     STOPS,
@@ -27,7 +27,18 @@ from budgetmatch._model.wording import (
 
 Status = Literal["optimal", "approximate", "feasible"]
 
+_Library = Literal["pandas", "polars"]
+
 _PARTS_SHOWN = 20
+
+
+class _Default(str):
+    """Equal to its text, but told from an argument that the caller has given."""
+
+    __slots__ = ()
+
+
+_PANDAS_BY_DEFAULT = cast(_Library, _Default("pandas"))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -99,12 +110,30 @@ class Result:
             alone[instance._u[self.indices]] = alone[instance._v[self.indices]] = False
         return instance._names(instance._input_order[alone[instance._input_order]])
 
-    def to_frame(self, library: Literal["pandas", "polars"] = "pandas") -> Any:
-        """The chosen edges as a data frame with the columns index, u, v, weight and cost."""
-        names = self._columns
+    def to_frame(self, library: _Library = _PANDAS_BY_DEFAULT, *, original: bool = False) -> Any:
+        """The chosen edges as a data frame with the columns index, u, v, weight and cost.
+
+        Args:
+            library: `pandas` or `polars`.
+            original: Return the chosen rows of the input instead, with all its columns. Those of
+                a frame keep its index and types, and its library unless `library` is given. An
+                input without rows gives the ends, the weight and the cost.
+        """
+        if library not in ("pandas", "polars"):
+            raise InputError(f"library must be 'pandas' or 'polars', got {shown(library)}")
         rows = self._plain_rows()
-        columns = {name: [row[at] for row in rows] for at, name in enumerate(names)}
-        return import_module(library).DataFrame({"index": self.indices, **columns})
+        if not original:
+            numbered = [(index, *row) for index, row in zip(self.indices, rows, strict=True)]
+            return frame_of(("index", *self._columns), numbered, library)
+        if kept := self._instance._original_rows:
+            wanted = None if library is _PANDAS_BY_DEFAULT else library
+            return kept.chosen(self.indices, [row[-2:] for row in rows], wanted)
+        if self._column_names:
+            note(
+                "a checkpoint or a pickle does not hold the input's rows, so these are only the "
+                "ends and the numbers; for all columns, pass the input itself to solve"
+            )
+        return frame_of(self._column_names or self._columns, rows, library, self.indices)
 
     def to_networkx(self) -> Any:
         """The chosen edges as a graph, with the attributes index, weight and cost.

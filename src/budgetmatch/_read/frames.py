@@ -1,36 +1,55 @@
 """Data frames and Parquet files as tables."""
 
 import io
+from importlib import import_module
 from typing import Any
 
+import numpy as np
+
+from budgetmatch._base.containers import plain
 from budgetmatch._base.errors import InputError
+from budgetmatch._model.original_rows import FrameRows
+from budgetmatch._model.reading import Reading
 from budgetmatch._read.limits import check_edge_count, check_size
 from budgetmatch._read.source import Source
 from budgetmatch._read.tables import Records
-
-_PLAIN_TYPES = ("int8", "int16", "int32", "int64", "float", "float32", "float64", "double")
 
 
 def is_frame(data: object) -> bool:
     return hasattr(type(data), "columns")
 
 
-def open_frame(frame: Any) -> Records:
+def snapshot(frame: Any) -> Any:
+    """A frame that later changes to this one do not reach. Where it can, it shares the data."""
     if hasattr(frame, "collect_schema") and hasattr(frame, "collect"):
-        frame = frame.collect()
+        return frame.collect()
     if not hasattr(frame, "columns"):
-        raise InputError(f"expected a pandas or Polars data frame, got {type(frame).__name__}")
-    if hasattr(frame, "column_names"):
-        return _arrow_records("the frame", frame)
-    header = list(frame.columns)
+        raise InputError(f"expected a pandas, Polars or Arrow frame, got {type(frame).__name__}")
+    if hasattr(frame, "iloc"):
+        # From version 3, pandas copies shared data before it writes to it.
+        return frame.copy(deep=int(import_module("pandas").__version__.split(".")[0]) < 3)
+    return frame.clone() if hasattr(frame, "clone") else frame
+
+
+def open_frame(frame: Any, name: str = "the frame") -> Records:
+    is_arrow = hasattr(frame, "column_names")
+    header = list(frame.column_names if is_arrow else frame.columns)
 
     def column(at: int) -> Any:
-        series = frame.iloc[:, at] if hasattr(frame, "iloc") else frame[header[at]]
-        # NumPy would turn 128-bit integers and decimals into floats, and dates into counts.
-        plain = str(series.dtype).lower().lstrip("u") in _PLAIN_TYPES
-        return series.to_numpy() if plain else series.to_list()
+        if hasattr(frame, "iloc"):
+            return plain(frame.iloc[:, at]).with_none()
+        return plain(frame.column(at) if is_arrow else frame[header[at]]).with_none()
 
-    return Records("the frame", "", header, column)
+    return Records(name, "", header, column)
+
+
+def rows_of_frame(frame: Any, reading: Reading) -> FrameRows | None:
+    """None if the frame is of another library, or the reading does not say which rows it kept."""
+    if not any(hasattr(frame, name) for name in ("iloc", "column_names", "get_columns")):
+        return None
+    if len(frame) == len(reading.instance):
+        return FrameRows(frame, np.arange(len(frame)))
+    return None if reading.row_numbers is None else FrameRows(frame, reading.row_numbers)
 
 
 def open_parquet(source: Source) -> Records:
@@ -46,15 +65,6 @@ def open_parquet(source: Source) -> Records:
         groups = map(file.metadata.row_group, range(file.num_row_groups))
         check_size(sum(group.total_byte_size for group in groups), source.name)
         check_edge_count(file.metadata.num_rows, source.name)
-        return _arrow_records(source.name, file.read())
+        return open_frame(file.read(), source.name)
     except (pyarrow.ArrowException, OSError) as error:
         raise InputError(f"{source.name} is not a readable Parquet file: {error}") from None
-
-
-def _arrow_records(name: str, table: Any) -> Records:
-    def column(at: int) -> Any:
-        values = table.column(at)
-        plain = str(values.type).lstrip("u") in _PLAIN_TYPES and not values.null_count
-        return values.to_numpy() if plain else values.to_pylist()
-
-    return Records(name, "", table.column_names, column)
