@@ -184,3 +184,29 @@ def test_every_odd_group_is_named():
     error = refusal(bm.Instance.from_arrays(*zip(*triangles, strict=True), [1] * 6), cover="all")
     assert sorted(error.blocking) == list("abcdef")
     assert "fall into 2 groups of odd size" in str(error)
+
+
+def test_conditions_find_labels_of_any_numpy_type():
+    days = np.array(["2024-03-04", "2024-03-05"], "M8[ns]")
+    shares = np.array([0.1, 0.2], np.float32)
+    edges = bm.Instance.from_arrays(days, shares, [1, 2])
+    assert solve(edges, forbid=[(days[1], shares[1])]).weight == 1
+    for cover in (days[:1], list(shares[:1]), pd.Series(days[:1])):
+        assert solve(edges, minimize=True, cover=cover).weight == 1
+    assert solve(edges, problem="assignment", capacity={days[0]: 0}).weight == 2
+
+
+def test_a_null_capacity_is_not_unlimited():
+    for gaps in (np.ma.array([1, 2], mask=[0, 1]), pd.array([1, None])):
+        with pytest.raises(bm.InputError, match="item 1 of capacity"):
+            solve(matrix(WEIGHTS), problem="assignment", capacity=(gaps, 1))
+
+
+def test_the_command_reads_a_square_matrix_either_way(tmp_path, capsys):
+    (table := tmp_path / "table.csv").write_text("0,1,4\n3,0,2\n5,7,0\n")
+    line = ["solve", str(table), "--matrix", "--no-labels", "--problem=branching", "--json"]
+    assert main(line) == 2
+    assert re.search("--no-bipartite if .* --bipartite if", capsys.readouterr().err)
+    for answer, arcs in (("--no-bipartite", 2), ("--bipartite", 3)):
+        assert main([*line, answer]) == 0
+        assert len(json.loads(capsys.readouterr().out)["edges"]) == arcs

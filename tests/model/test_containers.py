@@ -289,3 +289,18 @@ def test_matroids_read_their_containers_exactly():
 def test_a_duration_is_no_budget():
     with pytest.raises(bm.InputError, match=r"budget must be a number \(divide"):
         bm.solve(arrays(["a"], ["b"], [1], [1]), np.timedelta64(5, "ns"))
+
+
+@pytest.mark.parametrize("make", [np.array, pd.Series, pl.Series, pa.array, list])
+@pytest.mark.parametrize(
+    "labels",
+    [*map(in_numpy, TIMES.values()), np.array([1, 2], "M8[ns]"), np.array([1, 2], "m8[ns]")],
+    ids=[*TIMES, "nanosecond dates", "nanosecond durations"],
+)
+def test_times_as_labels_survive_a_checkpoint(make, labels, tmp_path):
+    column = make(labels.tolist() if labels.dtype == object else labels)
+    instance = arrays(column, ["x", "y"], [1, 2])
+    result = bm.solve(instance, cover=instance._labels[:1], checkpoint=tmp_path)
+    resumed = bm.resume(tmp_path)
+    assert (resumed.edges, resumed.conditions) == (result.edges, result.conditions)
+    assert bm.verify(instance, json.loads(result_text(resumed))).weight == 3

@@ -157,3 +157,15 @@ def test_labels_of_several_types_are_text_in_polars():
 def test_an_unknown_library_is_refused():
     with pytest.raises(bm.InputError, match="library must be 'pandas' or 'polars', got True"):
         bm.solve(staff(), 5).to_frame(True)
+
+
+@pytest.mark.parametrize("build", [lambda x: pd.DataFrame(x, list("pqrs")), pl.DataFrame, pa.table])
+def test_a_skipped_total_does_not_shift_the_rows(build):
+    ends = {"u": ["Total", "a", "a", "b"], "v": [None, "x", "y", "x"]}
+    frame = build(ends | {"weight": [10, 1, 5, 4], "cost": [6, 1, 2, 3]})
+    assert_same(original(bm.Instance.from_frame(frame, totals=True)), frame[2:])
+
+
+def test_an_instance_from_read_has_the_rows_of_its_file(tmp_path):
+    (path := tmp_path / "edges.csv").write_text("u,v,weight,cost,remark\na,b,1,1,first\n")
+    assert original(bm.read(path)).remark.tolist() == ["first"]

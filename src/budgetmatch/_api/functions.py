@@ -390,4 +390,4 @@ def read(
         hidden: Whether a sheet's hidden rows and columns count.
     """
     options = {name: value for name, value in locals().items() if name != "path"}
-    return inputs.Instance(**vars(read_input(path, ReadOptions(**options)).instance))
+    return inputs.Instance._from_reading(read_input(path, ReadOptions(**options)))

@@ -2,20 +2,23 @@
 
 import json
 from collections.abc import Callable, Hashable
-from datetime import date, datetime
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from importlib import import_module
 from typing import Any
 from uuid import UUID
 
 import numpy as np
 
+from budgetmatch._base.containers import plain_value
 from budgetmatch._base.errors import InputError
 
 # A datetime is a date too, so it comes first.
 _FROM_TEXT: dict[type, Callable[[str], Hashable]] = {
     datetime: datetime.fromisoformat,
     date: date.fromisoformat,
+    time: time.fromisoformat,
     Decimal: Decimal,
     Fraction: Fraction,
     UUID: UUID,
@@ -24,7 +27,15 @@ _FROM_TEXT: dict[type, Callable[[str], Hashable]] = {
 
 def encode_label(label: Any) -> Any:
     if isinstance(label, np.generic):
-        label = label.item()
+        label = plain_value(label) if label.dtype.kind in "Mm" else label.item()
+    # These two are finer than the dates and durations of Python.
+    if isinstance(label, np.datetime64 | np.timedelta64):
+        return {"numpy": [label.dtype.name, int(label.astype(np.int64))]}
+    if getattr(label, "nanosecond", 0) or getattr(label, "nanoseconds", 0):
+        is_date = isinstance(label, date)
+        return {"Timestamp": str(label)} if is_date else {"Timedelta": label.value}
+    if isinstance(label, timedelta):
+        return {"timedelta": [label.days, label.seconds, label.microseconds]}
     if label is None or isinstance(label, str | int | float):
         return label
     if isinstance(label, tuple):
@@ -51,4 +62,10 @@ def decode_label(value: Any) -> Hashable:
         return frozenset(map(decode_label, content))
     if name == "bytes":
         return bytes.fromhex(content)
+    if name == "timedelta":
+        return timedelta(*content)
+    if name == "numpy":
+        return np.int64(content[1]).astype(content[0])  # type: ignore[no-any-return]
+    if name in ("Timestamp", "Timedelta"):
+        return getattr(import_module("pandas"), name)(content)  # type: ignore[no-any-return]
     return next(read for kind, read in _FROM_TEXT.items() if kind.__name__ == name)(content)

@@ -4,11 +4,12 @@ import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from numbers import Real
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from budgetmatch._base.caller import keyword
+from budgetmatch._base.containers import plain, plain_value
 from budgetmatch._base.errors import InputError
 from budgetmatch._base.numbers import (
     as_ratio,
@@ -53,9 +54,17 @@ def _check_loads(name: str, loads: Any) -> Loads:
     def side(loads: Any) -> SideLoads:
         if hasattr(loads, "items"):
             table = by_label(name, loads)
-            return {x: load(f"the {name} of {quoted(x)}", each) for x, each in table.items()}
-        if isinstance(loads, tuple | list | range) or bool(getattr(loads, "shape", None)):
-            return [load(f"item {at} of {name}", each) for at, each in enumerate(loads)]
+            return {
+                plain_value(x): load(f"the {name} of {quoted(x)}", each)
+                for x, each in table.items()
+            }
+        if isinstance(loads, tuple | list | range) or (
+            hasattr(loads, "__array__") and np.ndim(loads)
+        ):
+            # A null is a gap in the data, and not the None that stands for no limit.
+            values, null = plain(loads)
+            items = np.where(null, np.array(math.nan, object), values).tolist()
+            return [load(f"item {at} of {name}", each) for at, each in enumerate(items)]
         return load(keyword(name), loads)
 
     if isinstance(loads, tuple | list) and len(loads) == 2:
@@ -97,11 +106,8 @@ def _array(written: Any) -> Sequence[Any]:
 def _collection(name: str, items: Any, wanted: str) -> list[Any]:
     if isinstance(items, str | bytes) or not isinstance(items, Iterable):
         raise InputError(f"{name} must be {wanted}, got {shown(items)}")
-    # Iterating over a data frame would give its columns' names.
-    rows = getattr(items, "itertuples", None)
-    if rows or hasattr(items, "iter_rows"):
-        return list(rows(index=False) if rows else cast(Any, items).iter_rows())
-    return list(items.tolist() if hasattr(items, "tolist") else items)
+    cells: list[Any] = plain(items).with_none().tolist()
+    return cells
 
 
 def _check_cover(name: str, cover: Any) -> str | list[Any]:
@@ -131,7 +137,7 @@ def _check_pairs(name: str, pairs: Any) -> list[Any]:
     for pair in checked:
         if not (isinstance(pair, tuple) and len(pair) == 2):
             raise InputError(f"{name} must be a list of pairs, but holds {shown(pair)}")
-    return list(map(tuple, checked))
+    return [tuple(map(plain_value, pair)) for pair in checked]
 
 
 def check_elements(name: str, elements: Any) -> list[int]:
@@ -141,8 +147,8 @@ def check_elements(name: str, elements: Any) -> list[int]:
 
 def _as_tuples(item: Any) -> Any:
     """Lists and sets cannot be labels, so they stand for tuples."""
-    item = item.tolist() if isinstance(item, np.ndarray) else item
-    return tuple(map(_as_tuples, item)) if isinstance(item, list | set) else item
+    item = plain(item).with_none().tolist() if isinstance(item, np.ndarray) else item
+    return tuple(map(_as_tuples, item)) if isinstance(item, list | set) else plain_value(item)
 
 
 def _check_total(name: str, total: Any) -> int | Fraction:

@@ -15,7 +15,7 @@ from budgetmatch._model.question import Question
 from budgetmatch._model.result import Result, Stats, Status
 from budgetmatch._model.settings import choice_option
 from budgetmatch._model.statement import Statement, conditions_from_json
-from budgetmatch._model.wording import TERMS
+from budgetmatch._model.wording import TERMS, as_before_0_3
 
 _COUNTS = ("guesses_solved", "guesses_pruned", "shards", "workers", "oracle_calls")
 
@@ -72,7 +72,8 @@ def question_of(document: Mapping[str, Any], instance: Instance, **overrides: An
 
     def label_of(written: Any) -> Any:
         if not spellings:
-            spellings.update((_spelling(str(label)), label) for label in instance._labels)
+            for text in (as_before_0_3, str):
+                spellings.update((_spelling(text(label)), label) for label in instance._labels)
             spellings.update((_spelling(label), label) for label in instance._labels)
         return spellings.get(_spelling(_as_label(written)), _as_label(written))
 

@@ -1,5 +1,6 @@
 """The words, labels and numbers that summaries, messages and reports share."""
 
+import re
 import unicodedata
 from collections.abc import Callable, Collection, Mapping, Sequence
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
@@ -72,6 +73,14 @@ def label_text(label: object, most: int) -> str:
     while width(head) + 1 + width(tail) > most:
         head = head[:-1]
     return f"{head}…{tail}"
+
+
+def as_before_0_3(label: object) -> str:
+    """Earlier versions spelled a workbook's dates and times down to the second."""
+    text = str(label)
+    if re.fullmatch(r"\d{4}-\d\d-\d\d", text):
+        return f"{text} 00:00:00"
+    return f"{text}:00" if re.fullmatch(r"(\d{4}-\d\d-\d\d )?\d\d?:\d\d", text) else text
 
 
 def _spelled(label: object) -> str:

@@ -61,7 +61,15 @@ def read_edge_list(tables: list[Table], options: ReadOptions) -> Reading:
     if costs and percent[1]:
         note(f"{table.name}: the costs are percentages, so a budget of 30% is 30% or 0.3, not 30")
     return Reading(
-        instance, description, header, roles, body.original_rows, table.delimiter, mark, percent[-1]
+        instance,
+        description,
+        header,
+        roles,
+        body.original_rows,
+        table.delimiter,
+        mark,
+        percent[-1],
+        row_numbers=body.rows,
     )
 
 

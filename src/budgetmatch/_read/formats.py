@@ -16,6 +16,12 @@ from budgetmatch._read.tables import Records, Table
 
 
 def read_input(path: object, options: ReadOptions) -> Reading:
+    reading = _read(path, options)
+    confirmed = replace(reading.instance, _sides_confirmed=bool(options.bipartite))
+    return replace(reading, instance=confirmed)
+
+
+def _read(path: object, options: ReadOptions) -> Reading:
     source = load(path)
     opened = [_open(source, options, options.sheet)]
     if options.has_cost_matrix:

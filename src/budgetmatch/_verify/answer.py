@@ -12,6 +12,7 @@ from budgetmatch._base.errors import VerificationError
 from budgetmatch._base.exact_json import to_json
 from budgetmatch._base.numbers import Exact, shown, stored_number
 from budgetmatch._model.question import Question
+from budgetmatch._model.wording import as_before_0_3
 from budgetmatch._verify import format_1
 from budgetmatch._verify.program import Program, integers
 from budgetmatch._verify.proof import proven_bound, require_no_solution
@@ -179,7 +180,7 @@ def _same_labels(stated: Any, own: list[Any], in_order: bool = True) -> bool:
         return False
     gather: Callable[[Any], Any] = list if in_order else Counter
     readings = [gather(_spelled(x, way) for x in stated) for way in (None, _as_written)]
-    spellings = (gather(_spelled(x, way) for x in own) for way in (None, str))
+    spellings = (gather(_spelled(x, way) for x in own) for way in (None, str, as_before_0_3))
     return any(each in readings and None not in each for each in spellings)
 
 
