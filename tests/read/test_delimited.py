@@ -42,7 +42,7 @@ ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32",
         "sep=;\n" + EUROPEAN,
         "Rides, by weight and cost\nExported,2024-05-01\n\n" + CLEAN,
         "Rides of May\n\n" + BODY,
-        "# a remark, with, many, commas\n" + CLEAN + "# a,b,1,2\n% end\n",
+        "# a remark, with, many, commas\n" + CLEAN + "# checked, twice\n% end\n",
         "# u v weight cost\n" + BODY.replace(",", " "),
         "#u,v,weight,cost\n" + BODY,
         " Source ,TARGET, Profit (€),Price_EUR\n" + BODY,
@@ -50,6 +50,13 @@ ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32",
         'cost,note,to,weight,from\n2,"two\nlines",Zoë,1234.5,007\n0.25,,NA,-3,7\n',
         ",u,v,weight,cost\n0,007,Zoë,1234.5,2\n1,7,NA,-3,0.25\n",
         "Unnamed: 0,worker,task,weight,cost\n0,007,Zoë,1234.5,2\n1,7,NA,-3,0.25\n",
+        *(
+            f"{corner},u,v,cost,weight\n1,007,Zoë,2,1234.5\n2,7,NA,0.25,-3\n".replace(",", mark)
+            for corner in ("#", "%", "#No")
+            for mark in ",\t "
+        ),
+        "u,v,weight,cost,\n007,Zoë,1234.5,2,checked\n7,NA,-3,0.25,\n",
+        "u,v,weight,cost,2023,2024\n" + BODY.replace("\n", ",1,2\n"),
         HEADER + '007,Zoë,"$1,234.50",2e0\n7,NA,($3),.25\n',
         HEADER + '007,Zoë,"1.234,5 €",+2\n7,NA,"\u22123,00 €","2,5E-1"\n',
         CLEAN.replace("1234.5", "\uff11\uff12\uff13\uff14\uff0e\uff15"),
@@ -74,16 +81,44 @@ def test_ordinary_variation_reads_like_the_clean_file(tmp_path, content):
         ("a,b,7,5,2", "weight", 4, 5),
         (HEADER + "#x,y,9,9\na,b,5,2", "comments", True, 5),
         (HEADER + "#x,y,9,9\na,b,5,2", "comments", False, 9),
+        (HEADER + "# x,y,9,9\na,b,5,2", "comments", True, 5),
+        (HEADER + "# x,y,9,9\na,b,5,2", "comments", False, 9),
+        ("# x,y,9,9\na,b,5,2", "comments", False, 9),
+        (HEADER + "% x,y,,\na,b,5,2", "comments", True, 5),
+        ("# from,to,km,minutes\na,b,5,2", "comments", True, 5),
+        ("#,von,nach,Nutzen\n1,a,b,5", "weight", "Nutzen", 5),
         ((HEADER + "、,b,5,2").encode("shift_jis"), "encoding", "shift_jis", 5),
         ((HEADER + "Иван,b,5,2").encode("cp1251"), "encoding", "cp1251", 5),
         (HEADER.encode() + b"Zo\xc3\xab,Zo\xeb,5,2", "encoding", "cp1252", 5),
     ],
 )
 def test_doubt_names_the_option_that_settles_it(tmp_path, content, option, value, weight):
-    with pytest.raises(bm.InputError, match=f"--{option}"):
+    with pytest.raises(bm.InputError, match=f"{option}=|--encoding"):
         read(tmp_path, content)
     others = {"u": 1, "v": 2, "cost": 5} if value == 4 else {}
     assert read(tmp_path, content, **{option: value}, **others)[0][2] == weight
+
+
+@pytest.mark.parametrize("zero", [" $-   ", "- €", "£ -", "CHF \u2013"])
+def test_a_dash_beside_a_currency_is_zero(tmp_path, zero):
+    assert read(tmp_path, f"{HEADER}a,b,5,{zero}") == [("a", "b", 5, 0)]
+
+
+@pytest.mark.parametrize("counts", ["4", "4 3", "4,3"])
+def test_a_first_line_may_count_the_vertices_and_edges(tmp_path, counts):
+    edges = "0 1 5\n1 2 7\n2 3 4\n".replace(" ", "," if "," in counts else " ")
+    found = read(tmp_path, f"{counts}\n{edges}", matrix=False)
+    assert found == [("0", "1", 5, 0), ("1", "2", 7, 0), ("2", "3", 4, 0)]
+
+
+def test_a_first_line_with_another_count_is_an_edge_without_its_weight(tmp_path):
+    with pytest.raises(bm.InputError, match="line 1"):
+        read(tmp_path, "0 2\n0 1 5\n1 2 7\n2 3 4\n")
+
+
+def test_a_list_in_a_cell_does_not_set_the_delimiter(tmp_path):
+    found = read(tmp_path, "a,b,5,2,1;3;6;7\nb,c,4,1,2;4;7;8", u=1, v=2, weight=3, cost=4)
+    assert found == [("a", "b", 5, 2), ("b", "c", 4, 1)]
 
 
 def test_one_telling_cell_settles_the_decimal_mark(tmp_path):
@@ -97,7 +132,7 @@ def test_one_telling_cell_settles_the_decimal_mark(tmp_path):
 )
 def test_two_sides_that_share_ids_are_asked_about(tmp_path, content):
     path = saved(tmp_path, content)
-    with pytest.raises(bm.InputError, match=r"line 2.*--bipartite.*--no-bipartite"):
+    with pytest.raises(bm.InputError, match=r"line 2.*bipartite=True.*bipartite=False"):
         bm.read(path)
     assert bm.solve(bm.read(path, bipartite=True), 2).weight == 10
     assert bm.solve(bm.read(path, bipartite=False), 2).weight == 5

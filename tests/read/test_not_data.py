@@ -39,7 +39,7 @@ def notes_of(tmp_path, content, **options):
                 "Yhteensä,,16,10",
                 "Kokku,,16,10",
                 "合計,合計,16,10",
-                "Grand,Total,16,10",
+                "Grand Total,,16,10",
                 "Average,,5.33,3.33",
                 "Total,,16,10\nMean,,5.3,3.3",
                 "\nTotal,,16,10\n\nSource: spring survey",
@@ -51,7 +51,7 @@ def notes_of(tmp_path, content, **options):
         ),
         f"{HEADER}Total,,16,10\n{BODY}",
         f"{HEADER}Ann,Bob,5,3\nAnn Total,,5,3\nBob,Cy,7,4\nCy,Dee,4,3\nTotal,,11,7\n,,16,10",
-        f"{HEADER}Ann,Bob,5,3\nBob,Cy,7,4\nCy,Dee,4,3\nAnn,All,5,3\nBob,All,7,4\nAll,All,16,10",
+        f"{CLEAN}All,All,16,10",
         f"{HEADER},,(points),(EUR)\n{BODY}",
         f"{HEADER}name,name,points,€\n{BODY}",
         f"{HEADER}1,2,3,4\n{BODY}",
@@ -103,6 +103,10 @@ def test_what_tools_write_reads_like_the_clean_file(tmp_path, content):
         "Eve,,4,3",
         "Total,,17,10",
         "Eve,Fay,NA,NA",
+        "Maria de los Angeles Ruiz,Fay,9,",
+        "Maria de los Angeles Ruiz,Fay,,",
+        "Team B: juniors,Fay,,3",
+        "Team B: juniors,Bob,,",
         "#N/A,Fay,#N/A,3",
         "Eve,#REF!,1,2",
     ],
@@ -115,12 +119,40 @@ def test_a_faulty_edge_is_never_skipped(tmp_path, row, where):
         read(tmp_path, "\n".join(lines))
 
 
-@pytest.mark.parametrize("row", ["Kokku,kõik,16,10", "Total,-,17,10"])
-def test_a_doubtful_total_is_asked_about(tmp_path, row):
-    with pytest.raises(bm.InputError, match=r"line 5.*--totals.*--no-totals"):
-        read(tmp_path, CLEAN + row)
-    assert read(tmp_path, CLEAN + row, totals=True) == EDGES
-    assert len(read(tmp_path, CLEAN + row, totals=False)) == 4
+@pytest.mark.parametrize(
+    "added",
+    [
+        "Kokku,kõik,16,10",
+        "Total,-,17,10",
+        "Grand,Total,16,10",
+        "Ann,All day,16,10",
+        "Ann,All,5,3\nBob,All,7,4\nAll,All,16,10",
+    ],
+)
+def test_a_doubtful_total_is_asked_about(tmp_path, added):
+    with pytest.raises(bm.InputError, match=r"line 5.*totals=True.*totals=False"):
+        read(tmp_path, CLEAN + added)
+    assert read(tmp_path, CLEAN + added, totals=True) == EDGES
+    kept = read(tmp_path, CLEAN + added, totals=False, bipartite=False)
+    assert len(kept) == len(EDGES) + len(added.splitlines())
+
+
+def test_a_person_called_like_a_total_stays_beside_a_real_total(tmp_path):
+    content = "worker,task,score\nAnn,early,4\nAnn,late,5\nSuma,early,4\nSuma,late,1\n"
+    for ending in ("", "Total,,14"):
+        assert [edge[2] for edge in read(tmp_path, content + ending)] == [4, 5, 4, 1]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "1,11,5,3\n1,12,6,4\n2,11,1,3\n2,12,4,2",
+        "10 20 15\n20 30 25\n30 40 12",
+        "3,90,15\n41,7,60\n55,18,33\n72,26,8\n90,41,21",
+    ],
+)
+def test_a_list_with_numeric_ids_is_not_asked_about(tmp_path, content):
+    assert len(read(tmp_path, content)) == len(content.splitlines())
 
 
 @pytest.mark.parametrize("row", ["Ann,Dee,16,10", "e,f,16,10", "Total,Dee,9,1", "Dee,-,4,3"])
@@ -186,7 +218,7 @@ def test_a_repeated_pair_gets_a_note(tmp_path, row, words):
 def test_thin_evidence_is_asked_about(tmp_path, content, options, edges):
     option, *columns = options
     given = {name: options[name] for name in columns if option != "u"}
-    with pytest.raises(bm.InputError, match=f"--{option}"):
+    with pytest.raises(bm.InputError, match=f"{option}="):
         read(tmp_path, content, **given)
     assert len(read(tmp_path, content, **options)) == edges
 

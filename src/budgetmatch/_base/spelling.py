@@ -6,6 +6,7 @@ from fractions import Fraction
 from numbers import Real
 from typing import NamedTuple
 
+from budgetmatch._base.caller import setting
 from budgetmatch._base.errors import InputError
 from budgetmatch._base.numbers import as_ratio, shown
 
@@ -17,6 +18,8 @@ _FRAME = re.compile(
     r"(?P<digits>[0-9.,' ]*[0-9.,])(?P<exponent>[eE][-+]?[0-9]+)?"
     rf"(?: ?(?P<after>{_CURRENCY}|%))?(?P<trailing>-)?"
 )
+# The Accounting format of a spreadsheet shows 0 as a dash beside the currency.
+_ACCOUNTING_ZERO = re.compile(rf"({_CURRENCY}) ?[-\u2014]|[-\u2014] ?({_CURRENCY})")
 _NOT_FINITE = ("nan", "inf", "infinity")
 _RATIO = re.compile(r"[-+]?[0-9]+/[0-9]+")
 _FULL_WIDTH = {ord(c) + 0xFEE0: c for c in "0123456789.,+-%"}
@@ -52,6 +55,8 @@ def read_spelling(text: str) -> Spelled:
     text = " ".join(text.translate(_PLAIN_CHARACTERS).split())
     if _RATIO.fullmatch(text):
         return Spelled(dict.fromkeys(_DIGITS, Fraction(*as_ratio(text))), None)
+    if zero := _ACCOUNTING_ZERO.fullmatch(text):
+        return Spelled(dict.fromkeys(_DIGITS, Fraction(0)), zero[1] or zero[2])
     bracketed = text.startswith("(") and text.endswith(")")
     frame = _FRAME.fullmatch(text[1:-1] if bracketed else text)
     readings = {}
@@ -108,6 +113,6 @@ def spelled_option(
     if mark is None:
         raise InputError(
             f"{name} {shown(text)} is ambiguous; leave out the thousands separator, or pass "
-            f"--decimal . or --decimal ,"
+            f"{setting('decimal', '.', ',')}"
         )
     return spelled.readings[mark]

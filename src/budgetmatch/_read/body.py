@@ -12,9 +12,9 @@ from typing import Any, Self
 import numpy as np
 
 from budgetmatch._base.arrays import Array
+from budgetmatch._base.caller import setting
 from budgetmatch._base.errors import InputError
 from budgetmatch._base.numbers import shown
-from budgetmatch._base.spelling import is_number
 from budgetmatch._model.instance import as_sequence, is_missing, number_vertices
 from budgetmatch._read.delimited import DelimitedText
 from budgetmatch._read.labels import label_text
@@ -23,11 +23,11 @@ from budgetmatch._read.limits import check_edge_count
 from budgetmatch._read.number_columns import Describe, Numbers, TextNumbers, TypedNumbers, as_lines
 from budgetmatch._read.options import ReadOptions
 from budgetmatch._read.tables import (
-    COMMENT_MARKS,
     Records,
     Row,
     Table,
     Unusable,
+    is_value,
     starts_comment,
     trimmed,
 )
@@ -45,6 +45,7 @@ class Body:
     labels: Sequence[Hashable]  # None where one is missing; they may repeat
     numbers: list[Numbers]  # the weights, and any costs
     faults: dict[int, str]  # by row number: what is wrong with it, if it is an edge
+    marked: Sequence[int] = ()  # the rows that may be edges, and may be comments
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -75,6 +76,9 @@ class Body:
         found = np.fromiter(map(labels.__contains__, self.labels), bool, len(self.labels))
         return found[self.u], found[self.v]
 
+    def has_end_among(self, labels: Any) -> Array:
+        return np.asarray(np.logical_or(*self.ends_among(labels)))
+
     def labels_with(self, parts: Sequence[str]) -> list[str]:
         """Those that hold one of these, in any case."""
         present = [part for part in parts if part in self._lowered]
@@ -104,16 +108,16 @@ def body_of(table: Table, layout: Layout, options: ReadOptions) -> Body:
     u, v, weight, cost = layout.roles
     # The scan takes four columns, so the weights stand in for absent costs.
     columns, scanned = (u, v, weight, weight if cost is None else cost), None
-    faults: dict[int, str] = {}
+    faults, marked = dict[int, str](), list[int]()
     if isinstance(table, DelimitedText):
         scanned = table.scan(layout.first_row, len(layout.header), columns)
     rows, first, second, cells, *texts = scanned or _collect(
-        table, layout, columns, options, faults
+        table, layout, columns, options, faults, marked
     )
     check_edge_count(len(rows), table.name)
     is_plain = table.delimiter and "".join(cells).isascii()
     labels = [text or None for text in map(str.strip if is_plain else label_text, cells)]
-    body = Body(table, layout, rows, first, second, labels, [], faults)
+    body = Body(table, layout, rows, first, second, labels, [], faults, marked)
     for at, lines in zip(layout.roles.present[2:], texts, strict=False):
         body.numbers.append(TextNumbers(lines, body.describer(at, "the number")))
     return body
@@ -140,19 +144,27 @@ def _collect(
     columns: tuple[int, int, int, int],
     options: ReadOptions,
     faults: dict[int, str],
+    marked: list[int],
 ) -> tuple[Array, Array, Array, list[Any], str, str]:
     """The same as the kernel's scan, for any table."""
     numbering: defaultdict[Any, int] = defaultdict(count().__next__)
     numbers, weights, costs, width = array("q"), [], [], len(layout.header)
     pick: Callable[[Row], tuple[Any, ...]] = itemgetter(*columns)
     for number, whole_row in islice(enumerate(table.rows()), layout.first_row, None):
-        if not (row := trimmed(whole_row)) or _is_comment(row, width, columns, options):
+        if not (row := trimmed(whole_row)):
             continue
+        if options.comments is not False and starts_comment(row):
+            if options.comments or _is_comment(table, row, len(whole_row), layout):
+                continue
+            # In a column of its own, #1001 is more likely the number of an order.
+            if 0 in columns[:2] or not row[0].split()[0].strip("#%/"):
+                marked.append(number)
         u, v, weight, cost = cells = pick(row + [""] * width)
         if len(row) > width:
             faults[number] = (
                 f"column {len(row)}: {shown(str(row[-1]))} is beyond the {width} columns; "
-                "a value that contains the delimiter needs quotes"
+                "a value that contains the delimiter needs quotes, and a header that lacks a "
+                f"column needs {setting('header', False)}"
             )
         elif Unusable in map(type, cells):
             at = list(map(type, cells)).index(Unusable)
@@ -164,9 +176,9 @@ def _collect(
     return rows, first, second, list(numbering), as_lines(weights), as_lines(costs)
 
 
-def _is_comment(row: Row, width: int, columns: Sequence[int], options: ReadOptions) -> bool:
-    if not starts_comment(row) or options.comments is False:
-        return False
-    remark = options.comments or row[0].split()[0] in COMMENT_MARKS
-    complete = max(columns) < len(row) <= width and all(is_number(row[at]) for at in columns[2:])
-    return remark or not complete
+def _is_comment(table: Table, row: Row, cells: int, layout: Layout) -> bool:
+    """For a row that begins with a mark, and had that many cells before it was trimmed."""
+    has_number = any(is_value(row[at]) for at in layout.roles.present[2:] if row[at:])
+    if table.delimiter == " ":
+        return not row[0].strip("#%/") or len(row) != len(layout.header) or not has_number
+    return not (has_number or (row[1:] and cells == len(layout.header)))

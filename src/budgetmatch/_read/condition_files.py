@@ -5,7 +5,7 @@ They open like a table of edges. The data in them shows by the labels, which are
 
 import codecs
 import re
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import islice
@@ -14,16 +14,25 @@ from typing import Any
 from budgetmatch._base.errors import InputError, note
 from budgetmatch._base.numbers import shown
 from budgetmatch._base.spelling import is_number, read_spelling
+from budgetmatch._read.condition_columns import Header
 from budgetmatch._read.delimited import DelimitedText
 from budgetmatch._read.formats import open_tables
-from budgetmatch._read.labels import label_text, normal_form
+from budgetmatch._read.labels import label_text, typed_form
 from budgetmatch._read.options import ReadOptions
-from budgetmatch._read.roles import is_heading, named_ends
 from budgetmatch._read.source import load
-from budgetmatch._read.tables import SAMPLE_ROWS, Records, Table, is_prose, is_word, trimmed
+from budgetmatch._read.tables import (
+    COMMENT_MARKS,
+    SAMPLE_ROWS,
+    Records,
+    Table,
+    is_footnote,
+    is_prose,
+    is_word,
+    trimmed,
+)
+from budgetmatch._read.totals import TOTAL_WORD
 
 _UNSPLIT = "\x1f"  # as a delimiter, it leaves a line whole
-_LOAD_NAMES = {"capacity": r"(?i)cap|max|most|limit", "at_least": r"(?i)least|min|need|demand"}
 
 _Line = tuple[int, list[str]]  # its row and its cells
 
@@ -32,15 +41,15 @@ def read_labels(
     path: str, labels: Sequence[Hashable], encoding: str | None, end_names: Sequence[str] = ()
 ) -> list[Hashable]:
     """`end_names` head the input's own two columns of labels."""
-    file = _File(path, labels, encoding, 1, "a label", end_names)
-    return [file.label(cells[0]) for _, cells in file.entries()]
+    file = _File(labels, 1, "a label", end_names)
+    return [file.label(cells[0]) for _, cells in file.entries(path, encoding)]
 
 
 def read_pairs(
     path: str, labels: Sequence[Hashable], encoding: str | None, end_names: Sequence[str] = ()
 ) -> list[Any]:
-    file = _File(path, labels, encoding, 2, "two labels", end_names)
-    return [tuple(map(file.label, cells)) for _, cells in file.entries()]
+    file = _File(labels, 2, "two labels", end_names)
+    return [tuple(map(file.label, cells)) for _, cells in file.entries(path, encoding)]
 
 
 def read_loads(
@@ -50,11 +59,11 @@ def read_loads(
     if re.fullmatch(r"[-+.,0-9]+", given):
         return _whole(given, name)
     noun = "capacity" if name == "capacity" else "least load"
-    file, loads = _LoadsFile(given, labels, encoding, f"a label and a {noun}", name), {}
-    for row, (text, amount) in file.entries():
-        if file.label(text) in loads:
-            raise InputError(f"{file.table.place(row)}: {text!r} has a {noun} already")
+    file, loads = _File(labels, 2, f"a label and a {noun}", load_name=name), {}
+    for row, (text, amount) in file.entries(given, encoding):
         try:
+            if file.label(text) in loads:
+                raise InputError(f"{text!r} has a {noun} already")
             loads[file.label(text)] = _whole(amount, f"the {noun}")
         except InputError as error:
             raise InputError(f"{file.table.place(row)}: {error}") from None
@@ -64,19 +73,55 @@ def read_loads(
 class _File:
     """`width` cells in each row, or any number under a header that shows which are meant."""
 
+    table: Table
+
     def __init__(
         self,
-        path: str,
         labels: Sequence[Hashable],
-        encoding: str | None,
         width: int,
         wanted: str,
         end_names: Sequence[str] = (),
+        load_name: str = "",
     ) -> None:
         self._known = {str(label): label for label in labels}
-        self._width, self._wanted = width, wanted
-        self._end_names = [name.strip().casefold() for name in end_names]
-        source = load(path)
+        self._width, self._wanted, self._load_name = width, wanted, load_name
+        self._end_names = [str(name).strip().casefold() for name in end_names]
+
+    def label(self, text: str) -> Hashable:
+        if text in self._known:
+            return self._known[text]
+        # --output puts an apostrophe before what a spreadsheet would take for a formula.
+        text = text[text.startswith(("'=", "'+", "'-", "'@")) :]
+        return self._respelled.get(typed_form(text), text)
+
+    def entries(self, path: str, encoding: str | None) -> list[_Line]:
+        self.table = table = self._open(path, encoding)
+        lines = self._without_footer(self._picked(table, _lines(table)))
+        for row, cells in lines:
+            if len(cells) != self._width or not all(cells):
+                found = ", ".join(map(shown, cells[:6]))
+                advice = "; further columns need a header" * (len(cells) > self._width)
+                raise InputError(
+                    f"{table.place(row)}: expected {self._wanted}, found {found}{advice}"
+                )
+        if not lines:
+            note(f"{table.name} has no row with {self._wanted}")
+        table.remark_on(None)
+        return lines
+
+    @cached_property
+    def _respelled(self) -> dict[str, Hashable]:
+        return {typed_form(label_text(label)): label for label in reversed(self._known.values())}
+
+    @cached_property
+    def _folded(self) -> set[str]:
+        return set(map(str.casefold, self._known))
+
+    def _is_known(self, text: str) -> bool:
+        return str(self.label(text)) in self._known
+
+    def _open(self, path: str, encoding: str | None) -> Table:
+        source, width = load(path), self._width
         # --output writes UTF-8 with this mark, whatever the encoding of the input.
         encoding = None if source.content.startswith(codecs.BOM_UTF8) else encoding
         tables = open_tables(source, ReadOptions(encoding=encoding), None, width)
@@ -85,169 +130,123 @@ class _File:
             tables = list(map(text.split_by, f"{_UNSPLIT}\t;,|" if width == 1 else "\t;,| "))
         elif len(fitting := [x for x in tables if self._fit(x)[0]]) > 1:
             raise InputError(
-                f"{fitting[0].name} and {fitting[1].name} could both hold {wanted} in each row; "
-                "save the one that is meant on its own"
+                f"{fitting[0].name} and {fitting[1].name} could both hold {self._wanted} in each "
+                "row; save the one that is meant on its own"
             )
-        self.table = max(tables, key=self._fit)
-
-    def entries(self) -> list[_Line]:
-        lines = self._without_footer(list(self._picked(self.table)))
-        for row, cells in lines:
-            if len(cells) != self._width or not all(cells):
-                found = ", ".join(map(shown, cells[:6]))
-                advice = "; further columns need a header" * (len(cells) > self._width)
-                raise InputError(
-                    f"{self.table.place(row)}: expected {self._wanted}, found {found}{advice}"
-                )
-        if not lines:
-            note(f"{self.table.name} has no row with {self._wanted}")
-        self.table.remark_on(None)
-        return lines
-
-    def label(self, text: str) -> Hashable:
-        if text in self._known:
-            return self._known[text]
-        # --output puts an apostrophe before what a spreadsheet would take for a formula.
-        text = text[text.startswith(("'=", "'+", "'-", "'@")) :]
-        return self._respelled.get(normal_form(text), text)
-
-    def _is_known(self, text: str) -> bool:
-        return str(self.label(text)) in self._known
-
-    @cached_property
-    def _respelled(self) -> dict[str, Hashable]:
-        return {normal_form(text): label for text, label in reversed(self._known.items())}
-
-    @cached_property
-    def _folded(self) -> set[str]:
-        return set(map(str.casefold, self._known))
+        return max(tables, key=self._fit)
 
     def _fit(self, table: Table) -> tuple[int, int, int]:
-        rows: list[list[str]] = []
+        lines: list[_Line] = []
         with suppress(InputError):
-            rows.extend(cells for _, cells in islice(self._picked(table), SAMPLE_ROWS))
-        fitting = [cells for cells in rows if len(cells) == self._width]
+            lines = _lines(table, SAMPLE_ROWS)
+            lines = self._picked(table, lines)
+        # Where no line fits, one that is split into known labels makes the clearest error.
+        fitting = [cells for _, cells in lines if len(cells) == self._width]
         known = sum(self._is_known(cell) for cells in fitting for cell in cells)
-        # Where no line fits, one that is split makes the clearer error.
-        return known, len(fitting) - len(rows), -sum(len(cells) < self._width for cells in rows)
+        split = sum(self._is_known(cell) for _, cells in lines for cell in cells)
+        return known, split, len(fitting) - len(lines)
 
-    def _lines(self, table: Table) -> Iterator[_Line]:
-        if isinstance(table, Records):
-            yield -1, list(map(str, table.header))
-        for at, row in enumerate(table.rows()):
-            cells = trimmed(["" if cell is None else label_text(cell) for cell in row])
-            if cells and (cells[0] in self._known or cells[0][:2] not in ("#", "# ")):
-                yield at, cells
-
-    def _picked(self, table: Table) -> Iterator[_Line]:
-        lines = self._lines(table)
-        head = list(islice(lines, SAMPLE_ROWS))
-        start, columns, width = self._beginning(head)
-        for line in head[start:], lines:
-            for at, cells in line:
-                # Cells beyond the header mean that a label was split.
-                is_picked = columns and not cells[width:]
-                yield at, [(cells + [""] * width)[x] for x in columns] if is_picked else cells
-
-    def _beginning(self, head: list[_Line]) -> tuple[int, list[int], int]:
-        """The first line of data, and under a header the columns meant and the number of all."""
-        start = 0
+    def _picked(self, table: Table, lines: list[_Line]) -> list[_Line]:
+        """The lines below any titles and header, with the cells that are meant."""
+        start, head = 0, lines[:SAMPLE_ROWS]
         for line, (at, cells) in enumerate(head):
-            below = [row for _, row in head[line + 1 :]]
-            # R prints the rows' names under no heading.
-            shifted = below and all(
-                len(row) == len(cells) + 1 and row[0].isdigit() for row in below
-            )
-            header = [""] * bool(shifted) + cells
-            stands_apart = bool(below) and head[line + 1][0] > at + 1
-            if columns := self._columns_under(header, below):
-                # A row of units has neither a label nor a number.
-                has_units = bool(below) and not below[0][0] and not any(map(is_number, below[0]))
-                has_units = has_units and not any(map(self._is_known, below[0]))
-                return line + 1 + has_units, columns, len(header)
-            if any(map(self._is_known, cells)):
+            below = [row for _, row in head[line + 1 :] if not self._is_comment(row)]
+            # The last columns may have no name, and R prints the rows' names under none.
+            width = len(next(islice(table.rows(), max(at, 0), None), cells))
+            is_shifted = below and all(len(x) == width + 1 and x[0].isdigit() for x in below)
+            names = [""] * bool(is_shifted) + cells + [""] * (width - len(cells))
+            if self._may_be_header(cells, below) and (
+                columns := self._columns(table.place(at), names, below)
+            ):
+                return self._under_header(table, lines[line + 1 :], len(names), columns)
+            if any(map(self._is_known, cells)) and not self._is_comment(cells):
                 break
-            if stands_apart or is_prose(cells[0]) or len(cells) < self._width:
+            stands_apart = below and head[line + 1][0] > at + 1
+            if stands_apart or len(cells) < self._width or self._is_sentence(cells):
                 start = line + 1
-        return (start if start < len(head) else 0), [], 0
+        start = start if start < len(lines) else 0
+        return [line for line in lines[start:] if not self._is_comment(line[1])]
 
-    def _columns_under(self, row: list[str], below: list[list[str]]) -> list[int]:
-        """Those that hold the labels, if the row is clearly a header."""
-        names = [cell.casefold() for cell in row]
+    def _may_be_header(self, row: list[str], below: list[list[str]]) -> bool:
+        is_over_data = not below or any(map(self._is_datum, below[0]))
+        if self._is_comment(row) and not (below and is_over_data and 1 < len(below[0]) <= len(row)):
+            return False
+        if self._load_name and not is_over_data and below[0][0]:
+            return False  # A title may have as many words as a header.
         # The header u,v,weight stays one where vertices are called u and v.
-        could_be_entry = len(row) <= self._width or any(map(is_number, row))
-        if could_be_entry and not self._folded.isdisjoint(names):
-            return []
-        own = [names.index(name) for name in self._end_names if name and names.count(name) == 1]
-        plain = [at for at, cell in enumerate(row) if at in own or is_heading(cell)]
-        ends = [at for at in named_ends(row) if at in plain or self._holds_labels(at, below)]
-        return next((found for found in (own, ends, plain) if len(found) == self._width), [])
+        is_too_wordy = sum(map(is_word, row)) > self._width and not is_number(row[-1])
+        return is_too_wordy or self._folded.isdisjoint(map(str.casefold, row))
 
-    def _holds_labels(self, column: int, rows: list[list[str]]) -> bool:
-        return any(self._is_known(row[column]) for row in rows if row[column:])
+    def _columns(self, place: str, names: list[str], below: list[list[str]]) -> list[int]:
+        def holding(test: Callable[[str], bool]) -> list[int]:
+            columns = range(len(names[:100]))
+            return [at for at in columns if not below or any(test(x[at]) for x in below if x[at:])]
+
+        with_numbers = [at for at in holding(is_number) if is_word(names[at])]
+        header = Header(place, names, holding(self._is_known), with_numbers)
+        if self._load_name:
+            return header.label_and_load_columns(self._load_name)
+        return header.label_columns(self._width, self._end_names)
+
+    def _under_header(
+        self, table: Table, lines: list[_Line], width: int, columns: list[int]
+    ) -> list[_Line]:
+        picked: list[_Line] = []
+        for at, cells in lines:
+            if self._is_comment(cells):
+                if 0 not in columns and cells[max(columns) :]:
+                    raise InputError(f"{table.place(at)} may be a comment; delete it, or its mark")
+            elif picked or cells[0] or any(map(self._is_datum, cells)):  # or else it gives units
+                # Cells beyond the header mean that a label was split.
+                padded = cells + [""] * width
+                picked.append((at, cells if cells[width:] else [padded[x] for x in columns]))
+        return picked
+
+    def _is_datum(self, text: str) -> bool:
+        return self._is_known(text) or is_number(text)
+
+    def _is_comment(self, cells: list[str]) -> bool:
+        return cells[0].partition(" ")[0] in COMMENT_MARKS and not self._is_known(cells[0])
+
+    def _is_sentence(self, cells: list[str]) -> bool:
+        """A long name beside a load or another name is a misspelt entry, and must be reported."""
+        if len(cells) == self._width > 1 and all(cells):
+            return is_footnote(cells[0]) and not is_number(cells[1])
+        return is_prose(cells[0])
 
     def _without_footer(self, lines: list[_Line]) -> list[_Line]:
-        end = len(lines)
-        while end > 1 and not any(map(self._is_known, lines[end - 1][1])):
+        end, labels = len(lines), 1 if self._load_name else self._width
+        while end > 1 and not any(map(self._is_known, lines[end - 1][1][:labels])):
             end -= 1
-        for line in range(end, len(lines)):
-            if self._begins_footer(lines, line):
-                at, cells = lines[line]
+        for line, (at, cells) in enumerate(lines[end:], end):
+            is_short = sum(map(bool, cells)) < self._width and at > lines[line - 1][0] + 1
+            is_total = self._load_name and _is_total(cells, lines[:line])
+            if is_short or is_total or self._is_sentence(cells):
                 note(f"{self.table.place(at)} ({shown(cells[0])}) and below: skipped as no data")
                 return lines[:line]
         return lines
 
-    def _begins_footer(self, lines: list[_Line], line: int) -> bool:
-        at, cells = lines[line]
-        is_short = sum(map(bool, cells)) < self._width
-        return is_prose(cells[0]) or (is_short and at > lines[line - 1][0] + 1)
+
+def _lines(table: Table, most: int | None = None) -> list[_Line]:
+    lines = [(-1, list(map(str, table.header)))] if isinstance(table, Records) else []
+    for at, row in enumerate(islice(table.rows(), most)):
+        if cells := trimmed(["" if cell is None else label_text(cell) for cell in row]):
+            lines.append((at, cells))
+    return lines
 
 
-class _LoadsFile(_File):
-    def __init__(
-        self, path: str, labels: Sequence[Hashable], encoding: str | None, wanted: str, name: str
-    ) -> None:
-        self._names = re.compile(_LOAD_NAMES[name])
-        super().__init__(path, labels, encoding, 2, wanted)
-
-    def _columns_under(self, row: list[str], below: list[list[str]]) -> list[int]:
-        words = [at for at, cell in enumerate(row) if cell and not re.match(r"[-+.0-9]", cell)]
-        if not row[1:] or len(row) - 1 not in words or any(map(self._is_known, row)):
-            return []
-        # A title may have as many words as a header, but a header stands over the data.
-        if below and not any(map(self._is_known, below[0])) and all(map(is_word, below[0])):
-            return []
-        numeric = [
-            at for at in words if not below or any(x[at:] and is_number(x[at]) for x in below)
-        ]
-        loads = [at for at in numeric if self._names.search(row[at])] or numeric[
-            len(row) == 2 and len(numeric) == 2 :
-        ]
-        if len(loads) != 1:
-            return []
-        others = [at for at in range(len(row)) if at != loads[0]]
-        holding = [at for at in others if self._holds_labels(at, below)] or others
-        return [max(holding, key=lambda at: (is_heading(row[at]), at in words)), loads[0]]
-
-    def _begins_footer(self, lines: list[_Line], line: int) -> bool:
-        if line == len(lines) - 1 > 1:
-            *terms, total = (_whole_or_none(cells[-1]) for _, cells in lines)
-            if None not in terms and sum(filter(None, terms)) == total:
-                return True
-        return super()._begins_footer(lines, line)
+def _is_total(cells: list[str], above: list[_Line]) -> bool:
+    with suppress(InputError):
+        if not cells[0] or TOTAL_WORD.search(cells[0]):
+            return _whole(cells[-1], "") == sum(_whole(row[-1], "") for _, row in above)
+    return False
 
 
 def _whole(text: str, name: str) -> int:
-    if (number := _whole_or_none(text)) is None:
-        raise InputError(f"{name} must be a whole number from 0 up, in plain digits, got {text!r}")
-    return number
-
-
-def _whole_or_none(text: str) -> int | None:
-    """None for 1,000 and 1.000 too, which could be 1."""
+    """1,000 and 1.000 are refused, since they could be 1."""
     with suppress(ValueError):
         spelled = read_spelling(text)
         number = min(spelled.readings.values())
         if number.denominator == 1 and number >= 0 and not (spelled.ambiguous or spelled.currency):
             return int(number)
-    return None
+    raise InputError(f"{name} must be a whole number from 0 up, in plain digits, got {text!r}")

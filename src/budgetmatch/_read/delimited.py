@@ -6,7 +6,7 @@ import io
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 from typing import Any, Self
 
 from budgetmatch._base import _kernel
@@ -15,7 +15,7 @@ from budgetmatch._base.spelling import is_number
 from budgetmatch._read.limits import LONGEST_LINE
 from budgetmatch._read.options import DELIMITER_NAMES, ReadOptions
 from budgetmatch._read.source import Source
-from budgetmatch._read.tables import SAMPLE_ROWS, Row, Table
+from budgetmatch._read.tables import SAMPLE_ROWS, Row, Table, is_word
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 _BLOCK = 2**20
@@ -99,18 +99,23 @@ class DelimitedText(Table):
     def _likely_delimiter(self, fewest_cells: int) -> str:
         """The first that splits most rows into enough cells, some of them numbers."""
         scores: dict[str, int] = {}
+        headed = []
         for delimiter in _DELIMITERS:
             rows: list[Row] = []
             with suppress(csv.Error):
-                rows.extend(islice(self._reader(delimiter), SAMPLE_ROWS))
-            wide = (row[:50] for row in rows if len(row) >= fewest_cells)
+                rows.extend(row[:50] for row in islice(self._reader(delimiter), SAMPLE_ROWS) if row)
+            wide = (row for row in rows if len(row) >= fewest_cells)
             scores[delimiter] = sum(_score(row, "".join(scores)) for row in wide)
+            if delimiter != " " and _has_header(rows, max(fewest_cells, 3)):
+                headed.append(delimiter)
         # Splitting at spaces takes tabs along, which may part two labels that hold spaces.
         if re.search(r"(?m)^.*[^\W\d].*\t.*[^\W\d].*\t *[-0-9]", self._text[:2000]):
             scores[" "] = min(scores[" "], scores["\t"])
         if not any(scores.values()):
             return max(",;\t", key=self._text[:1000].count)
-        return next(mark for mark, score in scores.items() if 2 * score >= max(scores.values()))
+        likely = [mark for mark, score in scores.items() if 2 * score >= max(scores.values())]
+        # A mark that splits the rows and not their header is part of the cells.
+        return next((mark for mark in likely if mark in headed), likely[0])
 
     def _check_line_lengths(self) -> None:
         start = 0
@@ -124,9 +129,18 @@ class DelimitedText(Table):
             start = end + 1
 
 
+def _has_header(rows: list[Row], fewest_cells: int) -> bool:
+    """Whether the table begins with two rows that are equally wide, with a word over a number."""
+    wide = (pair for pair in pairwise(rows) if len(pair[1]) >= fewest_cells)
+    above, row = next((pair for pair in wide if any(map(is_number, pair[1]))), ([], []))
+    columns = zip(above, row, strict=False)
+    return len(above) == len(row) and any(is_word(x) and is_number(y) for x, y in columns)
+
+
 def _score(row: Row, likelier: str) -> int:
     """A split shows most by a whole edge in which no likelier delimiter is left over."""
     numbers = [is_number(cell) and not cell.endswith(",") for cell in row]
-    words = "".join(cell for cell, number in zip(row, numbers, strict=True) if not number)
-    whole = len(row) > 3 and sum(numbers) > 1 and set(likelier).isdisjoint(words)
-    return 1 + 4 * any(numbers) + 16 * whole
+    words = ["" if number else cell for cell, number in zip(row, numbers, strict=True)]
+    # Columns after the fourth may hold anything, but three commas are those of a whole edge.
+    is_clean = set(likelier).isdisjoint("".join(words[:4])) and "".join(words).count(",") < 3
+    return 1 + 4 * any(numbers) + 16 * (len(row) > 3 and sum(numbers) > 1 and is_clean)

@@ -1,11 +1,11 @@
 """Readings that rest on too little to go ahead without asking."""
 
 import re
-from typing import Any
 
 import numpy as np
 
 from budgetmatch._base.arrays import Array
+from budgetmatch._base.caller import option, setting
 from budgetmatch._base.errors import InputError, note
 from budgetmatch._base.spelling import is_number
 from budgetmatch._model.wording import counted
@@ -13,7 +13,7 @@ from budgetmatch._read.body import Body
 from budgetmatch._read.number_columns import TextNumbers, as_lines
 from budgetmatch._read.options import ReadOptions
 from budgetmatch._read.roles import named_ends
-from budgetmatch._read.tables import COMMENT_MARKS, ERROR_CELL, SAMPLE_ROWS
+from budgetmatch._read.tables import ERROR_CELL, SAMPLE_ROWS, starts_comment
 
 _DAY = (
     r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](\d\d){1,2}"
@@ -23,76 +23,74 @@ _DATE_OR_TIME = re.compile(rf"({_DAY})([ T]\d.*)?|\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm
 _MEASURE = re.compile(r"-?\d+[.,]\d*[1-9]\d*")
 
 
-def require_labels(body: Body, options: ReadOptions) -> None:
-    """Each row has two, and they are neither a spreadsheet's errors nor comments."""
-    roles, labels = body.layout.roles, body.labels
+def require_whole_edges(body: Body) -> None:
+    """No row may be a comment, or have a fault, or lack a label."""
+    if len(marked := np.flatnonzero(np.isin(body.rows, body.marked))):
+        # The marks belong to the labels if all rows have one, or if second ends have them too.
+        others = (body.v if body.layout.roles.u == 0 else body.u).tolist()
+        if len(marked) < len(body) and not any(starts_comment([body.labels[x]]) for x in others):
+            raise InputError(
+                f"{body.place(int(marked[0]))} may be a comment or an edge; pass "
+                f"{setting('comments', True)} to skip such rows, or "
+                f"{setting('comments', False)} to read them"
+            )
+    for row in sorted(body.faults.keys() & body.rows.tolist())[:1] if body.faults else ():
+        raise InputError(f"{body.table.place(row)}, {body.faults[row]}")
     errors = set(filter(ERROR_CELL.fullmatch, body.labels_with("#")))
-    if errors or None in labels:
+    if errors or None in body.labels:
         first, second = body.ends_among({None, *errors})
         entry = int(np.argmax(first | second))
-        label = body.ends(entry)[int(not first[entry])]
-        describe = body.describer(roles.u if first[entry] else roles.v, "the label")
+        label = body.ends(entry)[end := int(not first[entry])]
+        describe = body.describer(body.layout.roles.present[end], "the label")
         raise InputError(f"{describe(entry)} is {f'the error {label}' if label else 'missing'}")
-    is_text = body.table.delimiter or body.table.form == "xlsx"
-    commented = {x for x in body.labels_with(COMMENT_MARKS) if x.startswith(COMMENT_MARKS)}
-    if options.comments is None and is_text and 0 in roles[:2] and commented:
-        # `#12,b,1,2` is an edge among labels like it, but may otherwise be commented out.
-        marked = body.ends_among(commented)
-        first, second = marked if roles.u == 0 else marked[::-1]
-        if first.any() and not (first.all() or second.any()):
-            entry = int(np.argmax(first))
-            raise InputError(
-                f"{body.place(entry)} begins with {body.ends(entry)[roles.u != 0]!r}; pass "
-                "--comments to skip such rows, or --no-comments to read them as edges"
-            )
 
 
 def require_likely_ends(body: Body, options: ReadOptions) -> None:
-    layout, name = body.layout, body.table.name
+    layout, table = body.layout, body.table
     if options.names_the_ends or not len(body):
         return
-    ends = [[body.labels[at] for at in side[:SAMPLE_ROWS]] for side in (body.u, body.v)]
-    texts = [str(label) for side in ends for label in side]
-    if not layout.named and options.matrix is None and _may_be_a_matrix(body, ends):
-        raise InputError(
-            f"{name} has no header, and its numbers may be a matrix rather than edges; "
-            "pass --matrix or --no-matrix"
-        )
-    names = [layout.header[at] for at in layout.roles.present[:2]]
-    kind = "dates or times" * all(map(_DATE_OR_TIME.fullmatch, texts))
+    ends = [[str(body.labels[at]) for at in side[:SAMPLE_ROWS]] for side in (body.u, body.v)]
+    if not layout.named and options.matrix is None:
+        _tell_from_a_matrix(body, ends)
+    names = [str(layout.header[at]).lower() for at in layout.roles.present[:2]]
+    kind = "dates or times" * all(map(_DATE_OR_TIME.fullmatch, ends[0] + ends[1]))
     if layout.named and not named_ends(names):
-        measured = (
-            all(is_number(x) for x in side) and any(_MEASURE.fullmatch(str(x)) for x in side)
-            for side in ends
-        )
+        measured = (all(map(is_number, x)) and any(map(_MEASURE.fullmatch, x)) for x in ends)
         kind = kind or "measurements" * any(measured)
-    if kind and not (
-        layout.named and [str(x).lower() for x in names] in (["u", "v"], ["source", "target"])
-    ):
+    if kind and not (layout.named and names in (["u", "v"], ["source", "target"])):
         columns = " and ".join(map(layout.column, layout.roles.present[:2]))
         raise InputError(
-            f"{name}: {columns} hold {kind}, which are unlikely ends of edges; "
-            "name the ends' columns with --u and --v"
+            f"{table.name}: {columns} hold {kind}, which are unlikely ends of edges; "
+            f"name the ends' columns with {option('u', 'v')}"
         )
 
 
-def _may_be_a_matrix(body: Body, ends: list[list[Any]]) -> bool:
-    """Ids are whole, and mostly follow each other. A matrix's columns are all alike."""
+def _tell_from_a_matrix(body: Body, ends: list[list[str]]) -> None:
+    """Whole numbers are ids. Only a table that is about square leaves enough doubt to ask."""
+    table, width = body.table, len(body.numbers) + 2
     has_row_labels = len(set(ends[0])) == len(ends[0]) and not any(map(is_number, ends[0]))
     cells = [x for side in ends[has_row_labels:] for x in side]
-    if len(body) < 2 or not all(map(is_number, cells)):
-        return False
     ids = TextNumbers(as_lines(cells), str).estimates()[0]
-    numbers = np.concatenate([column.estimates()[0][:SAMPLE_ROWS] for column in body.numbers])
-    if not (np.isfinite(ids).all() and np.isfinite(numbers).all()):
-        return False
-    if (ids != ids.round()).any():
-        return True
-    alike = ids.min() <= numbers.max() and numbers.min() <= ids.max()
-    unused = 1 - len(np.unique(ids)) / (np.ptp(ids) + 1)
-    if len(body) == len(body.numbers) + 2 - has_row_labels:
-        return bool(alike and (unused > 0 or ids.min() > 1 or (body.u == body.v).any()))
-    return bool(alike and 2 < len(body) < SAMPLE_ROWS and unused > 0.5)
+    if len(body) < 2 or not np.isfinite(ids).all():
+        return
+    doubt = f"{table.name} has no header; {table.matrix_advice} if it is a matrix"
+    if (ids == ids.round()).all():
+        if len(body) >= SAMPLE_ROWS:
+            return
+        # A matrix's columns are all alike, whereas ids follow each other, and recur as edges meet.
+        numbers = np.concatenate([column.estimates()[0] for column in body.numbers])
+        unused, has_loop = 1 - len(set(ids)) / (np.ptp(ids) + 1), (body.u == body.v).any()
+        hardly_meet = has_loop or len({*ends[0], *ends[1]}) > len(body) + 1
+        if len(body) == width - has_row_labels:
+            is_doubtful = unused > 0 or ids.min() > 1 or has_loop
+        else:
+            is_doubtful = len(body) > 2 and unused > 0.5 and hardly_meet
+        if not (is_doubtful and ids.min() <= numbers.max() and numbers.min() <= ids.max()):
+            return
+        if len(body) > width or not hardly_meet:
+            return note(f"{doubt}, for it is read as edges")
+    as_edges = option("u", "v") if table.is_frame else setting("matrix", False)
+    raise InputError(f"{doubt}, or pass {as_edges} if it is a list of edges")
 
 
 def note_repeated_pairs(body: Body, u: Array, v: Array, directed: bool) -> None:

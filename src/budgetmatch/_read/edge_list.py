@@ -4,18 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from budgetmatch._base.caller import option
 from budgetmatch._base.column import require_non_negative, zeros
 from budgetmatch._base.errors import InputError, note
 from budgetmatch._model.instance import Instance
 from budgetmatch._model.reading import Reading
-from budgetmatch._read.body import Body, body_of
-from budgetmatch._read.doubts import note_repeated_pairs, require_labels, require_likely_ends
+from budgetmatch._read.body import body_of
+from budgetmatch._read.doubts import note_repeated_pairs, require_likely_ends, require_whole_edges
 from budgetmatch._read.labels import one_spelling_each
 from budgetmatch._read.layout import Layout, could_be_edge, find_layout
 from budgetmatch._read.not_data import only_edges
 from budgetmatch._read.number_columns import read_columns
 from budgetmatch._read.options import ReadOptions
-from budgetmatch._read.roles import columns_used
 from budgetmatch._read.sides import settle_sides
 from budgetmatch._read.tables import Records, Table
 
@@ -24,14 +24,15 @@ def read_edge_list(tables: list[Table], options: ReadOptions) -> Reading:
     graph = tables[0] if isinstance(tables[0], Records) and tables[0].vertices is not None else None
     if graph:
         if options.bipartite or options.names_the_ends:
-            raise InputError(
-                f"{graph.name} names its own vertices; --bipartite, --u and --v are for tables"
-            )
+            given = option("bipartite") if options.bipartite else option("u", "v")
+            raise InputError(f"{graph.name} names its own vertices; only tables take {given}")
         options = replace(options, u=1, v=2, bipartite=False)
     table, layout = _the_one_with_edges(tables, options)
     body, roles = body_of(table, layout, options), layout.roles
     if not graph:
-        body = _with_one_spelling(_faultless(only_edges(body, options), options))
+        require_whole_edges(body := only_edges(body, options))
+        moved, labels = one_spelling_each(body.labels, table.name)
+        body = replace(body, u=moved[body.u], v=moved[body.v], labels=labels)
         require_likely_ends(body, options)
     table.remark_on(roles.present)
     places = roles.present[2:]
@@ -53,7 +54,10 @@ def read_edge_list(tables: list[Table], options: ReadOptions) -> Reading:
     elif layout.named:
         instance = replace(instance, _headings=tuple(header[at] for at in roles.present))
     used = [layout.column(at).removeprefix("column " * layout.named) for at in roles.present]
-    description = f"{table.name}{f' ({table.form})' * bool(table.form)}: {columns_used(used)}"
+    description = (
+        f"{table.name}{f' ({table.form})' * bool(table.form)}: {used[0]} and {used[1]} as the "
+        f"ends, {used[2]} as weight, {f'{used[3]} as cost' if costs else 'no costs'}"
+    )
     percent = [
         x.has_percentages or table.shows_percentages(at)
         for x, at in zip(body.numbers, places, strict=True)
@@ -74,7 +78,8 @@ def _the_one_with_edges(tables: list[Table], options: ReadOptions) -> tuple[Tabl
         except InputError as error:
             errors.append(error)
     if not found:
-        raise InputError(f"{errors[0]}{'; --sheet chooses another sheet' * (len(tables) > 1)}")
+        advice = f"; {option('sheet')} chooses another sheet" * (len(tables) > 1)
+        raise InputError(f"{errors[0]}{advice}")
     if len(tables) == 1:
         return found[0]
 
@@ -88,21 +93,10 @@ def _the_one_with_edges(tables: list[Table], options: ReadOptions) -> tuple[Tabl
         rivals += [x for x in others if edges_in(x, 2) or edges_in(x, 1) > edges_in(chosen, 1)]
     if rivals:
         raise InputError(
-            f"{chosen.name} and {rivals[0].name} could both hold the edges; choose one with --sheet"
+            f"{chosen.name} and {rivals[0].name} could both hold the edges; "
+            f"choose one with {option('sheet')}"
         )
     return found[0]
-
-
-def _faultless(body: Body, options: ReadOptions) -> Body:
-    for row in sorted(body.faults.keys() & body.rows.tolist())[:1] if body.faults else ():
-        raise InputError(f"{body.table.place(row)}, {body.faults[row]}")
-    require_labels(body, options)
-    return body
-
-
-def _with_one_spelling(body: Body) -> Body:
-    moved, labels = one_spelling_each(body.labels, body.table.name)
-    return replace(body, u=moved[body.u], v=moved[body.v], labels=labels)
 
 
 def _with_the_vertices_of(graph: Records, instance: Instance) -> Instance:

@@ -19,12 +19,17 @@ _FLOAT = r"-?(?:0|[1-9][0-9]{0,17})(?:[.,](?:0{1,2}|0{4,20})|(?:\.[0-9]{1,20})?e
 _FRACTIONAL = re.compile(r"(?m)^-?[0-9]+[.,][0-9]*[1-9]0*$")
 _WHOLE = re.compile(r"(?m)^-?[0-9]+$")
 _FLOAT_ENDING = re.compile(r"(?:[.,]0+|e\+[0-9]+)\n")
+_TIME = re.compile(
+    r"((?P<day>\d{4}-\d\d-\d\d)[ T])?"
+    r"(?P<hour>\d\d?):(?P<minute>\d\d)(:00|(?P<second>:\d\d))?(\.0+)?"
+)
 
 
 def label_text(cell: Any) -> str:
     """Without what cannot be seen at its ends. A worksheet's number 7 is the label 7, not 7.0."""
     if not isinstance(cell, str):
-        cell = str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+        is_whole = isinstance(cell, float | Decimal) and abs(float(cell)) < 1e28 and not cell % 1
+        cell = str(int(cell) if is_whole else cell)
     text: str = cell.strip()
     return text if text.isascii() else text.strip(_INVISIBLE).strip()
 
@@ -34,6 +39,14 @@ def normal_form(text: str, whole_numbers: bool = True) -> str:
     if whole_numbers and re.fullmatch(_FLOAT, text):
         number = Decimal(text.replace(",", "."))
         return str(int(number)) if number == int(number) else text
+    return text
+
+
+def typed_form(text: str) -> str:
+    """As a person types a label: 2024-03-04 without its midnight, and 8:30 for 08:30:00."""
+    if found := _TIME.fullmatch(text := normal_form(text)):
+        day, time = found["day"], f"{int(found['hour'])}:{found['minute']}{found['second'] or ''}"
+        return day if day and time == "0:00" else f"{day or ''} {time}".strip()
     return text
 
 

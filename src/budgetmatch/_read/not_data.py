@@ -1,14 +1,16 @@
 """Rows among the edges that are not edges: units, repeated headers, footnotes and totals.
 
-A faulty edge must never pass for one of them, so each rule asks for more than a missing number.
+A row that could be an edge is read as one, or the caller is asked.
 """
 
 import re
+from itertools import product
 from typing import Any
 
 import numpy as np
 
-from budgetmatch._base.arrays import Array, among
+from budgetmatch._base.arrays import Array
+from budgetmatch._base.caller import setting
 from budgetmatch._base.errors import InputError, note
 from budgetmatch._base.numbers import shown
 from budgetmatch._base.spelling import is_number
@@ -16,20 +18,24 @@ from budgetmatch._model.wording import counted
 from budgetmatch._read.body import Body
 from budgetmatch._read.options import ReadOptions
 from budgetmatch._read.roles import is_heading
-from budgetmatch._read.tables import ERROR_CELL, NO_VALUE, is_prose
-from budgetmatch._read.totals import ASK, TOTAL_STEMS, TOTAL_WORD, adds_up
+from budgetmatch._read.tables import is_footnote, is_prose
+from budgetmatch._read.totals import MEAN_WORD, TOTAL_STEMS, TOTAL_WORD, adds_up
 
 _PLACEHOLDERS = frozenset([None, "", "-", "--", "---", "\u2013", "\u2014", "*", ".", "..."])
-_MOST_UNIT_ROWS = 3
 
 
 def only_edges(body: Body, options: ReadOptions) -> Body:
-    body = body.without(_repeated_headers_and_gaps(body))
+    bare = np.logical_and.reduce([column.lacking for column in body.numbers])
+    if bare.any():
+        names = {body.layout.header[at] for at in body.layout.roles.present[:2]}
+        is_empty = np.logical_and.reduce(
+            [*body.ends_among({None}), *(x.empty for x in body.numbers)]
+        )
+        body = body.without(is_empty | (bare & np.logical_and(*body.ends_among(names))))
     body = _skipping(body, _remarks(body), "no edge")
     if options.totals is not False and len(body) > 1:
-        body = _skipping(
-            body, _totals(body, options), "totals of other rows; --no-totals keeps them"
-        )
+        reason = f"totals of other rows; {setting('totals', False)} keeps them"
+        body = _skipping(body, _totals(body, options), reason)
     return body
 
 
@@ -42,123 +48,104 @@ def _skipping(body: Body, rows: Array, reason: str) -> Body:
     return body.without(rows)
 
 
-def _repeated_headers_and_gaps(body: Body) -> Array:
-    unwanted = np.logical_and.reduce([column.lacking for column in body.numbers])
-    if unwanted.any():
-        names = {body.layout.header[at] for at in body.layout.roles.present[:2]}
-        empty = [*body.ends_among({None}), *(x.empty for x in body.numbers)]
-        unwanted &= np.logical_and(*body.ends_among(names)) | np.logical_and.reduce(empty)
-    return np.asarray(unwanted)
-
-
 def _remarks(body: Body) -> Array:
-    """Units under the header, footnotes under the data, and sentences anywhere."""
-    lacking = np.array([column.lacking for column in body.numbers])
-    found, incomplete = np.zeros(len(body), bool), lacking.any(axis=0)
-    for entry in range(min(len(body) - 1, _MOST_UNIT_ROWS)):
-        if not (
-            _gives_units(body, entry) if lacking[:, entry].all() else _numbers_columns(body, entry)
-        ):
-            break
-        found[entry] = True
-    if incomplete.all() or not incomplete.any():
+    """Rows without numbers: units under the header, footnotes under the data, and sentences."""
+    # A sentence that is split at its spaces may well have a number for its fourth word.
+    columns = body.numbers[:1] if body.table.delimiter == " " else body.numbers
+    bare = np.logical_and.reduce([column.lacking for column in columns])
+    found, in_footer = np.zeros(len(body), bool), False
+    if bare.all():
         return found
-    last_edge, in_footer = int(np.flatnonzero(~incomplete)[-1]), False
-    for entry in np.flatnonzero(incomplete & ~found).tolist():
+    first_edge, last_edge = np.flatnonzero(~bare)[[0, -1]]
+    for entry in np.flatnonzero(bare).tolist():
         u, v = body.ends(entry)
-        bare = bool(lacking[:, entry].all())
-        one_sided = bare and (u in _PLACEHOLDERS or v in _PLACEHOLDERS)
+        is_one_sided = u in _PLACEHOLDERS or v in _PLACEHOLDERS
         if entry < last_edge:
-            found[entry] = one_sided and is_prose(u or v)
+            is_units = entry < first_edge and (u == v or (_is_unit(u) and _is_unit(v)))
+            found[entry] = is_units or (is_one_sided and is_prose(u or v))
         else:
-            in_footer |= is_prose(u or v) or (bare and body.rows[entry] > body.rows[entry - 1] + 1)
-            found[entry] = (in_footer and (bare or is_prose(u or v))) or one_sided
-        if not found[entry] and not (u in _PLACEHOLDERS or v in _PLACEHOLDERS):
+            stands_apart = body.rows[entry] > body.rows[entry - 1] + 1
+            in_footer |= stands_apart or is_footnote(u) or (is_one_sided and is_prose(u or v))
+            found[entry] = is_one_sided or (in_footer and not _is_among_edges(body, entry, ~bare))
+        if not (found[entry] or is_one_sided):
             break  # It is an error anyway.
+    found[0] |= _numbers_the_columns(body)
     return found
 
 
-def _gives_units(body: Body, entry: int) -> bool:
-    def is_unit(text: str) -> bool:
-        fault = NO_VALUE.fullmatch(text) or ERROR_CELL.fullmatch(text) or text == "?"
-        return len(text) <= 30 and not (text[:1].isdigit() or (fault and text not in _PLACEHOLDERS))
-
-    def is_no_label(label: Any) -> bool:
-        text = str(label)
-        return (
-            label in _PLACEHOLDERS or text[0] + text[-1] in ("()", "[]", "<>") or is_heading(text)
-        )
-
-    (u, v), texts = body.ends(entry), [column.text(entry) for column in body.numbers]
-    return all(map(is_unit, texts)) and (u == v or (is_no_label(u) and is_no_label(v)))
+def _is_unit(label: Any) -> bool:
+    text = str(label)
+    return label in _PLACEHOLDERS or text[0] + text[-1] in ("()", "[]", "<>") or is_heading(text)
 
 
-def _numbers_columns(body: Body, entry: int) -> bool:
-    cells = [*body.ends(entry), *(column.text(entry).strip("()") for column in body.numbers)]
-    places = body.layout.roles.present
-    counts = any(
-        [str(x).strip("()") for x in cells] == [str(at + x) for at in places] for x in (0, 1)
-    )
-    return counts and not any(
-        all(map(is_number, body.ends(x))) for x in range(entry + 1, min(len(body), 200))
-    )
+def _is_among_edges(body: Body, entry: int, edges: Array) -> bool:
+    return any(side[entry] in side[edges] for side in (body.u, body.v))
+
+
+def _numbers_the_columns(body: Body) -> bool:
+    """Statistical tables have a row such as (1), (2), (3), (4) under the header."""
+    cells = [str(x).strip("()") for x in (*body.ends(0), *(x.text(0) for x in body.numbers))]
+    counts = any(cells == [str(at + x) for at in body.layout.roles.present] for x in (0, 1))
+    below = (all(map(is_number, body.ends(x))) for x in range(1, len(body)))
+    return counts and len(body) > 1 and not any(below)
 
 
 def _totals(body: Body, options: ReadOptions) -> Array:
-    """A row whose labels mark it is a total if it adds up. One that only adds up is asked about."""
+    """A row that adds up is a total if it cannot be an edge. If it can, the caller is asked."""
     words = set(filter(TOTAL_WORD.search, body.labels_with(TOTAL_STEMS)))
-    blank, worded = np.array(body.ends_among(_PLACEHOLDERS)), np.array(body.ends_among(words))
-    marked, has_word = (blank | worded).any(axis=0), worded.any(axis=0)
-    has_no_label = has_word & (blank | worded).all(axis=0)
-    found = np.zeros(len(body), bool)
-    if marked.any() and not marked.all():
-        found[marked] = _add_up(body, marked, has_no_label | (has_word & (marked.sum() > 1)))
-    missing = np.logical_or(*body.ends_among({None})) if marked.any() else marked
-    doubtful = has_no_label & ~found
+    marks = words | _PLACEHOLDERS
+    marked, (found, doubtful) = body.has_end_among(marks), np.zeros((2, len(body)), bool)
+    if marked.any():
+        worded, missing = body.has_end_among(words), body.has_end_among({None})
+        no_pair = worded & (body.has_end_among(_PLACEHOLDERS) | (body.u == body.v))
+        means = no_pair | body.has_end_among(set(filter(MEAN_WORD.search, words)))
+        # That a row equals a single other one shows nothing, unless more rows are like it.
+        fewest = np.where(no_pair | (worded & (marked.sum() > 1)), 1, 2)
+        is_plain = ~_add_up(body, marked, means, fewest) & ~no_pair & ~missing
+        # Suma is a person, unless every row with that label adds up.
+        names = {body.labels[at] for side in (body.u, body.v) for at in side[marked & is_plain]}
+        suspects = body.has_end_among(marks - names) | no_pair
+        found = _add_up(body, suspects, means, fewest) & (missing | no_pair)
+        # A missing label is an error later, unless the caller asks to skip totals.
+        doubtful = suspects & ~found & (~missing | (worded & bool(options.totals)))
     for entry in (0, len(body) - 1):
-        doubtful[entry] |= not marked[entry] and _may_be_a_total(body, entry, found)
-    if options.totals:
-        return np.asarray(found | doubtful)
-    for entry in np.flatnonzero(doubtful & ~missing)[:1]:
+        doubtful[entry] |= not marked[entry] and _sums_all_others(body, entry, ~found)
+    for entry in np.flatnonzero(doubtful)[: 0 if options.totals else 1]:
         u, v = body.ends(entry)
-        raise InputError(f"{body.place(entry)}: {u!r} and {v!r} may head a row of totals; {ASK}")
-    return found
+        raise InputError(
+            f"{body.place(entry)}: {u!r} and {v!r} may head a row of totals; pass "
+            f"{setting('totals', True)} to skip it, or {setting('totals', False)} to read it"
+        )
+    return np.asarray(found | doubtful)
 
 
-def _add_up(body: Body, marked: Array, plainly_marked: Array) -> Array:
-    """Whether each marked row sums all others, those above or below it, or those at one end."""
+def _add_up(body: Body, marked: Array, means: Array, fewest: Array) -> Array:
+    """Whether each marked row sums the unmarked: all, those above or below, or those at one end.
+
+    For each row, `means` allows their mean too, and `fewest` is the least number of terms.
+    """
     rows, run = np.flatnonzero(marked), np.cumsum(marked)
     scopes = [(run * 0, rows * 0), (run, run[rows] - 1), (run, run[rows])]
     scopes += [(body.u, body.u[rows]), (body.v, body.v[rows])]
-    matches, gaps = [], []
-    for column in body.numbers:
-        matching = np.zeros(len(rows), bool)
-        for values in column.estimates():
+    matches = np.zeros((len(body.numbers), len(body)), bool)
+    for matching, column in zip(matches, body.numbers, strict=True):
+        for values, (groups, own) in product(column.estimates(), scopes):
             terms = np.where(marked, 0, np.nan_to_num(values))
-            for groups, own in scopes:
-                sums, sizes = (np.bincount(groups, x)[own] for x in (terms, ~marked))
-                # One row proves nothing, and nor does a mean, unless the labels say so.
-                enough = sizes >= 2 - plainly_marked[rows]
-                matching |= enough & adds_up(values[rows], sums, sizes, terms, plainly_marked[rows])
-        matches.append(matching)
-        gaps.append(column.lacking[rows])
-    return np.asarray(np.any(matches, axis=0) & np.logical_or(matches, gaps).all(axis=0))
+            sums, sizes = (np.bincount(groups, x)[own] for x in (terms, ~marked))
+            is_total = adds_up(values[rows], sums, sizes, terms, means[rows])
+            matching[rows] |= is_total & (sizes >= fewest[rows])
+    gaps = [column.lacking for column in body.numbers]
+    return np.asarray(matches.any(axis=0) & (matches | gaps).all(axis=0))
 
 
-def _may_be_a_total(body: Body, entry: int, known: Array) -> bool:
-    """Its labels are words that no other row has, and its numbers are the sums of the others."""
-    others = ~known
-    others[entry] = False
-    ends = [body.u[entry], body.v[entry]]
+def _sums_all_others(body: Body, entry: int, edges: Array) -> bool:
+    """A total in an unknown language: its labels are words that no other row has."""
+    edges[entry] = False
     is_wordy = any(re.fullmatch(r"\D{3,}|.*[^\x00-\x7f].*", str(x)) for x in body.ends(entry))
-    if others.sum() < 4 - len(body.numbers) or not is_wordy:
+    ends = {*body.ends(entry)}
+    if not is_wordy or edges.sum() < 4 - len(body.numbers):
         return False
-    if any(among(side[others], ends, len(body.labels)).any() for side in (body.u, body.v)):
-        return False
-    return all(
-        any(
-            adds_up(x[[entry]], x[others].sum(), others.sum(), x, False)[0]
-            for x in column.estimates()
-        )
+    return not body.has_end_among(ends)[edges].any() and all(
+        any(adds_up(x[[entry]], x[edges].sum(), edges.sum(), x, False) for x in column.estimates())
         for column in body.numbers
     )

@@ -12,6 +12,7 @@ import numpy as np
 
 from budgetmatch._base import _kernel
 from budgetmatch._base.arrays import Array, among
+from budgetmatch._base.caller import setting
 from budgetmatch._base.column import Column, decimal_column, make_column, require_compact
 from budgetmatch._base.errors import InputError
 from budgetmatch._base.numbers import as_float, format_number, shown
@@ -136,8 +137,9 @@ class TextNumbers:
         for row in np.flatnonzero(self._ambiguous(".," if doubt_points else ","))[:1]:
             point, comma = map(format_number, read_spelling(self.text(row)).readings.values())
             raise InputError(
-                f"{describe(row)} {shown(self.text(row))} is ambiguous; pass --decimal . to read "
-                f"it as {point}, or --decimal , for {comma}"
+                f"{describe(row)} {shown(self.text(row))} is ambiguous; pass "
+                f"{setting('decimal', '.')} to read it as {point}, or "
+                f"{setting('decimal', ',')} for {comma}"
             )
         return "."
 

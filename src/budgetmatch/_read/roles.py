@@ -2,53 +2,39 @@
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import combinations, product
 from typing import Any
 
-from budgetmatch._base.errors import InputError
+from budgetmatch._base.caller import option
+from budgetmatch._base.errors import InputError, note
 from budgetmatch._base.numbers import shown
 from budgetmatch._base.spelling import CURRENCY_CODES
 from budgetmatch._model.reading import ROLES, Roles
 from budgetmatch._read.options import ReadOptions
+from budgetmatch._read.tables import Table
 
-_ONE_KIND = (
-    "u/v source/target from/to src/dst src/dest origin/destination "
-    "tail/head i/j a/b start/end first/second"
-)
-_SYMMETRIC_PAIRS = [tuple(pair.split("/")) for pair in _ONE_KIND.split()]
+# Names of first ends and of second ends: those of a graph, and those of two sides.
+_GRAPH = "u source from src origin", "v target to dst dest destination"
 _SIDES = (
-    [
-        "worker",
-        "employee",
-        "staff",
-        "agent",
-        "driver",
-        "machine",
-        "student",
-        "person",
-        "left",
-        "row",
-    ],
-    ["task", "job", "shift", "project", "rider", "order", "right", "column", "col"],
+    "worker employee staff agent driver machine student person left row",
+    "task job shift project rider order right column col",
 )
-# Earlier groups win over later ones.
+_NUMBERS = "weight w profit value gain benefit score reward utility", "cost c price expense"
 _NAMES = {
-    "u": [["u"], [pair[0] for pair in _SYMMETRIC_PAIRS[1:5]], _SIDES[0]],
-    "v": [["v"], [pair[1] for pair in _SYMMETRIC_PAIRS[1:5]], _SIDES[1]],
-    "weight": [
-        ["weight", "weights"],
-        ["w", "profit", "value", "gain", "benefit", "score", "reward", "utility"],
-    ],
-    "cost": [["cost", "costs"], ["c", "price", "expense"]],
+    "u": f"{_GRAPH[0]} {_SIDES[0]}".split(),
+    "v": f"{_GRAPH[1]} {_SIDES[1]}".split(),
+    "weight": _NUMBERS[0].split(),
+    "cost": _NUMBERS[1].split(),
 }
-_HEADINGS = {"label", "name", "id", "vertex", "vertices", "node", "people"} | {
-    word for role in "uv" for group in _NAMES[role] for word in group
-}
-_END_WORDS = {word for pair in _SYMMETRIC_PAIRS for word in pair} | {"x", "y", "1", "2", "0", "id"}
+_HEADINGS = {"label", "name", "id", "vertex", "vertices", "node", "people"}
+_HEADINGS.update(_NAMES["u"], _NAMES["v"])
+# The words by which two names of one kind differ, as in rider_a and rider_b.
+_END_WORDS = {"tail", "head", "start", "end", "first", "second", "id", *"ijabxy012"}
+_END_WORDS.update(*map(str.split, _GRAPH))
 
 
-def _words(name: Any) -> list[str]:
-    """The name's words, without a currency or a unit in brackets, which R turns into points."""
+def words_of(name: Any) -> list[str]:
+    """Without a currency or a unit in brackets, which R turns into points."""
     text = re.sub(
         rf"\(.*?\)|\[.*?\]|\.\..*\.$|(?i:[ _]({CURRENCY_CODES})$)", "", str(name)[:200].strip()
     )
@@ -56,114 +42,142 @@ def _words(name: Any) -> list[str]:
 
 
 def _key(name: Any) -> str:
-    words = _words(name)
+    words = words_of(name)
     return "".join(words[:-1] if words[1:] and words[-1] in ("id", "name", "node") else words)
 
 
-def _is_index(name: Any) -> bool:
+def _stem(name: Any) -> list[str]:
+    return [word for word in words_of(name) if word not in _END_WORDS]
+
+
+def is_index(name: Any) -> bool:
     return _key(name) in ("", "index", "unnamed0", "indexlevel0", "id", "no", "key")
-
-
-def _places(names: Sequence[Any], role: str, options: ReadOptions) -> list[int]:
-    """The columns that could have this role."""
-    wanted = getattr(options, role)
-    if wanted is not None:
-        spellings = (lambda name: name, lambda name: str(name).strip().casefold(), _words)
-        for spell in spellings[: 2 if str(wanted).isdigit() or not _words(wanted) else 3]:
-            if found := [at for at, name in enumerate(names) if spell(name) == spell(wanted)]:
-                return found
-        return [at for at in range(len(names)) if str(at + 1) == str(wanted)]
-    keys = list(map(_key, names))
-    groups = ([at for at, key in enumerate(keys) if key in group] for group in _NAMES[role])
-    return next((found for found in groups if found), [])
-
-
-def numbers_named(names: Sequence[Any], options: ReadOptions) -> list[str]:
-    """Which of weight and cost a row names, as a header would."""
-    by_position = any(str(getattr(options, role)).isdigit() for role in ROLES[2:])
-    if by_position:
-        options = ReadOptions()
-    return [role for role in ROLES[2:] if _places(names, role, options)]
 
 
 def is_heading(name: str) -> bool:
     """Whether it is made of words that head a column of labels, such as `Worker ID`."""
-    words = re.findall(r"[^\W_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower())
+    words = words_of(name)
     return bool(words) and all(w in _HEADINGS or w.removesuffix("s") in _HEADINGS for w in words)
 
 
-def named_ends(names: Sequence[Any]) -> list[int]:
-    """The two columns that their names alone show to be the ends, or none."""
-    u, v = (_places(names, role, ReadOptions()) for role in "uv")
-    if len(u) == len(v) == 1:
-        return u + v
-    neighbours = enumerate(pairwise(names))
-    return next(([at, at + 1] for at, pair in neighbours if not names_two_sides(*pair)), [])
+def names_two_sides(first: Any, second: Any) -> bool:
+    """True for worker and task, false for from and to, or rider_a and rider_b."""
+    return _stem(first) != _stem(second)
 
 
-def find_roles(names: Sequence[Any], options: ReadOptions, where: str) -> Roles:
+def _called(names: Sequence[Any], words: Sequence[str]) -> list[int]:
+    return [at for at, name in enumerate(names) if _key(name) in words]
+
+
+def _places(names: Sequence[Any], role: str, wanted: Any = None) -> list[int]:
+    """The columns that could have this role. `wanted` is the value of its option."""
+    if wanted is None:
+        own = _called(names, (role, f"{role}s")) if role in ROLES[2:] else []
+        return own or _called(names, _NAMES[role])
+    spellings = (lambda name: name, lambda name: str(name).strip().casefold(), words_of)
+    for spell in spellings[: 2 if str(wanted).isdigit() or not words_of(wanted) else 3]:
+        if found := [at for at, name in enumerate(names) if spell(name) == spell(wanted)]:
+            return found
+    return [at for at in range(len(names)) if str(at + 1) == str(wanted)]
+
+
+def named_numbers(names: Sequence[Any], options: ReadOptions) -> list[int]:
+    """A column for the weight and one for the cost, as far as a row names them."""
+    wanted = {role: getattr(options, role) for role in ROLES[2:]}
+    places = (_places(names, role, None if str(x).isdigit() else x) for role, x in wanted.items())
+    return [found[0] for found in places if found]
+
+
+def named_ends(names: Sequence[Any], among: Sequence[int] | None = None) -> list[tuple[int, int]]:
+    """Each pair of columns that is named like the ends of an edge."""
+    among = [at for at in among or range(len(names)) if not is_index(names[at])][:50]
+
+    def pairs(firsts: Sequence[str], seconds: Sequence[str]) -> set[tuple[int, int]]:
+        both = product(_called(names, firsts), _called(names, seconds))
+        return {(u, v) for u, v in both if u in among and v in among}
+
+    found = pairs(*map(str.split, _GRAPH)) | pairs(*map(str.split, _SIDES))
+    found |= {(u, v) for u, v in pairs(_NAMES["u"], _NAMES["v"]) if v == u + 1}
+    stems = {at: _stem(names[at]) for at in among}
+    alike = [(u, v) for u, v in combinations(among, 2) if stems[u] == stems[v]]
+    # Beside worker and task, start_time and end_time are no ends, but rider_a and rider_b may be.
+    rivals = {(u, v) for u, v in alike if is_heading(" ".join(stems[u])) and (v, u) not in found}
+    return sorted(found | rivals) if found else alike
+
+
+def _ends(names: Sequence[Any], rest: list[int], has_cost: bool) -> list[tuple[int, int]]:
+    """The choices of ends among the columns that hold neither the weight nor the cost."""
+    pairs = named_ends(names, rest) if rest else []
+    if len(rest) == 2 and not pairs:
+        # A stray column may be the cost under an unknown name, rather than an end.
+        return [(rest[0], rest[1])] if has_cost or rest[1] == rest[0] + 1 else []
+    keys = [_key(names[at]) for at in pairs[0]] if pairs else []
+    if keys == ["u", "v"] and len(_called(names, keys)) == 2:
+        return pairs[:1]
+    if pairs and not names_two_sides(*keys) and rest.index(min(pairs[0])) > 1:
+        # In nurse,ward,from,to the last two may as well describe the pair of the first two.
+        return [(rest[0], rest[1]), *pairs]
+    return pairs
+
+
+def find_roles(names: Sequence[Any], options: ReadOptions, where: str, table: Table) -> Roles:
     """The cost is None unless one column clearly holds it."""
-    listing = _listing(names)
-    given = {role: _places(names, role, options) for role in ROLES}
-    claimed = {at for role in ROLES if getattr(options, role) is not None for at in given[role]}
+    wanted = {role: getattr(options, role) for role in ROLES}
+    given = {role: _places(names, role, x) for role, x in wanted.items()}
+    claimed = {at for role in ROLES if wanted[role] is not None for at in given[role]}
     for role in ROLES:
-        if (wanted := getattr(options, role)) is None:
+        if wanted[role] is None:
             given[role] = [at for at in given[role] if at not in claimed]
         elif not given[role]:
-            raise InputError(f"{where} has no column {shown(wanted)} for --{role}; {listing}")
+            missing = f"{shown(wanted[role])} for {option(role)}"
+            raise InputError(f"{where} has no column {missing}; {_listing(names)}")
+    if not given["weight"]:
+        advice = f", or {table.matrix_advice} if it is a matrix"
+        raise InputError(_unclear(names, "weight", 0, where) + advice)
     numbers = given["weight"] + given["cost"]
-    rest = [at for at, name in enumerate(names) if at not in numbers and not _is_index(name)]
-    unclear = [role for role in "uv" if len(given[role]) != 1]
-    if unclear and len(given["weight"]) == 1:
-        if len(unclear) == 2 or options.u is options.v is None:
-            ends = _two_ends(names, rest)
-            # A stray column may be the cost under an unknown name, rather than an end.
-            if ends and (given["cost"] or ends[1][0] == ends[0][0] + 1):
-                given["u"], given["v"] = ends
-        elif len(rest) == 2:
-            given[unclear[0]] = [at for at in rest if at not in given["uv".replace(unclear[0], "")]]
+    rest = [at for at, name in enumerate(names) if at not in numbers and not is_index(name)]
+    if options.names_the_ends:
+        for role in (role for role in "uv" if wanted[role] is None):
+            partners = [x["uv".index(role)] for x in named_ends(names) if claimed & {*x}]
+            others = [at for at in rest if at not in claimed]
+            given[role] = [at for at in partners if at in others] or given[role] or others
+    elif len(pairs := _ends(names, rest, bool(given["cost"]))) == 1:
+        given["u"], given["v"] = ([at] for at in pairs[0])
+    elif len(given["weight"]) == 1:
+        choices = ", or ".join(f"{shown(names[u])} and {shown(names[v])}" for u, v in pairs[:3])
+        problem = f"several choices of ends: {choices}" if pairs else "no columns for the ends"
+        raise InputError(
+            f"{where} has {problem}; {_listing(names)}; name them with {option('u', 'v')}"
+        )
     for role in ("weight", "cost", "u", "v"):
         if len(given[role]) != 1 and (role != "cost" or options.cost is not None):
             raise InputError(_unclear(names, role, len(given[role]), where))
     u, v, weight, cost = (given[role] for role in ROLES)
     roles = Roles(u[0], v[0], weight[0], cost[0] if len(cost) == 1 else None)
     if len({roles.u, roles.v, roles.weight}) < 3 or roles.cost in roles[:2]:
-        raise InputError(f"{where}: one column cannot hold an end and something else; {listing}")
+        raise InputError(
+            f"{where}: one column cannot hold an end and something else; {_listing(names)}"
+        )
+    for role, at in zip(ROLES[2:], roles.present[2:], strict=False):
+        rivals = [x for x in _called(names[:at], _NAMES[role]) if x not in roles]
+        if rivals and wanted[role] is None:
+            note(
+                f"{table.name}: the {role} is {shown(names[at])} and not "
+                f"{shown(names[rivals[0]])}; {option(role)} names its column"
+            )
     return roles
 
 
 def why_no_costs(names: Sequence[Any], roles: Roles, where: str) -> str:
     """Completes "a budget needs costs, but". Empty if there are costs."""
-    if roles.cost is not None:
-        return ""
-    candidates = set(_places(names, "cost", ReadOptions())) - set(roles.present)
-    return _unclear(names, "cost", len(candidates), where)
+    candidates = set(_places(names, "cost")) - set(roles.present)
+    return _unclear(names, "cost", len(candidates), where) if roles.cost is None else ""
 
 
 def _unclear(names: Sequence[Any], role: str, candidates: int, where: str) -> str:
     problem = "several columns that could be" if candidates else "no column for"
-    advice = ", or pass --matrix if it is one" * (role == "weight" and not candidates)
-    return f"{where} has {problem} {role}; {_listing(names)}; name it with --{role}{advice}"
+    return f"{where} has {problem} {role}; {_listing(names)}; name it with {option(role)}"
 
 
 def _listing(names: Sequence[Any]) -> str:
     return f"its columns are {', '.join(shown(str(name).strip()) for name in names[:30])}"
-
-
-def _two_ends(names: Sequence[Any], rest: list[int]) -> tuple[list[int], list[int]] | None:
-    """The only two columns left, or the only two that are named as a pair."""
-    pairs = [(a, b) for a in rest[:50] for b in rest[:50] if a < b]
-    if len(rest) != 2:
-        pairs = [(a, b) for a, b in pairs if not names_two_sides(names[a], names[b])]
-    return ([pairs[0][0]], [pairs[0][1]]) if len(pairs) == 1 else None
-
-
-def names_two_sides(first: Any, second: Any) -> bool:
-    """True for worker and task, false for from and to, or rider_a and rider_b."""
-    stems = [[word for word in _words(name) if word not in _END_WORDS] for name in (first, second)]
-    return stems[0] != stems[1]
-
-
-def columns_used(names: Sequence[str]) -> str:
-    costs = f"{names[3]} as cost" if names[3:] else "no costs"
-    return "{} and {} as the ends, {} as weight, ".format(*names) + costs

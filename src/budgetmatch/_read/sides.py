@@ -5,13 +5,9 @@ from collections.abc import Callable, Hashable, Sequence
 import numpy as np
 
 from budgetmatch._base.arrays import Array
+from budgetmatch._base.caller import setting
 from budgetmatch._base.errors import InputError
 from budgetmatch._read.roles import names_two_sides
-
-ASK = (
-    "pass --bipartite if the two columns are separate sides, or --no-bipartite if a label is the "
-    "same vertex in both (in Python, bipartite=True or False)"
-)
 
 
 def settle_sides(
@@ -34,11 +30,15 @@ def settle_sides(
         twin = np.arange(len(labels))
         twin[shared] = len(labels) + np.arange(len(shared))
         return u, twin[v], [*labels, *(labels[at] for at in shared.tolist())]
+    ask = (
+        f"pass {setting('bipartite', True)} if the two columns are separate sides, or "
+        f"{setting('bipartite', False)} if a label is the same vertex in both"
+    )
     if len(loops := np.flatnonzero(u == v)):
-        raise InputError(f"{place(loops[0])} pairs {labels[u[loops[0]]]!r} with itself; {ASK}")
+        raise InputError(f"{place(loops[0])} pairs {labels[u[loops[0]]]!r} with itself; {ask}")
     if names_two_sides(*names):
         row = int(np.argmax(on_left[v]))
         raise InputError(
-            f"{place(row)}: {labels[v[row]]!r} is in both {names[0]!r} and {names[1]!r}; {ASK}"
+            f"{place(row)}: {labels[v[row]]!r} is in both {names[0]!r} and {names[1]!r}; {ask}"
         )
     return u, v, labels

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from budgetmatch._base.arrays import Array
+from budgetmatch._base.caller import setting
 from budgetmatch._base.spelling import is_number
 
 Row = list[Any]
@@ -41,6 +42,15 @@ class Table:
 
     def shows_percentages(self, column: int) -> bool:
         return False
+
+    @property
+    def is_frame(self) -> bool:
+        """A frame takes fewer options than a file."""
+        return self.name == "the frame"
+
+    @property
+    def matrix_advice(self) -> str:
+        return "use Instance.from_matrices" if self.is_frame else f"pass {setting('matrix', True)}"
 
 
 @dataclass
@@ -105,8 +115,10 @@ def starts_comment(row: Row) -> bool:
     return first.startswith(COMMENT_MARKS) and not ERROR_CELL.fullmatch(first)
 
 
+def is_footnote(cell: Any) -> bool:
+    """Such as `* provisional` or `Source: survey`."""
+    return bool(re.search(r"^([*†‡¹²³©`]|[(\[]\w[)\]] |\w\) )|:( |$)|\uff1a", str(cell).strip()))
+
+
 def is_prose(cell: Any) -> bool:
-    """As a title or a footnote begins, and a label does not."""
-    text = str(cell).strip()
-    marked = re.match(r"[*†‡¹²³©`]|[(\[]\w[)\]] |\w\) ", text)
-    return bool(marked or re.search(r":( |$)|\uff1a", text) or len(text.split()) > 4)
+    return is_footnote(cell) or len(str(cell).split()) > 4

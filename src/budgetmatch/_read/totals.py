@@ -14,6 +14,7 @@ _IN_SOME_LANGUAGES = """total totals totale totalt totaal subtotal all average m
     합계 合計 合计 总计 總計 小計 小计"""
 _WORDS = _IN_SOME_LANGUAGES.split()
 TOTAL_WORD = re.compile(rf"(?i)\b(?:{'|'.join(_WORDS)})\b")
+MEAN_WORD = re.compile(r"(?i)\b(?:average|mean|mittelwert|moyenne|promedio)\b|^all$")
 # A search for these is far quicker than one for the words.
 TOTAL_STEMS = [word for word in _WORDS if not any(x in word for x in _WORDS if x != word)]
 _MOST_PLACES = 6
