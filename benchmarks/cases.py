@@ -11,7 +11,7 @@ import numpy as np
 from numpy.random import Generator
 
 import budgetmatch as bm
-from budgetmatch._read.families import _GRAPHS, _VALUES, BENCHMARK_CASES, Case, _simple, make_case
+from budgetmatch._model.families import _GRAPHS, _VALUES, BENCHMARK_CASES, Case, _simple, make_case
 
 Pair = tuple[np.ndarray, np.ndarray]
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import budgetmatch as bm
 from budgetmatch._base.stopping import never_stop
+from budgetmatch._model.families import make_case
 from budgetmatch._model.question import Question
 from budgetmatch._model.settings import Method
 from budgetmatch._model.statement import Statement
-from budgetmatch._read.families import make_case
 from budgetmatch._run.run import Run
 
 VALUES = {

@@ -56,6 +56,19 @@ def test_one_way_arcs_in_a_matching_get_a_note():
     assert solve(arcs).weight == 2
 
 
+@pytest.mark.parametrize("suffix", ["graphml", "gml", "json"])
+def test_a_graph_file_gets_that_note_only_if_it_declares_arcs(suffix, tmp_path):
+    def as_json(graph, path):
+        path.write_text(json.dumps(nx.node_link_data(graph, edges="edges")))
+
+    write = {"graphml": nx.write_graphml, "gml": nx.write_gml, "json": as_json}[suffix]
+    write(nx.Graph([("a", "b", {"weight": 2})]), path := tmp_path / f"graph.{suffix}")
+    assert solve(path).weight == 2
+    write(nx.DiGraph([("a", "b", {"weight": 2})]), path)
+    with pytest.warns(RuntimeWarning, match="one-way arc"):
+        assert solve(path).weight == 2
+
+
 @pytest.mark.parametrize("problem", ["matching", "assignment", "forest", "branching"])
 def test_the_lightest_solution_may_be_empty(problem, tmp_path):
     edges, options = matrix(WEIGHTS), {"problem": problem, "minimize": True}
@@ -148,6 +161,7 @@ def test_messages_tell_a_row_from_a_column():
     column = refusal(matrix([[1, np.inf], [2, np.inf]]), cover="all")
     assert "row 1 cannot be paired with anyone" in str(row)
     assert "column 1 cannot be paired with anyone" in str(column)
+    assert "Unmatched  2: row 1, column 1" in str(solve(matrix([[1, np.inf], [np.inf, np.inf]])))
     assert "joins row 0 and column 1" in str(refusal(matrix([[1, np.inf]]), problem="tree"))
 
 

@@ -380,12 +380,13 @@ def read(
         decimal: The decimal mark, `.` or `,`.
         delimiter: A character, `tab` or `space`.
         encoding: For text that is neither Unicode nor Windows-1252.
-        comments: Whether rows that begin with `#` are skipped.
+        comments: Whether rows that begin with `#`, and a matrix's footnotes, are skipped.
         cost_matrix: A matrix of costs; `path` is then a matrix of weights.
         cost_sheet: The sheet that holds the matrix of costs.
-        labels: Whether the matrices have labels on top and on the left.
+        labels: Whether the matrices have labels on top and on the left. For a graph, whether its
+            nodes go by their names rather than their ids.
         matrix: Whether the file is a matrix of weights, rather than a list of edges.
-        header: Whether a first row that could be an edge names the columns.
+        header: Whether a first row that could be data names the columns.
         totals: Whether rows and columns that look like totals are skipped.
         hidden: Whether a sheet's hidden rows and columns count.
     """

@@ -8,7 +8,7 @@ import numpy as np
 
 from budgetmatch._base.column import blocks
 from budgetmatch._cli import SUCCESS
-from budgetmatch._read.families import BENCHMARK_CASES, NAME_FORMAT, make_case
+from budgetmatch._model.families import BENCHMARK_CASES, NAME_FORMAT, make_case
 
 
 def register(commands: Any) -> None:

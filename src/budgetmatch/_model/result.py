@@ -9,10 +9,12 @@ from typing import Any, Literal, cast
 
 import numpy as np
 
+from budgetmatch._base.arrays import Array
 from budgetmatch._base.errors import InputError, note
 from budgetmatch._base.numbers import as_float, format_number, shown, user_number
 from budgetmatch._base.stopping import StopReason
 from budgetmatch._model.instance import Instance
+from budgetmatch._model.names import called
 from budgetmatch._model.original_rows import frame_of
 from budgetmatch._model.question import Question
 from budgetmatch._model.wording import (
@@ -104,11 +106,7 @@ class Result:
         """The labels of the vertices that no chosen edge meets, in input order."""
         if self._question is None:
             return self._unmatched
-        instance = self._question.instance
-        alone = np.ones(len(instance._labels), bool)
-        if self.edges:
-            alone[instance._u[self.indices]] = alone[instance._v[self.indices]] = False
-        return instance._names(instance._input_order[alone[instance._input_order]])
+        return self._instance._names(self._unmatched_vertices())
 
     def to_frame(self, library: _Library = _PANDAS_BY_DEFAULT, *, original: bool = False) -> Any:
         """The chosen edges as a data frame with the columns index, u, v, weight and cost.
@@ -205,8 +203,18 @@ class Result:
             lines.append(f"Unmatched  {self._unmatched_in_words(_PARTS_SHOWN // 2)}")
         return list(map(printable, lines))
 
+    def _unmatched_vertices(self) -> Array:
+        instance = self._instance
+        alone = np.ones(len(instance._labels), bool)
+        if self.edges:
+            alone[instance._u[self.indices]] = alone[instance._v[self.indices]] = False
+        return np.asarray(instance._input_order[alone[instance._input_order]])
+
     def _unmatched_in_words(self, most: int) -> str:
-        names = [label_text(label, 80) for label in self.unmatched[:most]]
+        labels = self.unmatched[:most]
+        if self._question:
+            labels = called(self._instance, self._unmatched_vertices()[:most])
+        names = [label_text(label, 80) for label in labels]
         more = f" and {len(self.unmatched) - most:,} more" * (len(self.unmatched) > most)
         return f"{len(self.unmatched):,}: {', '.join(names)}{more}"
 

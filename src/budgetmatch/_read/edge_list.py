@@ -117,6 +117,7 @@ def _with_the_vertices_of(graph: Records, instance: Instance) -> Instance:
         _v=moved[instance._v],
         _labels=list(position),
         _oriented=graph.directed,
+        _directed=graph.has_arcs,
         _listed=True,
         _is_second=graph.sides,
     )

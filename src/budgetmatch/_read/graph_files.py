@@ -14,7 +14,7 @@ from budgetmatch._base.errors import InputError, note
 from budgetmatch._base.numbers import shown
 from budgetmatch._read.limits import check_edge_count
 from budgetmatch._read.options import ReadOptions
-from budgetmatch._read.roles import numbers_named
+from budgetmatch._read.roles import columns_for
 from budgetmatch._read.source import Source
 from budgetmatch._read.tables import Records
 
@@ -49,6 +49,7 @@ def graph_records(name: str, kind: str, graph: Any, options: ReadOptions) -> Rec
         vertices=list(label.values()),
         sides=_sides(graph),
         directed=graph.is_directed(),
+        has_arcs=graph.graph.get("has_arcs", graph.is_directed()) is True,
     )
 
 
@@ -57,7 +58,7 @@ def edge_records(name: str, kind: str, edges: list[Any], options: ReadOptions) -
     attributes = list(dict.fromkeys(key for _, _, data in edges for key in data))
     if not edges:
         attributes = ["weight", "cost"]
-    elif options.weight is None and "weight" not in numbers_named(attributes, options):
+    elif options.weight is None and not columns_for(attributes, "weight"):
         listing = ", ".join(map(shown, attributes[:10]))
         advice = f"; {option('weight')} chooses among their attributes {listing}" * bool(listing)
         note(f"{name}: no edge has a weight, so each weighs 1{advice}")

@@ -89,7 +89,9 @@ def _table(name: str, data: Any, options: ReadOptions) -> Table:
     data = data["elements"] if isinstance(data.get("elements"), dict) else data  # of Cytoscape
     values, edges = list(data.values()), data.get("edges", data.get("links"))
     if isinstance(edges, list) and all("source" in _attributes(x) for x in edges):
-        return graph_records(name, "JSON", _node_link(data.get("nodes", []), edges), options)
+        graph = _node_link(data.get("nodes", []), edges)
+        graph.graph["has_arcs"] = data.get("directed")
+        return graph_records(name, "JSON", graph, options)
     if _all(data.get("data"), list) and "columns" in data:
         records = [dict(zip(data["columns"], x, strict=True)) for x in data["data"]]
         return _frame(name, records, data.get("index", []), options)

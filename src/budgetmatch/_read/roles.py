@@ -69,7 +69,7 @@ def _called(names: Sequence[Any], words: Sequence[str]) -> list[int]:
     return [at for at, name in enumerate(names) if _key(name) in words]
 
 
-def _places(names: Sequence[Any], role: str, wanted: Any = None) -> list[int]:
+def columns_for(names: Sequence[Any], role: str, wanted: Any = None) -> list[int]:
     """The columns that could have this role. `wanted` is the value of its option."""
     if wanted is None:
         own = _called(names, (role, f"{role}s")) if role in ROLES[2:] else []
@@ -84,7 +84,9 @@ def _places(names: Sequence[Any], role: str, wanted: Any = None) -> list[int]:
 def named_numbers(names: Sequence[Any], options: ReadOptions) -> list[int]:
     """A column for the weight and one for the cost, as far as a row names them."""
     wanted = {role: getattr(options, role) for role in ROLES[2:]}
-    places = (_places(names, role, None if str(x).isdigit() else x) for role, x in wanted.items())
+    places = (
+        columns_for(names, role, None if str(x).isdigit() else x) for role, x in wanted.items()
+    )
     return [found[0] for found in places if found]
 
 
@@ -123,7 +125,7 @@ def _ends(names: Sequence[Any], rest: list[int], has_cost: bool) -> list[tuple[i
 def find_roles(names: Sequence[Any], options: ReadOptions, where: str, table: Table) -> Roles:
     """The cost is None unless one column clearly holds it."""
     wanted = {role: getattr(options, role) for role in ROLES}
-    given = {role: _places(names, role, x) for role, x in wanted.items()}
+    given = {role: columns_for(names, role, x) for role, x in wanted.items()}
     claimed = {at for role in ROLES if wanted[role] is not None for at in given[role]}
     for role in ROLES:
         if wanted[role] is None:
@@ -170,7 +172,7 @@ def find_roles(names: Sequence[Any], options: ReadOptions, where: str, table: Ta
 
 def why_no_costs(names: Sequence[Any], roles: Roles, where: str) -> str:
     """Completes "a budget needs costs, but". Empty if there are costs."""
-    candidates = set(_places(names, "cost")) - set(roles.present)
+    candidates = set(columns_for(names, "cost")) - set(roles.present)
     return _unclear(names, "cost", len(candidates), where) if roles.cost is None else ""
 
 

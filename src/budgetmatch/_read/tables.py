@@ -68,7 +68,8 @@ class Records(Table):
     line_numbers: Sequence[int] | None = None
     vertices: Sequence[Any] | None = None
     sides: Array | None = None
-    directed: bool = True
+    directed: bool = True  # the order of an edge's ends is the file's
+    has_arcs: bool = False  # the file declares that they go one way
 
     def rows(self) -> Iterator[Row]:
         columns = map(self.column, range(len(self.header)))

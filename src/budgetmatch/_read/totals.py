@@ -7,7 +7,6 @@ import numpy as np
 
 from budgetmatch._base.arrays import Array
 
-ASK = "pass --totals to skip it, or --no-totals to read it as data"
 _IN_SOME_LANGUAGES = """total totals totale totalt totaal subtotal all average mean sum summe summa
     suma soma somme gesamt insgesamt gesamtsumme gesamtergebnis zwischensumme ergebnis mittelwert
     moyenne promedio razem celkem összesen yhteensä toplam итого всего

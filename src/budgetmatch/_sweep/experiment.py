@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 from budgetmatch._base.errors import InputError, suggestion
 from budgetmatch._base.numbers import exact_option, shown
 from budgetmatch._model.conditions import CONDITIONS, PROBLEMS
+from budgetmatch._model.families import parse_name
 from budgetmatch._model.settings import (
     DEFAULT_EPSILON,
     MULTIPLIER_SEARCHES,
@@ -25,7 +26,6 @@ from budgetmatch._model.settings import (
     seconds_option,
 )
 from budgetmatch._model.statement import Statement
-from budgetmatch._read.families import parse_name
 from budgetmatch._read.options import SWITCHES, ReadOptions
 from budgetmatch._sweep.cell import Budget, Cell
 from budgetmatch._sweep.inputs import FamilyInput, FileInput, Input

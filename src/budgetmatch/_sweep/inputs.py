@@ -10,8 +10,8 @@ from typing import ClassVar
 
 from budgetmatch._base.caller import speaking_to
 from budgetmatch._base.errors import InputError
+from budgetmatch._model.families import make_case
 from budgetmatch._model.instance import Instance
-from budgetmatch._read.families import make_case
 from budgetmatch._read.formats import read_input
 from budgetmatch._read.options import ReadOptions
 

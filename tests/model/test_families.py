@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from budgetmatch._base.errors import InputError
-from budgetmatch._read.families import BENCHMARK_CASES, _nearest_neighbours, make_case
+from budgetmatch._model.families import BENCHMARK_CASES, _nearest_neighbours, make_case
 
 # Name, seed, edges, budget and checksum. Benchmark figures are comparable only while these hold.
 PINNED = [
