@@ -139,12 +139,16 @@ class Cluster:
 
 
 @contextmanager
+def virtual_time() -> Iterator[Clock]:
+    """Inside, `time.monotonic` counts this thread's CPU time."""
+    with mock.patch.object(time, "monotonic", clock := Clock()):
+        yield clock
+
+
+@contextmanager
 def simulated(workers: int, cost: TaskCost, slowdown: float = 1) -> Iterator[Cluster]:
     """Inside, any `address` leads to this cluster. Its workers are `slowdown` times slower."""
-    clock = Clock()
-    cluster = Cluster(clock, workers, cost, slowdown)
-    with (
-        mock.patch.object(time, "monotonic", clock),
-        mock.patch.object(pool_choice, "open_ray", lambda *_: cluster),
-    ):
-        yield cluster
+    with virtual_time() as clock:
+        cluster = Cluster(clock, workers, cost, slowdown)
+        with mock.patch.object(pool_choice, "open_ray", lambda *_: cluster):
+            yield cluster

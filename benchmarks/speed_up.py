@@ -7,7 +7,7 @@ from unittest import mock
 
 from .internals import RayProcess
 from .measuring import Add, table
-from .simulation import TaskCost, measure_task_cost, simulated
+from .simulation import TaskCost, measure_task_cost, simulated, virtual_time
 
 # Takes `workers` or `address`, and returns a few words on the outcome.
 Work = Callable[..., str]
@@ -17,24 +17,35 @@ def add_speed_up_options(add: Add, workers: int) -> None:
     add("--simulated", nargs="*", type=int, default=[workers], help="numbers of workers")
     add("--real", action="store_true", help="also run on two real workers")
     add("--slowdown", type=float, default=1, help="of the simulated workers and their baseline")
-    add("--alone", type=float, help="the seconds of one process, if they were measured before")
+    add("--alone", type=float, help="the CPU seconds of one process, if measured before")
     add("--task-cost", nargs=2, type=float, help="the same for a task: its two milliseconds")
 
 
 def compare(work: Work, options: Namespace) -> None:
-    """A speed-up is against the time of one process, so wasted nodes count as no work."""
+    """A speed-up is against the time of one process, so wasted nodes count as no work.
+
+    Both of its times are by one clock: CPU time for simulated workers, and wall time for real ones.
+    """
     if options.simulated:
         given = options.task_cost
         cost = TaskCost(*(x / 1e3 for x in given)) if given else measure_task_cost()
         print(f"A task: {cost.driver * 1e3:.2f} ms in the driver, {cost.delay * 1e3:.2f} ms more\n")
     columns = {"Workers": "", "Seconds": ".2f", "Speed-up": ".2f", "Efficiency": ".0%"}
     row = table(columns | {"Outcome": "", "Notes": ""})
-    alone, outcome = (options.alone, "") if options.alone else _clocked(work, workers=1)
-    row("one process", alone, 1, 1, outcome, "")
+    alone = options.alone
+    if alone and not options.real:
+        row("one process, CPU", alone, 1, 1, "", "")
+    else:
+        began = time.monotonic()
+        with virtual_time():
+            alone, outcome = _clocked(work, workers=1)
+        wall = time.monotonic() - began
+        row("one process, CPU", alone, 1, 1, outcome, "")
     if options.real:
+        row("one process, wall", wall, 1, 1, outcome, "")
         seconds, outcome, start = _on_two_workers(work)
-        note = f"{alone / (seconds - start):.2f} without Ray's start of {start:.1f} s"
-        row("2 real", seconds, alone / seconds, alone / seconds / 2, outcome, note)
+        note = f"{wall / (seconds - start):.2f} without Ray's start of {start:.1f} s"
+        row("2 real", seconds, wall / seconds, wall / seconds / 2, outcome, note)
     for workers in options.simulated:
         with simulated(workers, cost, options.slowdown) as cluster:
             seconds, outcome = _clocked(work, address="simulated")
