@@ -5,7 +5,6 @@ while that is empty or absent. `flock` is not relied on: it can be local to a no
 """
 
 import contextlib
-import fcntl
 import os
 import shutil
 import threading
@@ -30,6 +29,10 @@ _EXPIRY_SECONDS = 30.0
 _MOST_CLAIMS = 20
 
 
+class UnwritableError(InputError):
+    """The disk gives no lease, as when it is read-only or full."""
+
+
 @contextlib.contextmanager
 def locked(folder: Path) -> Iterator[Lease]:
     with contextlib.ExitStack() as stack:
@@ -40,7 +43,7 @@ def locked(folder: Path) -> Iterator[Lease]:
                 raise in_use(folder)
             directory = _claim(folder.absolute())
         except OSError as error:
-            raise InputError(f"cannot write to {folder}: {error.strerror}") from None
+            raise UnwritableError(f"cannot write to {folder}: {error.strerror}") from None
         stack.callback(_release, directory)
         lease, done = Lease(folder, directory), threading.Event()
 
@@ -77,6 +80,11 @@ def in_use(folder: Path) -> InputError:
 
 def _share(descriptor: int) -> bool:
     try:
+        import fcntl
+    except ImportError:
+        # This is Windows, where version 0.1.0 never ran.
+        return True
+    try:
         fcntl.flock(descriptor, fcntl.LOCK_SH | fcntl.LOCK_NB)
     except OSError as error:
         return not isinstance(error, BlockingIOError)
@@ -93,6 +101,9 @@ def _claim(folder: Path) -> Path:
                 _revoke(holder)
             (claim / name).mkdir(parents=True)
             (claim / name / BEAT_NAME).write_bytes(b"0")
+            # Windows does not rename onto an empty directory. One with a holder is not removed.
+            with contextlib.suppress(OSError):
+                directory.parent.rmdir()
             claim.rename(directory.parent)
         except OSError:
             # Most likely another claim came first, and the next round will find its holder.
