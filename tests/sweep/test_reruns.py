@@ -161,7 +161,12 @@ def test_a_damaged_checkpoint_costs_only_its_cell(tmp_path, capsys):
     sweep = Sweep(tmp_path, "cell_time_limit = 0.05\n" + endless_cell(tmp_path))
     sweep.run()
     (sweep.checkpoints()[0] / "instance").write_bytes(b"")
-    sweep.edit("0.05", "0.1")
+    sweep.edit("0.05", "0.07")
+    assert sweep.run() == 0
+    assert "instance is damaged; the input" in capsys.readouterr().err
+    for state in sweep.checkpoints()[0].glob("state-*"):
+        state.write_bytes(b"")
+    sweep.edit("0.07", "0.1")
     assert sweep.run() == 0
     assert "its cell starts over" in capsys.readouterr().err
     assert sweep.rows()[0]["time_limit"] == "0.1"

@@ -8,7 +8,7 @@ from budgetmatch._checkpoint.folder import Folder
 from budgetmatch._checkpoint.instance_file import decode_question, encode_question, format_for
 from budgetmatch._checkpoint.lease import Lease
 from budgetmatch._checkpoint.state_file import State, encode_state
-from budgetmatch._checkpoint.store import Store, leased, require_budget, stored_question
+from budgetmatch._checkpoint.store import Access, Store, leased, require_budget, stored_question
 from budgetmatch._model.question import Question
 from budgetmatch._runtime.journal import Journal
 from budgetmatch._runtime.reducer import Reducer
@@ -24,19 +24,19 @@ class Checkpoint:
         state: State | None,
         body: bytes,
         every: float | None,
-        lease: Lease | None,
+        access: Access,
     ) -> None:
         self.question, self.state = question, state
-        self._store = Store(folder, lease, body, format_for(question), every)
+        self.store = Store(folder, access, body, format_for(question), every)
         if state:
-            self._store.go_on_from(state.instance_checksum, state.checkpoint_every)
+            self.store.go_on_from(state.instance_checksum, state.checkpoint_every)
 
     def save_if_due(self, reducer: Reducer, journal: Journal) -> None:
-        if self._store.is_due():
+        if self.store.is_due():
             self.save(reducer, journal)
 
     def save(self, reducer: Reducer, journal: Journal) -> None:
-        store, statement = self._store, self.question.statement
+        store, statement = self.store, self.question.statement
         store.write(encode_state(statement, reducer, journal, store.checksum, store.every))
 
 
@@ -46,24 +46,25 @@ def begin_or_continue(
 ) -> Iterator[Checkpoint]:
     """Under `held`, a lease on a folder above, the checkpoint keeps nothing open."""
     folder, body = Folder(path), encode_question(question)
-    # A foreign folder must be refused before a lock file is put in it.
-    folder.read_instance()
-    with leased(path, held) as lease:
-        question, body = stored_question(folder, question, body)
-        if state := folder.read_state():
+    folder.refuse_if_foreign()
+    with leased(path, held) as access:
+        state = folder.read_state()
+        saved_checksum = state.instance_checksum if state else None
+        question, body = stored_question(folder, question, body, saved_checksum)
+        if state:
             require_budget(folder, state.budget, question)
-        yield Checkpoint(folder, question, state, body, every, lease)
+        yield Checkpoint(folder, question, state, body, every, access)
 
 
 @contextmanager
 def take_up(path: Path, every: float | None) -> Iterator[Checkpoint]:
     Folder(path).saved_instance()
-    with leased(path) as lease:
-        yield as_last_saved(path, every, lease)
+    with leased(path) as access:
+        yield as_last_saved(path, every, access)
 
 
-def as_last_saved(path: Path, every: float | None = None, lease: Lease | None = None) -> Checkpoint:
+def as_last_saved(path: Path, every: float | None = None, access: Access = None) -> Checkpoint:
     """Without a lease it may only be read, since the folder may belong to a live run."""
     folder = Folder(path)
     body, state = folder.saved_instance(), folder.saved_state()
-    return Checkpoint(folder, decode_question(body, state.budget), state, body, every, lease)
+    return Checkpoint(folder, decode_question(body, state.budget), state, body, every, access)

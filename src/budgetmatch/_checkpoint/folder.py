@@ -31,6 +31,10 @@ class DamagedError(InputError):
     pass
 
 
+class LostInstanceError(DamagedError):
+    """The instance is damaged or missing, but a state that holds its checksum is intact."""
+
+
 def checksum(body: bytes) -> str:
     return hashlib.sha256(body).hexdigest()
 
@@ -58,6 +62,19 @@ def _generations(path: Path, stem: str) -> list[tuple[int, Path]]:
     return sorted(((int(match[1]), file) for match, file in named if match), reverse=True)
 
 
+def holds_checkpoint(path: Path) -> bool:
+    return (path / _INSTANCE_NAME).exists() or has_intact_state(path)
+
+
+def has_intact_state(path: Path) -> bool:
+    for stem in _KINDS:
+        for _, file in _generations(path, stem):
+            with contextlib.suppress(OSError, DamagedError):
+                _read_sealed(file)
+                return True
+    return False
+
+
 def holds_frontier(path: Path) -> bool:
     return bool(_generations(path, FRONTIER_STEM))
 
@@ -74,24 +91,14 @@ class Folder:
     def __init__(self, path: Path, stem: str = _SOLVE_STEM) -> None:
         self.path, self._stem = path, stem
         self._good_state: Path | None = None
-
-    @property
-    def has_instance(self) -> bool:
-        return (self.path / _INSTANCE_NAME).exists()
+        self.has_instance = False  # whether an intact one has been read
 
     def read_instance(self) -> bytes | None:
         """None if a run can begin here; a folder that holds something else is refused."""
         try:
             names = {entry.name for entry in self.path.iterdir()} - {LOCK_NAME, "lost+found"}
-            if _INSTANCE_NAME in names:
-                body = _read_sealed(self.path / _INSTANCE_NAME)
-                for stem, kind in _KINDS.items():
-                    if stem != self._stem and _generations(self.path, stem):
-                        raise InputError(
-                            f"{self.path} is the checkpoint of {kind}, not {_KINDS[self._stem]}; "
-                            "resume continues it"
-                        )
-                return body
+            if holds_checkpoint(self.path):
+                return self._own_instance()
         except FileNotFoundError:
             return None
         except OSError as error:
@@ -101,6 +108,41 @@ class Folder:
         if others := sorted(name for name in names if not name.startswith(".")):
             raise InputError(f"{self.path} is not a checkpoint, and holds other files: {others[0]}")
         return None
+
+    def refuse_if_foreign(self) -> None:
+        """This must come before a lock file is put in it."""
+        with contextlib.suppress(LostInstanceError):
+            self.read_instance()
+
+    def _own_instance(self) -> bytes:
+        for stem, kind in _KINDS.items():
+            if stem != self._stem and _generations(self.path, stem):
+                raise InputError(
+                    f"{self.path} is the checkpoint of {kind}, not {_KINDS[self._stem]}; "
+                    "resume continues it"
+                )
+        try:
+            body = _read_sealed(self.path / _INSTANCE_NAME)
+        except (FileNotFoundError, DamagedError):
+            if not has_intact_state(self.path):
+                raise
+            raise LostInstanceError(
+                f"{self.loss}; the command or call that began the run restores it, "
+                "and goes on from the saved state"
+            ) from None
+        self.has_instance = True
+        return body
+
+    @property
+    def loss(self) -> str:
+        """What is wrong with an instance that cannot be read."""
+        path = self.path / _INSTANCE_NAME
+        return f"{path} is {'damaged' if path.exists() else 'missing'}"
+
+    def require_one_run(self, of_instance: str, in_state: str) -> None:
+        """The instance's checksum must be the one that the state holds."""
+        if of_instance != in_state:
+            raise InputError(f"the files in {self.path} belong to different runs")
 
     def saved_instance(self) -> bytes:
         if (body := self.read_instance()) is None:

@@ -46,13 +46,14 @@ def _frontier_facts(path: Path) -> dict[str, Any]:
 
 
 def _facts(path: Path) -> dict[str, Any]:
-    from budgetmatch._checkpoint.folder import Folder
+    from budgetmatch._checkpoint.folder import Folder, checksum
     from budgetmatch._checkpoint.lock import is_locked
 
     folder = Folder(path)
     # In this order, a run that finishes in between is not taken for a stopped one.
     running = is_locked(folder.path)
     state = folder.saved_state()
+    folder.require_one_run(checksum(folder.saved_instance()), state.instance_checksum)
     warn_if_untrusted(state.journal.bounds_by)
     open_nodes = len(state.queue)
     seconds, workers = state.journal.earlier_seconds, state.journal.workers

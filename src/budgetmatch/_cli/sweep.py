@@ -2,10 +2,11 @@
 
 import argparse
 import json
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from budgetmatch._base.errors import InputError
+from budgetmatch._base.errors import InputError, SolverError
 from budgetmatch._base.stopping import ALL_STOP_SIGNALS, Stopper
 from budgetmatch._cli import FAILURE, STOPPED_EARLY, SUCCESS
 from budgetmatch._cli.searching import add_printing_options, add_resource_options, resources_from
@@ -28,7 +29,7 @@ An experiment, with paths relative to its file:
   seeds = [0, 1, 2]
   problem = "forest"              # also minimize, the conditions and multiplier_search
 
-Exit status: 0 every cell has its answer, 1 a cell failed, 2 bad input, 3 stopped early."""
+Exit status: 0 all cells have answers, 1 a cell or a save failed, 2 bad input, 3 stopped early."""
 
 
 def register(commands: Any) -> None:
@@ -57,9 +58,19 @@ def _sweep(options: argparse.Namespace) -> int:
         from budgetmatch._sweep.overview import in_words
         from budgetmatch._sweep.sweep import run_sweep
 
-        facts = run_sweep(options.experiment, out, resources, stopper, every)
+        def show(facts: dict[str, Any]) -> None:
+            print(json.dumps(facts) if options.json else in_words(facts), flush=True)
+
+        try:
+            facts = run_sweep(options.experiment, out, resources, stopper, every)
+        except SolverError as error:
+            # The output may be on the same disk, and its failure must not hide the first.
+            with suppress(OSError):
+                if error.result:
+                    show(error.result)
+            raise
         stop = STOPS.get(facts["stop_reason"])
         if stop and not options.json:
             print(f"{stop.removesuffix('.')}; the same command continues.")
-        print(json.dumps(facts) if options.json else in_words(facts), flush=True)
+        show(facts)
     return STOPPED_EARLY if stop else FAILURE if facts["failed"] else SUCCESS

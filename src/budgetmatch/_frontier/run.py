@@ -72,6 +72,8 @@ class FrontierRun:
             self._save()
         if self.finished:
             return "finished"
+        if self._checkpoint:
+            self._checkpoint.store.require_lease()
         try:
             self.draw_outline(poll)
             reason = coordinate(self, resources, stopper)
@@ -79,6 +81,8 @@ class FrontierRun:
             reason = stopper.reason or "interrupted"
         finally:
             self._save()
+        if self._checkpoint and not self.finished:
+            self._checkpoint.store.require_saved()
         return "finished" if self.finished else reason
 
     def draw_outline(self, poll: Poll) -> None:

@@ -11,11 +11,10 @@ from budgetmatch._base.arrays import NO_EDGES, toggled
 from budgetmatch._base.exact_json import Schema, nullable
 from budgetmatch._base.numbers import format_number
 from budgetmatch._base.version import __version__, warn_if_untrusted
-from budgetmatch._checkpoint.folder import FORMAT, FRONTIER_STEM, Folder
+from budgetmatch._checkpoint.folder import FORMAT, FRONTIER_STEM, Folder, checksum
 from budgetmatch._checkpoint.instance_file import decode_question, encode_question
-from budgetmatch._checkpoint.lease import Lease
 from budgetmatch._checkpoint.state_file import bounds_by, read_elements, read_fraction, read_integer
-from budgetmatch._checkpoint.store import Store, leased, require_budget, stored_question
+from budgetmatch._checkpoint.store import Access, Store, leased, require_budget, stored_question
 from budgetmatch._frontier.progress import Progress
 from budgetmatch._frontier.stretch import Point, Search, Stretch
 from budgetmatch._frontier.window import Lessons
@@ -36,10 +35,10 @@ class FrontierCheckpoint:
         saved: Saved | None,
         body: bytes,
         every: float | None,
-        lease: Lease | None,
+        access: Access,
     ) -> None:
         self.question, self.saved = question, saved
-        self.store = Store(folder, lease, body, FORMAT, every)
+        self.store = Store(folder, access, body, FORMAT, every)
         if saved:
             self.store.go_on_from(saved["instance"], saved["checkpoint_every"])
         # A point never changes, so it is encoded once.
@@ -101,34 +100,37 @@ def begin_or_continue(
     path: Path, question: Question, every: float | None
 ) -> Iterator[FrontierCheckpoint]:
     folder, body = Folder(path, FRONTIER_STEM), encode_question(question)
-    # A foreign folder must be refused before a lock file is put in it.
-    folder.read_instance()
-    with leased(path) as lease:
-        question, body = stored_question(folder, question, body)
-        if saved := folder.read_generation(_decode):
+    folder.refuse_if_foreign()
+    with leased(path) as access:
+        saved = folder.read_generation(_decode)
+        saved_checksum = saved["instance"] if saved else None
+        question, body = stored_question(folder, question, body, saved_checksum)
+        if saved:
             require_budget(folder, saved["budget"], question)
-        yield FrontierCheckpoint(folder, question, saved, body, every, lease)
+        yield FrontierCheckpoint(folder, question, saved, body, every, access)
 
 
 @contextmanager
 def take_up(path: Path, every: float | None) -> Iterator[FrontierCheckpoint]:
     Folder(path, FRONTIER_STEM).saved_instance()
-    with leased(path) as lease:
-        yield as_last_saved(path, every, lease)
+    with leased(path) as access:
+        yield as_last_saved(path, every, access)
 
 
 def as_last_saved(
-    path: Path, every: float | None = None, lease: Lease | None = None
+    path: Path, every: float | None = None, access: Access = None
 ) -> FrontierCheckpoint:
     """Without a lease it may only be read, since the folder may belong to a live run."""
     folder = Folder(path, FRONTIER_STEM)
     body, saved = folder.saved_instance(), folder.saved_generation(_decode)
     question = decode_question(body, saved["budget"])
-    return FrontierCheckpoint(folder, question, saved, body, every, lease)
+    return FrontierCheckpoint(folder, question, saved, body, every, access)
 
 
 def saved_facts(path: Path, running: bool) -> dict[str, Any]:
-    saved = Folder(path, FRONTIER_STEM).saved_generation(_decode)
+    folder = Folder(path, FRONTIER_STEM)
+    saved = folder.saved_generation(_decode)
+    folder.require_one_run(checksum(folder.saved_instance()), saved["instance"])
     warn_if_untrusted(bounds_by(saved))
     stats = {name: saved[name] for name in ("seconds", "shards", "workers")}
     return {

@@ -11,7 +11,7 @@ from budgetmatch._base.exact_json import from_json
 from budgetmatch._base.stopping import never_stop
 from budgetmatch._base.version import warn_if_untrusted
 from budgetmatch._checkpoint.checkpoint import as_last_saved
-from budgetmatch._checkpoint.folder import holds_frontier
+from budgetmatch._checkpoint.folder import holds_checkpoint, holds_frontier
 from budgetmatch._frontier.results import saved_frontier
 from budgetmatch._model.conditions import Loads
 from budgetmatch._model.instance import Instance
@@ -74,7 +74,7 @@ def _open_folder(folder: Path) -> Subject:
     if plan or table.exists():
         runs = read_sweep(load(table)).runs if table.exists() else []
         return Sweep(runs, len(plan.cells) if plan else 0)
-    if not (folder / "instance").exists():
+    if not holds_checkpoint(folder):
         raise InputError(f"{folder} holds neither a checkpoint nor a sweep")
     if holds_frontier(folder):
         return saved_frontier(folder)

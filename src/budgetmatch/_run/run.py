@@ -68,6 +68,8 @@ class Run:
     def search(self, resources: Resources, stopper: Stopper) -> StopReason:
         if self.finished:
             return "finished"
+        if self.checkpoint:
+            self.checkpoint.store.require_lease()
         self.journal.start_clock(self._began)
         with ExitStack() as stack:
             self.observers += progress_of(self.reducer, resources.progress, stack)
@@ -76,7 +78,9 @@ class Run:
             stack.callback(self.save)
             reason = coordinate(self, resources, stopper)
             self._fill_the_gap()
-            return reason
+        if self.checkpoint and not self.finished:
+            self.checkpoint.store.require_saved()
+        return reason
 
     def save(self) -> None:
         self.journal.record(self.reducer)

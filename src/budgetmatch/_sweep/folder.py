@@ -1,7 +1,6 @@
 """A sweep's folder. The log of rows is the record; the CSV files are made from it."""
 
 import contextlib
-import os
 import time
 import warnings
 from collections.abc import Iterator, Sequence
@@ -12,10 +11,12 @@ from budgetmatch._base.errors import InputError
 from budgetmatch._checkpoint.folder import SWEEP_MARKER
 from budgetmatch._checkpoint.lease import Lease
 from budgetmatch._checkpoint.lock import LOCK_NAME, locked
+from budgetmatch._checkpoint.store import cannot_save
 from budgetmatch._sweep.cell import settings_part
+from budgetmatch._sweep.matchings import if_intact
 from budgetmatch._sweep.plan import Plan, encode_plan, read_plan
 from budgetmatch._sweep.row_log import log_line, read_rows, sync_rows, whole_lines
-from budgetmatch._sweep.rows import COLUMNS, Answer, Row, as_csv
+from budgetmatch._sweep.rows import COLUMNS, Answer, Row, as_csv, is_final
 
 _LOG_NAME = "sweep-rows.log"
 _REASONS = {True: "input changed", False: "left the grid"}
@@ -24,13 +25,60 @@ _PUBLISH_SECONDS = 1.0
 _PUBLISH_SHARE = 0.02
 
 
+class UnsavedError(OSError):
+    """The disk has refused one of the sweep's own files."""
+
+
+@contextlib.contextmanager
+def _saving(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise UnsavedError(cannot_save(path, error)) from None
+
+
 class SweepFolder:
     """Anyone may read one."""
 
     def __init__(self, path: Path, plan: Plan) -> None:
         self.path, self.plan = path, plan
         self.results_path, self.retired_path = path / "results.csv", path / "retired.csv"
+        self._matchings = path / "matchings"
         self.rows = read_rows(path / _LOG_NAME)
+
+    def check_matchings(self) -> list[Row]:
+        """A cell of the grid whose matching is damaged loses its row, and so is solved again.
+
+        Returns the rows of earlier versions that passed, now with their matchings' checksums.
+        """
+        damaged, sealed = [], []
+        for row in self.current_rows():
+            if row["status"] == "failed":
+                continue
+            checked = if_intact(f"{self._matchings}/{row['cell']}.json", row)
+            if checked is None:
+                damaged.append(self.rows.pop(row["cell"])["cell"])
+            elif checked is not row:
+                sealed.append(checked)
+        if damaged:
+            first, more = self._matchings / f"{damaged[0]}.json", len(damaged) - 1
+            message = f"{first} is damaged, so its cell must be solved again"
+            message += f", as must {more:,} more" * bool(more)
+            warnings.warn(message, RuntimeWarning, stacklevel=2)
+        return sealed
+
+    def is_complete(self) -> bool:
+        """Whether every cell has its answer, and results.csv shows just those."""
+        limit = self.plan.cell_time_limit
+        if not all(is_final(self.rows.get(cell), limit) for cell in self.plan.cells):
+            return False
+        try:
+            table = self.results_path.read_bytes()
+        except OSError:
+            return False
+        # An earlier version wrote fewer columns.
+        columns = table.partition(b"\n")[0].decode(errors="replace").split(",")
+        return "cell" in columns and table == as_csv(self.current_rows(), columns)
 
     def current_rows(self) -> list[Row]:
         return [self.rows[cell] for cell in self.plan.cells if cell in self.rows]
@@ -60,7 +108,7 @@ class OpenSweep(SweepFolder):
         # A former holder may still have the log open, and is left with the old copy.
         lease.write(path / _LOG_NAME, whole_lines(path / _LOG_NAME))
         super().__init__(path, plan)
-        self.lease, self._matchings = lease, path / "matchings"
+        self.lease = lease
         self.recorded: list[Row] = []  # since it was opened
         self._published = 0
         self._publish_at = 0.0
@@ -71,6 +119,10 @@ class OpenSweep(SweepFolder):
         Only a result that replaces a checkpoint waits for the disk. `_tidy` finds the others that
         a power cut has torn.
         """
+        with _saving(self.path):
+            self._record(answers, checkpointed)
+
+    def _record(self, answers: Sequence[Answer], checkpointed: bool) -> None:
         results = {f"{row['cell']}.json": result for row, _, result in answers if result}
         if checkpointed:
             for name, result in results.items():
@@ -87,9 +139,14 @@ class OpenSweep(SweepFolder):
 
     def publish_if_due(self) -> None:
         self.lease.poll()
-        if len(self.recorded) > self._published and time.monotonic() >= self._publish_at:
+        if time.monotonic() >= self._publish_at:
             # The rows are safe, and the last attempt reports a fault that lasts.
-            with contextlib.suppress(OSError):
+            with contextlib.suppress(UnsavedError):
+                self.publish()
+
+    def publish(self) -> None:
+        if len(self.recorded) > self._published:
+            with _saving(self.path):
                 self._publish()
 
     def _publish(self) -> None:
@@ -125,22 +182,14 @@ class OpenSweep(SweepFolder):
 
     def _tidy(self) -> None:
         """Remove what a crash left half done."""
-        for cell in self.plan.cells.keys() & self.rows.keys():
-            if _is_torn(self._matchings / f"{cell}.json"):
-                del self.rows[cell]
+        # With a checksum, the next check is both quicker and complete.
+        if lines := [log_line(Answer.of(row).row_json) for row in self.check_matchings()]:
+            self.lease.append(self.path / _LOG_NAME, b"".join(lines))
         for cell in self.checkpointed():
             self._drop_checkpoint_if_finished(cell)
         for pattern in (".sweep.json", ".results.csv", ".retired.csv", "matchings/"):
             for leftover in self.path.glob(f"{pattern}.*{TEMPORARY_SUFFIX}"):
                 self.lease.remove(leftover)
-
-
-def _is_torn(result: Path) -> bool:
-    """One that is missing was deleted on purpose."""
-    with contextlib.suppress(OSError), result.open("rb") as file:
-        file.seek(max(0, file.seek(0, os.SEEK_END) - 2))
-        return file.read() != b"}\n"
-    return False
 
 
 @contextlib.contextmanager
@@ -150,16 +199,17 @@ def writing(path: Path, plan: Plan) -> Iterator[OpenSweep]:
     _earlier_plan(path)
     with locked(path) as lease:
         earlier = _earlier_plan(path)
-        folder = OpenSweep(path, plan, lease)
-        # Until the plan is replaced, the next start would say again what has been retired.
-        folder._publish_retired(earlier)
-        lease.write(path / SWEEP_MARKER, encode_plan(plan))
-        folder._tidy()
-        folder._publish()
+        with _saving(path):
+            folder = OpenSweep(path, plan, lease)
+            # Until the plan is replaced, the next start would say again what has been retired.
+            folder._publish_retired(earlier)
+            lease.write(path / SWEEP_MARKER, encode_plan(plan))
+            folder._tidy()
+            folder._publish()
         try:
             yield folder
         finally:
-            folder._publish()
+            folder.publish()
 
 
 def _earlier_plan(path: Path) -> Plan | None:

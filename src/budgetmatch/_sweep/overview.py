@@ -29,7 +29,11 @@ def saved_facts(path: Path) -> dict[str, Any]:
     plan = read_plan(path)
     if plan is None:
         raise InputError(f"{path} holds no sweep")
-    return facts_of(SweepFolder(path, plan), running)
+    folder = SweepFolder(path, plan)
+    # A live sweep has looked already, and it replaces a matching before its row.
+    if not running:
+        folder.check_matchings()
+    return facts_of(folder, running)
 
 
 def facts_of(folder: SweepFolder, running: bool) -> dict[str, Any]:

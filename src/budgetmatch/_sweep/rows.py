@@ -16,6 +16,7 @@ from budgetmatch._search.guessing.exhaustive import possible_guesses
 from budgetmatch._search.task import Task
 from budgetmatch._sweep.cell import Cell
 from budgetmatch._sweep.loaded import Loaded
+from budgetmatch._sweep.matchings import CHECKSUM_KEY, crc32
 
 Row = dict[str, str]
 
@@ -26,6 +27,7 @@ COLUMNS = (
     "seconds", "guesses_solved", "guesses_possible", "guesses_pruned", "oracle_calls", "workers",
     "time_limit", "vertices", "edges", "instance_hash", "version", "cell", "error", "conditions",
 )  # fmt: skip
+_KEYS = {*COLUMNS, CHECKSUM_KEY}
 
 
 class Answer(NamedTuple):
@@ -37,6 +39,8 @@ class Answer(NamedTuple):
 
     @classmethod
     def of(cls, row: Row, result_json: bytes | None = None) -> "Answer":
+        if result_json:
+            row = row | {CHECKSUM_KEY: crc32(result_json)}
         return cls(row, json.dumps(row, separators=(",", ":")).encode(), result_json)
 
 
@@ -73,7 +77,7 @@ def failed_answer(
 
 def completed(row: Row) -> Row:
     """A row that names no problem is of a matching, whose weight is its lower bound."""
-    refuse_unknown_keys(row, COLUMNS, "a row of the sweep")
+    refuse_unknown_keys(row, _KEYS, "a row of the sweep")
     usual = {"problem": "matching", "minimize": "false", "multiplier_search": "newton"}
     return dict.fromkeys(COLUMNS, "") | usual | {"lower_bound": row["weight"]} | row
 

@@ -54,6 +54,7 @@ class Scheduler:
         self._lent: dict[int, _Lent] = {}
         self._numbers = itertools.count()
         self.running: dict[str, CellRun] = {}
+        self.unsaved: dict[str, str] = {}  # why, for each waiting cell whose last save failed
         self.observers = [folder.publish_if_due]
         self._pace, self._portion = Pace(), Portion(_FIRST_BATCH)
         self._shared: set[object] = set()
@@ -202,6 +203,7 @@ class Scheduler:
     ) -> CellRun | None:
         """From its first turn, or else from its checkpoint. None if that gives it its row."""
         loaded, budget, limit = loader.load(cell), None, self._time_limit
+        self.unsaved.pop(cell.id, None)
         if isinstance(loaded, str):
             self._folder.record([failed_answer(cell, limit, loaded)])
             return None
@@ -236,5 +238,7 @@ class Scheduler:
 
     def _set_aside(self, run: CellRun) -> None:
         run.save()
+        if run.run.checkpoint and (failure := run.run.checkpoint.store.failure):
+            self.unsaved[run.cell.id] = failure
         del self.running[run.cell.id]
         self._begun.append(run.cell)

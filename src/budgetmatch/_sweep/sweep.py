@@ -1,18 +1,21 @@
 """From the experiment's file to the facts about the sweep's folder."""
 
 import time
-from collections.abc import Collection
-from contextlib import ExitStack, closing
+from collections.abc import Collection, Sequence
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import Any
 
-from budgetmatch._base.stopping import Stopper
+from budgetmatch._base.errors import SolverError
+from budgetmatch._base.stopping import Stopper, StopReason
+from budgetmatch._checkpoint.lock import UnwritableError
 from budgetmatch._model.settings import Resources
 from budgetmatch._run.progress import wants_bar
 from budgetmatch._runtime.coordinator import coordinate
+from budgetmatch._sweep.cell import Cell
 from budgetmatch._sweep.cell_run import CellRun
 from budgetmatch._sweep.experiment import read_experiment
-from budgetmatch._sweep.folder import writing
+from budgetmatch._sweep.folder import OpenSweep, SweepFolder, UnsavedError, writing
 from budgetmatch._sweep.overview import facts_of
 from budgetmatch._sweep.plan import Plan
 from budgetmatch._sweep.rows import Row, is_final
@@ -28,18 +31,59 @@ def run_sweep(
     stopper: Stopper,
     checkpoint_every: float | None,
 ) -> dict[str, Any]:
+    """If work could not be saved, it raises a `SolverError` with the facts as its `result`."""
     cells, time_limit = read_experiment(experiment, out)
-    with writing(out, Plan({cell.id: cell.description for cell in cells}, time_limit)) as folder:
-        waiting = [cell for cell in cells if not is_final(folder.rows.get(cell.id), time_limit)]
-        scheduler = Scheduler(waiting, folder, checkpoint_every)
-        with ExitStack() as stack:
-            if wants_bar(resources.progress):
-                bar = stack.enter_context(closing(_Bar(len(cells), len(cells) - len(waiting))))
-                scheduler.observers.append(
-                    lambda: bar.show(folder.recorded, scheduler.running.values())
-                )
-            reason = coordinate(scheduler, resources, stopper)
-        return {"stop_reason": reason, "ran": len(folder.recorded), **facts_of(folder, False)}
+    plan = Plan({cell.id: cell.description for cell in cells}, time_limit)
+    folder: OpenSweep | None = None
+    reason: StopReason = "interrupted"
+    try:
+        with writing(out, plan) as folder:
+            reason = _run_cells(cells, folder, resources, stopper, checkpoint_every)
+    except (UnwritableError, UnsavedError) as error:
+        if folder is None:
+            if finished := _as_finished(out, plan):
+                return _facts(finished, "finished", 0)
+            raise
+        failure = SolverError(str(error))
+        failure.result = _facts(folder, stopper.reason or reason, len(folder.recorded))
+        raise failure from None
+    return _facts(folder, reason, len(folder.recorded))
+
+
+def _run_cells(
+    cells: Sequence[Cell],
+    folder: OpenSweep,
+    resources: Resources,
+    stopper: Stopper,
+    checkpoint_every: float | None,
+) -> StopReason:
+    time_limit = folder.plan.cell_time_limit
+    waiting = [cell for cell in cells if not is_final(folder.rows.get(cell.id), time_limit)]
+    scheduler = Scheduler(waiting, folder, checkpoint_every)
+    with ExitStack() as stack:
+        if wants_bar(resources.progress):
+            bar = stack.enter_context(closing(_Bar(len(cells), len(cells) - len(waiting))))
+            scheduler.observers.append(
+                lambda: bar.show(folder.recorded, scheduler.running.values())
+            )
+        reason = coordinate(scheduler, resources, stopper)
+    if failure := next(iter(scheduler.unsaved.values()), None):
+        raise UnsavedError(f"{failure}; the work since the last save is lost")
+    return reason
+
+
+def _as_finished(out: Path, plan: Plan) -> SweepFolder | None:
+    """A folder that takes no writing will do if nothing in it needs to change."""
+    with suppress(OSError):
+        folder = SweepFolder(out, plan)
+        folder.check_matchings()
+        if folder.is_complete():
+            return folder
+    return None
+
+
+def _facts(folder: SweepFolder, reason: StopReason, ran: int) -> dict[str, Any]:
+    return {"stop_reason": reason, "ran": ran, **facts_of(folder, False)}
 
 
 class _Bar:
