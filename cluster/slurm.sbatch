@@ -21,7 +21,8 @@ set -euo pipefail
 
 readonly FAILURE=1 BAD_INPUT=2 STOPPED_EARLY=3 HEAD_START_SECONDS=300
 
-note() { echo "slurm.sbatch: $*" >&2; }
+# The job's output may be on a full disk, which must not end the script half way.
+note() { echo "slurm.sbatch: $*" >&2 || true; }
 
 fail() {
   note "$2"
@@ -52,15 +53,25 @@ check_command() {
   done
 }
 
-check_array() {
-  local option=--checkpoint previous='' word
-  [[ $1 != sweep ]] || option=--out
-  for word; do
-    if [[ $1 == resume || $previous == "$option" || $word == "$option"=* ]]; then
-      [[ $word != *%a* ]] || return 0
-    fi
-    previous=$word
+# The argument that names the command's checkpoint, or the folder of its sweep.
+folder_of() {
+  local command=$1 option=--checkpoint folder=
+  [[ $command != sweep ]] || option=--out
+  while shift && (($#)); do
+    case $1 in
+      "$option") folder=${2:-} && shift ;;
+      "$option"=*) folder=${1#*=} ;;
+      --*=* | -- | --json | --quiet | --check | --no-check) ;;
+      # Each other option of resume takes one value.
+      --*) [[ $command != resume ]] || shift ;;
+      *) [[ $command != resume ]] || folder=$1 ;;
+    esac
   done
+  echo "$folder"
+}
+
+check_array() {
+  [[ $(folder_of "$@") != *%a* ]] || return 0
   # Tasks that run one at a time continue each other's work.
   ((SLURM_ARRAY_TASK_COUNT == 1)) || job_has ArrayTaskThrottle=1 ||
     fail $BAD_INPUT "the array's tasks would share one folder: put %a, the task's index, in its name"
@@ -204,9 +215,12 @@ stop_ray() {
 # Sets `status`.
 run_solver() {
   local head=${steps[0]}
-  budgetmatch "$1" --address "$address" "${@:2}" &
+  # Its messages reach the job's output by way of a file, in which `save_failed` looks.
+  exec 3<"$messages"
+  budgetmatch "$1" --address "$address" "${@:2}" 2>>"$messages" 3<&- &
   solver=$!
   while kill -0 "$solver" 2>/dev/null; do
+    cat <&3 >&2 || true
     if [[ $head ]] && ! kill -0 "$head" 2>/dev/null; then
       head=
       # The solver would wait for the head to answer, and the grace time may be shorter.
@@ -217,6 +231,14 @@ run_solver() {
   status=0
   wait "$solver" || status=$?
   solver=
+  cat <&3 >&2 || true
+}
+
+# save_failed STATUS. Status 1 alone does not tell: a preemption can cause it by ending Ray.
+# shellcheck disable=SC2317  # called by the trap
+save_failed() {
+  (($1 != 0 && $1 != STOPPED_EARLY)) &&
+    grep -qE '^(warning|budgetmatch: error): cannot save to ' "$messages"
 }
 
 # shellcheck disable=SC2317  # called by traps
@@ -232,9 +254,16 @@ slurm_requeues() {
 
 # shellcheck disable=SC2317  # called by the trap
 finish() {
-  local status=$? reason=
+  local status=$? reason='' unsaved=''
+  if save_failed "$status"; then
+    unsaved=1
+    # Slurm itself may requeue a preempted job, and each attempt would lose its work again.
+    timeout 20 scontrol update JobId="$job" Requeue=0 || true
+    note "a save failed, so the job ends here: mend the disk and submit the same command"
+  fi
+  rm -f "$messages"
   stop_ray
-  if ((status == 0 || status == BAD_INPUT)); then
+  if [[ $unsaved ]] || ((status == 0 || status == BAD_INPUT)); then
     return 0
   elif preempted; then
     reason=preempted
@@ -261,6 +290,7 @@ if [[ ${SLURM_ARRAY_JOB_ID:-} ]]; then
 fi
 steps=() solver='' warned='' cancelled=''
 head_folder=$(make_folder)
+messages=$(mktemp /tmp/bm-messages.XXXXXX)
 trap finish EXIT
 trap 'warned=1; stop_solver' USR1
 trap 'cancelled=1; stop_solver' TERM INT

@@ -37,7 +37,9 @@ def slurm(environment, joining_environment):
     # Not under pytest's folder, whose path is too long for Slurm's sockets.
     with tempfile.TemporaryDirectory(prefix="slurm", dir="/tmp") as folder:
         client = Slurm(joining_environment | {"SLURM_CONF": f"{folder}/slurm.conf"})
-        daemons = subprocess.Popen([ROOT / "scripts/private_slurm", folder], env=environment)
+        # In a mount namespace of its own, where a test may take a job's disk away.
+        command = ["unshare", "--mount", ROOT / "scripts/private_slurm", folder]
+        daemons = subprocess.Popen(command, env=environment)
 
         def ready():
             assert daemons.poll() is None, "Slurm did not start"

@@ -72,6 +72,12 @@ class Job:
                     found.append(process)
         return found
 
+    def make_read_only(self, folder):
+        """For Slurm's jobs alone."""
+        raylet = self.raylets()["node1"]
+        enter = ["nsenter", f"--target={raylet.pid}", "--mount"]
+        self.slurm(*enter, "mount", "--bind", "--read-only", folder, folder)
+
     def raylets(self):
         """By node."""
         found = {}

@@ -34,6 +34,18 @@ def assert_nothing_left(job, folders):
     assert not [folder for folder in folders if folder.exists()]
 
 
+def preempt(slurm):
+    slurm("sbatch", "--partition=urgent", "--nodes=2", "--exclusive", "-o/dev/null", "--wrap=true")
+
+
+def assert_ended_unsaved(job):
+    assert job.outcome()[1:] == (1, 0), job.log
+    assert job.record["Requeue"] == "0"
+    assert re.search("error: cannot save to .*: Read-only file system", job.log), job.log
+    assert "a save failed" in job.log
+    assert "requeueing" not in job.log
+
+
 def test_the_warning_and_preemption_save_and_requeue_to_the_right_answer(slurm, tmp_path):
     search = Search.of_size(34, tmp_path)
     job = Job(slurm, tmp_path, search.command, "--mem=2G")
@@ -46,7 +58,7 @@ def test_the_warning_and_preemption_save_and_requeue_to_the_right_answer(slurm, 
     so_far = search.guesses()
     job.wait_for(lambda: search.guesses() > so_far)
     folders += folders_of(job.raylets())
-    slurm("sbatch", "--partition=urgent", "--nodes=2", "--exclusive", "-o/dev/null", "--wrap=true")
+    preempt(slurm)
     job.wait_for(lambda: "preempted; requeueing" in job.log)
     expected = search.undisturbed()
 
@@ -101,8 +113,11 @@ def test_two_jobs_share_nodes_and_scancel_ends_only_one(slurm, tmp_path):
     second.wait_for(lambda: "Ray ended on node2" in second.log)
     raylet = second.wait_for(lambda: second.raylets().get("node2"))
     second.wait_for(lambda: searching(raylet.children(recursive=True)))
-    slurm("scancel", second.id)
-    assert second.outcome()[0] == "CANCELLED"
+
+    # The warning does not requeue a job that cannot save.
+    second.make_read_only(searches[1].checkpoint)
+    slurm("scancel", "--batch", "--signal=USR1", second.id)
+    assert_ended_unsaved(second)
     assert_nothing_left(second, folders[1])
 
 
@@ -140,8 +155,11 @@ def test_an_array_task_gets_its_folder_its_network_and_whole_nodes(slurm, fast_n
     (head,) = titled(job.processes(), "gcs_server")
     soft, hard = head.rlimit(psutil.RLIMIT_NOFILE)
     assert 1024 < soft == hard
-    slurm("scancel", job.id)
-    assert job.outcome()[0] == "CANCELLED"
+
+    # A preemption does not requeue a job that cannot save.
+    job.make_read_only(saved.checkpoint)
+    preempt(slurm)
+    assert_ended_unsaved(job)
 
 
 @pytest.mark.parametrize(
@@ -150,7 +168,7 @@ def test_an_array_task_gets_its_folder_its_network_and_whole_nodes(slurm, fast_n
 def test_only_tasks_that_take_turns_may_share_a_folder(array, complaint, slurm, tmp_path):
     # Tasks that are let through stop at the next check, which saves starting Ray.
     options = [f"--array={array}", "--nodes=1", "--export=ALL,BUDGETMATCH_INTERFACE=nowhere"]
-    job = Job(slurm, tmp_path, Search.of_size(14, tmp_path).command, *options)
+    job = Job(slurm, tmp_path, ["resume", "run", "--output", "r-%a.json"], *options)
     wait_until(lambda: time.sleep(0.2) or not slurm("squeue", "--noheader", f"--jobs={job.id}"))
     assert job.log.count(complaint) == 2, job.log
 
