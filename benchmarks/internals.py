@@ -17,8 +17,8 @@ from budgetmatch._runtime import pool_choice
 from budgetmatch._runtime.ray.process import RayProcess
 from budgetmatch._runtime.reducer import Reducer
 from budgetmatch._runtime.worker import Shard
-from budgetmatch._search.nodes import Node
 from budgetmatch._search.task import Task
+from budgetmatch._search.tree.nodes import Node
 from budgetmatch._sweep.sweep import run_sweep
 from budgetmatch._write.linear_model import linear_model
 from budgetmatch._write.model_files import write_model

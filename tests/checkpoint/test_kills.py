@@ -14,7 +14,7 @@ from cases import family_case, write_csv
 
 import budgetmatch as bm
 from budgetmatch._checkpoint.folder import Folder
-from budgetmatch._search.engines import schedule
+from budgetmatch._search.tree import schedule
 
 pytestmark = pytest.mark.xdist_group("ray-3")
 
@@ -24,7 +24,7 @@ KILLS = int(os.environ.get("BUDGETMATCH_KILLS", "2"))
 PAUSING = """
 import os, signal, stat, sys
 from budgetmatch._cli.main import main
-from budgetmatch._search.engines.schedule import ENGINES
+from budgetmatch._search.tree.schedule import ENGINES
 
 del ENGINES[:-1]
 

@@ -8,14 +8,14 @@ from cases import family_case
 
 import budgetmatch as bm
 from benchmarks import speed_up
-from budgetmatch._search.guessing import tree
+from budgetmatch._search import strategies
 
 
 @pytest.mark.parametrize("slowdown", [1, 10])
 def test_one_simulated_worker_has_a_speed_up_of_one_on_a_busy_machine(slowdown, monkeypatch):
     case, guesses, rows = family_case("sparse-uniform-12"), [], []
 
-    def expand(ledger, node, expand=tree._STRATEGIES["exhaustive"]):
+    def expand(ledger, node, expand=strategies._STRATEGIES["exhaustive"]):
         before = ledger.work.guesses_solved
         children = expand(ledger, node)
         guesses.append(ledger.work.guesses_solved - before)
@@ -26,7 +26,7 @@ def test_one_simulated_worker_has_a_speed_up_of_one_on_a_busy_machine(slowdown, 
         return ""
 
     # Only guesses take time, and the process gets a third of a core.
-    monkeypatch.setitem(tree._STRATEGIES, "exhaustive", expand)
+    monkeypatch.setitem(strategies._STRATEGIES, "exhaustive", expand)
     monkeypatch.setattr(time, "thread_time", lambda: sum(guesses) / 1000)
     monkeypatch.setattr(time, "monotonic", lambda: 3 * time.thread_time())
     monkeypatch.setattr(speed_up, "table", lambda _: lambda *row: rows.append(row))

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 from unittest import mock
 
 from budgetmatch._runtime import coordinator, pace, pool_choice, worker
-from budgetmatch._search import ledger
+from budgetmatch._search.tree import ledger
 
 _SECONDS_PER_LOOK = 0.06
 

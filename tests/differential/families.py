@@ -390,7 +390,7 @@ def _trial(r, question):
 
 
 def _stopped_at_the_root(trial, looks):
-    """The stopgap leaves a bound that is true, but that rounded weights may exceed."""
+    """The fallback leaves a bound that is true, but that rounded weights may exceed."""
     legs = trial.legs[0]._replace(looks=looks), *trial.legs
     return trial._replace(legs=legs, limits={"sum_bits": 10} | trial.limits)
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from budgetmatch._problems.gasoline_patch import gasoline_start
 from budgetmatch._problems.interface import Prices, Response
 from budgetmatch._problems.matching import MatchingProblem
-from budgetmatch._search.lagrangian import search_multiplier
+from budgetmatch._search.dual.lagrangian import search_multiplier
 
 
 def problem_of(case):

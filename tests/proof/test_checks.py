@@ -19,8 +19,8 @@ from budgetmatch._proof import meter
 from budgetmatch._proof.certificate import Certificate
 from budgetmatch._proof.prover import Prover
 from budgetmatch._run import answer, run
-from budgetmatch._search.engines import schedule
 from budgetmatch._search.first_solution import first_solution
+from budgetmatch._search.tree import schedule
 from budgetmatch._verify.program import Program
 
 CASE = make("sparse-uniform-200")

@@ -10,7 +10,7 @@ from runtime.processes import searching
 
 import budgetmatch as bm
 from budgetmatch._runtime import pool_choice
-from budgetmatch._search.engines import schedule
+from budgetmatch._search.tree import schedule
 
 pytestmark = pytest.mark.xdist_group("ray-3")
 

@@ -77,7 +77,7 @@ def test_another_version_of_ray(cluster, tmp_path):
 def test_a_shard_that_keeps_failing_stays_open(
     cluster, odd_node, undisturbed, tmp_path, fault, cause
 ):
-    odd_node.add_budgetmatch("_search/guessing/tree.py", FAULT.format(fault))
+    odd_node.add_budgetmatch("_search/strategies.py", FAULT.format(fault))
     line = complaint([*finite(tmp_path), *saving(tmp_path)], cluster.address, cluster.environment)
     assert f"a shard failed {cause}" in line
     assert status(tmp_path)["state"] == "stopped"

@@ -13,14 +13,13 @@ import budgetmatch as bm
 from budgetmatch._base.limits import LoadEffort, starved
 from budgetmatch._base.stopping import never_stop
 from budgetmatch._problems.interface import Prices
-from budgetmatch._search.engines import schedule
 from budgetmatch._search.engines.cardinality import split_by_cardinality
 from budgetmatch._search.engines.divisors import count_in_larger_steps
-from budgetmatch._search.engines.interface import Bound, OpenNode
+from budgetmatch._search.engines.interface import Bound, OpenNode, Subproblem
 from budgetmatch._search.engines.loads.potentials import cut_from, fit_wages
 from budgetmatch._search.engines.loads.search import try_all_loads, try_the_best_loads
-from budgetmatch._search.engines.variant import Variant
-from budgetmatch._search.reduced_instance import ReducedInstance
+from budgetmatch._search.tree import schedule
+from budgetmatch._search.tree.reduced_instance import ReducedInstance
 
 SEEDS = 30
 # Whether the graph has two sides, and the question.
@@ -181,14 +180,14 @@ def checked_bounds(node, engines, sizes_and_weights):
     """How many of the engines' bounds lowered that of their relaxation."""
     gains = 0
     for finding in itertools.chain.from_iterable(engine(node) for engine in engines):
-        if isinstance(finding, Variant):
-            schedule._solve(finding)
+        if isinstance(finding, Subproblem):
+            schedule.solve_subproblem(node.reduced, finding)
             continue
         if isinstance(finding, Bound):
             fewest, most = finding.relaxation.sizes(None)
             assert all(w <= finding.value for k, w in sizes_and_weights if fewest <= k <= most)
             gains += finding.value < finding.relaxation.bound
-        schedule.take_finding(node, finding, "under test")
+        schedule.take_finding(node.reduced, node, finding, "under test")
     return gains
 
 

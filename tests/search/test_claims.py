@@ -19,14 +19,14 @@ from budgetmatch._model.question import Question
 from budgetmatch._model.statement import Statement
 from budgetmatch._problems.interface import NoSolution, Prices, Response
 from budgetmatch._problems.matching import MatchingProblem
-from budgetmatch._search.engines import schedule
+from budgetmatch._search.fallback.bound import bounds_at
+from budgetmatch._search.fallback.outline import Outline
 from budgetmatch._search.grid import make_grid
-from budgetmatch._search.guessing.in_kernel import KernelGuesses
-from budgetmatch._search.ledger import Ledger
-from budgetmatch._search.nodes import Node
-from budgetmatch._search.reduced_instance import ReducedInstance
-from budgetmatch._search.stopgap.bound import bounds_at
-from budgetmatch._search.stopgap.outline import Outline
+from budgetmatch._search.paper.in_kernel import KernelGuesses
+from budgetmatch._search.tree import schedule
+from budgetmatch._search.tree.ledger import Ledger
+from budgetmatch._search.tree.nodes import Node
+from budgetmatch._search.tree.reduced_instance import ReducedInstance
 
 MATCHINGS = [
     {},

@@ -17,8 +17,8 @@ from budgetmatch._search.engines.cardinality import split_by_cardinality
 from budgetmatch._search.engines.core import CoreSearch, search_quickly
 from budgetmatch._search.engines.interface import Bound, OpenNode, Relaxation, Split
 from budgetmatch._search.engines.probing import reduce_by_probing
-from budgetmatch._search.engines.schedule import take_finding
-from budgetmatch._search.reduced_instance import ReducedInstance
+from budgetmatch._search.tree.reduced_instance import ReducedInstance
+from budgetmatch._search.tree.schedule import take_finding
 
 KINDS = ["uniform", "ties", "zero-cost", "strong", "inverse", "lumpy", "wide", "blossoms"]
 
@@ -57,7 +57,7 @@ def open_roots(kind, epsilon, seeds=150):
 
 def take_all(node, findings):
     for finding in findings:
-        take_finding(node, finding, "under test")
+        take_finding(node.reduced, node, finding, "under test")
 
 
 @pytest.mark.parametrize("epsilon", [0, 0.01])
@@ -220,7 +220,7 @@ def test_a_relaxation_can_move_twice_between_searches():
 def test_a_bound_below_a_known_solution_is_refused_with_its_reason():
     node, _ = next(open_roots("uniform", 0))
     with pytest.raises(bm.SolverError, match="the engine wishful"):
-        take_finding(node, Bound(node.plain, node.reduced.known - 1), "wishful")
+        take_finding(node.reduced, node, Bound(node.plain, node.reduced.known - 1), "wishful")
 
 
 def test_a_split_that_leaves_out_a_size_is_refused():
@@ -229,10 +229,10 @@ def test_a_split_that_leaves_out_a_size_is_refused():
     def side(price, count):
         return Relaxation(node.reduced, node.reduced.oracle(Prices(1, 1, price)), count)
 
-    take_finding(node, Split((side(1, 2), side(-1, 3))), "careful")
+    take_finding(node.reduced, node, Split((side(1, 2), side(-1, 3))), "careful")
     for parts in [(side(1, 2), side(-1, 4)), (side(-1, 2), side(-1, 3)), (side(1, 2),)]:
         with pytest.raises(bm.SolverError, match="the engine hasty"):
-            take_finding(node, Split(parts), "hasty")
+            take_finding(node.reduced, node, Split(parts), "hasty")
 
 
 def test_a_negative_multiplier_is_refused():

@@ -8,8 +8,8 @@ import budgetmatch as bm
 from budgetmatch._base.stopping import Interrupted
 from budgetmatch._model.settings import STRATEGIES
 from budgetmatch._runtime.worker import search_shard
-from budgetmatch._search.guessing import exhaustive
-from budgetmatch._search.nodes import Node, NodeQueue
+from budgetmatch._search.paper import exhaustive
+from budgetmatch._search.tree.nodes import Node, NodeQueue
 
 
 def reducer_for(case, epsilon, strategy):

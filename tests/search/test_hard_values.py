@@ -10,11 +10,12 @@ from benchmarks.cases import make
 from budgetmatch._base.arrays import NO_EDGES
 from budgetmatch._base.limits import Effort, LoadEffort, limits, starved
 from budgetmatch._base.stopping import never_stop
-from budgetmatch._search.engines import divisors, halves, schedule, slack
+from budgetmatch._search.engines import divisors, halves, slack
 from budgetmatch._search.engines.core import search_quickly
 from budgetmatch._search.engines.interface import OpenNode
 from budgetmatch._search.engines.loads.search import try_all_loads, try_the_best_loads
-from budgetmatch._search.reduced_instance import ReducedInstance
+from budgetmatch._search.tree import schedule
+from budgetmatch._search.tree.reduced_instance import ReducedInstance
 
 
 def wages(r, pairs, paid=(1, 1), noise=0):
@@ -109,7 +110,7 @@ def test_duals_with_slack_still_prove_the_response(monkeypatch):
             list(search_quickly(node))
         centre = node.plain.response
         for finding in slack.slacken_the_duals(node):
-            schedule.take_finding(node, finding, "slack")
+            schedule.take_finding(node.reduced, node, finding, "slack")
         replaced += node.plain.response.duals is not centre.duals
         assert reduced.bound >= optimum
     assert replaced

@@ -9,7 +9,7 @@ import budgetmatch as bm
 from budgetmatch._base.stopping import Interrupted
 from budgetmatch._runtime import shards
 from budgetmatch._runtime.worker import search_shard
-from budgetmatch._search.guessing import exhaustive, in_kernel
+from budgetmatch._search.paper import exhaustive, in_kernel
 
 
 def solve(case, **options):

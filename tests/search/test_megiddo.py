@@ -8,8 +8,8 @@ from matroids.kinds import KINDS, assert_within, pair_case
 import budgetmatch as bm
 from budgetmatch._base.arrays import NO_EDGES
 from budgetmatch._base.stopping import never_stop
-from budgetmatch._search.lagrangian import search_multiplier
-from budgetmatch._search.megiddo import search_parametrically
+from budgetmatch._search.dual.lagrangian import search_multiplier
+from budgetmatch._search.dual.megiddo import search_parametrically
 
 
 def assert_same_dual_value(task):

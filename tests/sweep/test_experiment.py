@@ -15,7 +15,7 @@ from budgetmatch._cli.main import main
 from budgetmatch._model.question import Question
 from budgetmatch._model.settings import STRATEGIES
 from budgetmatch._model.statement import Statement
-from budgetmatch._search.guessing.exhaustive import possible_guesses
+from budgetmatch._search.paper.exhaustive import possible_guesses
 from budgetmatch._search.task import Formulation
 from budgetmatch._sweep.experiment import read_experiment
 from budgetmatch._sweep.loaded import unconstrained_cost

@@ -9,7 +9,7 @@ from report.brute_force import PROBLEMS, problem_case
 from sweep.experiments import Sweep
 
 from budgetmatch._cli.main import main
-from budgetmatch._search import reduced_instance
+from budgetmatch._search.tree import reduced_instance
 from budgetmatch._sweep.experiment import read_experiment
 
 KEYS = {

@@ -12,7 +12,7 @@ import budgetmatch as bm
 from budgetmatch._checkpoint.lock import locked
 from budgetmatch._cli.main import main
 from budgetmatch._runtime import pace
-from budgetmatch._search.guessing import tree
+from budgetmatch._search import strategies
 from budgetmatch._sweep import cell_run
 from budgetmatch._sweep.inputs import FamilyInput
 
@@ -108,7 +108,7 @@ def test_an_unreadable_input_fails_only_its_cells_until_it_is_mended(sweep, stat
 def test_a_search_that_raises_is_recorded_and_tried_again(tmp_path, monkeypatch):
     sweep = Sweep(tmp_path, SMALL_CELLS)
     with monkeypatch.context() as patch:
-        patch.setitem(tree._STRATEGIES, "heaviest", lambda *_: 1 / 0)
+        patch.setitem(strategies._STRATEGIES, "heaviest", lambda *_: 1 / 0)
         assert sweep.run() == 1
     first = sweep.rows()
     assert {(row["strategy"], row["error"]) for row in first} == {

@@ -20,10 +20,10 @@ from budgetmatch._model.settings import MULTIPLIER_SEARCHES, STRATEGIES, Method
 from budgetmatch._model.statement import Statement
 from budgetmatch._runtime.journal import Journal
 from budgetmatch._runtime.reducer import Reducer
-from budgetmatch._search.guessing.tree import prunes
-from budgetmatch._search.ledger import Moment, Tangent, Trace, Work
-from budgetmatch._search.nodes import Node, NodeQueue, Scope
+from budgetmatch._search.strategies import prunes
 from budgetmatch._search.task import Objective
+from budgetmatch._search.tree.ledger import Moment, Tangent, Trace, Work
+from budgetmatch._search.tree.nodes import Node, NodeQueue, Scope
 
 _WORK_KEYS = ("guesses_solved", "guesses_pruned", "oracle_calls")
 

@@ -15,7 +15,7 @@ from budgetmatch._exact.reduction import Reduced, steps_of
 from budgetmatch._exact.search import Patience, lightest_matching, search
 from budgetmatch._model.question import Question
 from budgetmatch._model.result import Result, Stats
-from budgetmatch._search.ledger import Work
+from budgetmatch._search.tree.ledger import Work
 
 # Times are estimates from counts, in nanoseconds.
 _SECOND = 10**9

@@ -16,10 +16,10 @@ from budgetmatch._frontier.outline import Outline
 from budgetmatch._frontier.stretch import Point, Search, Stretch
 from budgetmatch._frontier.window import Window, WindowMaker
 from budgetmatch._model.settings import Method
-from budgetmatch._search.guessing.tree import expand
-from budgetmatch._search.ledger import Ledger
-from budgetmatch._search.nodes import Node, NodeQueue
+from budgetmatch._search.strategies import expand
 from budgetmatch._search.task import Candidate, Task
+from budgetmatch._search.tree.ledger import Ledger
+from budgetmatch._search.tree.nodes import Node, NodeQueue
 
 # Effort is counted, not timed, so that where a job ends never depends on the machine.
 _GUESS_EFFORT = 32

@@ -13,7 +13,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from budgetmatch._problems.interface import Prices, Response
-from budgetmatch._search.reduced_instance import ReducedInstance
+from budgetmatch._search.tree.reduced_instance import ReducedInstance
 
 
 def line(response: Response, budget: int) -> Fraction:

@@ -9,7 +9,7 @@ from budgetmatch._frontier.descent import Descent
 from budgetmatch._frontier.outline import Outline
 from budgetmatch._frontier.stretch import Point, Search, Stretch
 from budgetmatch._runtime.pool import Report
-from budgetmatch._search.ledger import Work
+from budgetmatch._search.tree.ledger import Work
 
 _REPORT_SECONDS = 0.25
 

@@ -8,8 +8,8 @@ from budgetmatch._base.stopping import Poll
 from budgetmatch._frontier.hull import Hull, line
 from budgetmatch._frontier.stretch import Point
 from budgetmatch._problems.interface import Response
-from budgetmatch._search.reduced_instance import ReducedInstance
 from budgetmatch._search.task import Candidate, Task
+from budgetmatch._search.tree.reduced_instance import ReducedInstance
 
 _PRECISION = Fraction(1, 1000)
 # Below this epsilon, bounds on rounded values would rarely suffice.

@@ -5,8 +5,8 @@ from fractions import Fraction
 
 from budgetmatch._base.version import __version__
 from budgetmatch._frontier.stretch import Point, Stretch, stitched
-from budgetmatch._search.ledger import Work
 from budgetmatch._search.task import Candidate, cutoff_for
+from budgetmatch._search.tree.ledger import Work
 
 
 @dataclass

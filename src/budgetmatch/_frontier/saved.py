@@ -19,8 +19,8 @@ from budgetmatch._frontier.progress import Progress
 from budgetmatch._frontier.stretch import Point, Search, Stretch
 from budgetmatch._frontier.window import Lessons
 from budgetmatch._model.question import Question
-from budgetmatch._search.ledger import Work
 from budgetmatch._search.task import Formulation
+from budgetmatch._search.tree.ledger import Work
 
 Saved = dict[str, Any]
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from budgetmatch._base.limits import limits
 from budgetmatch._frontier.window import Lessons
-from budgetmatch._search.ledger import Work
 from budgetmatch._search.task import Candidate
+from budgetmatch._search.tree.ledger import Work
 
 # A wrong forecast then costs few cuts, and a long front still has hundreds after two rounds.
 _MOST_PIECES = 16

@@ -18,7 +18,7 @@ from budgetmatch._frontier.hull import Chord, line
 from budgetmatch._problems.interface import Response
 from budgetmatch._problems.matching import MatchingProblem
 from budgetmatch._search.engines.core import SAFELY
-from budgetmatch._search.reduced_instance import ReducedInstance
+from budgetmatch._search.tree.reduced_instance import ReducedInstance
 
 _MOST_ROUNDS = 12
 

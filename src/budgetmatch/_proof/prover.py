@@ -23,8 +23,8 @@ from budgetmatch._proof.meter import Meter
 from budgetmatch._proof.numbers import Numbers, Rounding
 from budgetmatch._proof.pieces import pieces_of, solution_of_weight
 from budgetmatch._proof.relaxation import Relaxation
+from budgetmatch._search.dual.lagrangian import Bracket, search_multiplier, warm_oracle
 from budgetmatch._search.engines.divisors import larger_step
-from budgetmatch._search.lagrangian import Bracket, search_multiplier, warm_oracle
 from budgetmatch._verify.pieces import choices_in, heaviest
 from budgetmatch._verify.program import COUNT, Node
 from budgetmatch._verify.steps import LARGEST_TABLE, EdgeSplit, Pieces, RowSplit

@@ -18,8 +18,8 @@ from budgetmatch._model.settings import Method
 from budgetmatch._problems.interface import Prices, Response
 from budgetmatch._run.run import Run
 from budgetmatch._runtime.reducer import Reducer
-from budgetmatch._search.ledger import Tangent
-from budgetmatch._search.reduced_instance import ReducedInstance
+from budgetmatch._search.tree.ledger import Tangent
+from budgetmatch._search.tree.reduced_instance import ReducedInstance
 
 # Oracle calls spent on the curve's shape once its minimum is known. A large graph's curve has
 # thousands of pieces, and a few tangents follow it closely.

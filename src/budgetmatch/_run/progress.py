@@ -9,8 +9,8 @@ from typing import Any
 
 from budgetmatch._base.numbers import as_float
 from budgetmatch._runtime.reducer import Reducer
-from budgetmatch._search.guessing.exhaustive import log10_guesses
-from budgetmatch._search.guessing.tree import prunes
+from budgetmatch._search.paper.exhaustive import log10_guesses
+from budgetmatch._search.strategies import prunes
 
 _DELAY_SECONDS = 1.0
 _REFRESH_SECONDS = 0.25

@@ -24,9 +24,9 @@ from budgetmatch._runtime.reducer import Reducer
 from budgetmatch._runtime.shards import cut_shard, ways
 from budgetmatch._runtime.worker import Interim, ShardOutcome
 from budgetmatch._search.first_solution import first_solution
-from budgetmatch._search.guessing.tree import prunes
-from budgetmatch._search.ledger import Trace
+from budgetmatch._search.strategies import prunes
 from budgetmatch._search.task import Formulation, task_from
+from budgetmatch._search.tree.ledger import Trace
 
 if TYPE_CHECKING:
     from budgetmatch._checkpoint.checkpoint import Checkpoint
@@ -118,14 +118,13 @@ class Run:
         if self.checkpoint and not prunes(reducer.task):
             return
         # Loaded on first use, to keep the command quick to start.
-        from budgetmatch._search.stopgap.greedy import quick_findings
+        from budgetmatch._search.fallback.greedy import quick_findings
 
         self._gap_is_filled = True
-        solutions, bound = quick_findings(self.question, reducer.task)
+        solutions, bound = quick_findings(self.question, reducer.task, reducer.overall_bound)
         for solution in solutions:
             reducer.consider(solution)
-        if bound is not None:
-            reducer.lower_overall_bound(bound)
+        reducer.lower_overall_bound(bound)
 
     @property
     def data_bytes(self) -> int:

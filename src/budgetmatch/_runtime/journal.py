@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from budgetmatch._base.version import __version__
 from budgetmatch._runtime.reducer import Reducer
-from budgetmatch._search.ledger import Moment
+from budgetmatch._search.tree.ledger import Moment
 
 _MOST_MOMENTS = 500
 

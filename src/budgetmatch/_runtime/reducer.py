@@ -5,10 +5,10 @@ import time
 from budgetmatch._base.errors import SolverError
 from budgetmatch._base.numbers import gap_between
 from budgetmatch._runtime.worker import Interim, Shard, ShardOutcome
-from budgetmatch._search.guessing.tree import prunes
-from budgetmatch._search.ledger import Trace, Work
-from budgetmatch._search.nodes import Node, NodeQueue
+from budgetmatch._search.strategies import prunes
 from budgetmatch._search.task import Candidate, Task
+from budgetmatch._search.tree.ledger import Trace, Work
+from budgetmatch._search.tree.nodes import Node, NodeQueue
 
 
 class Reducer:
@@ -54,14 +54,12 @@ class Reducer:
         self.shards += 1
         if self.aside and self.aside_shard is None:
             self.aside_shard = self.shards
-            return Shard(self.shards, [self._capped(self.aside)], self.incumbent, 0, is_root=True)
+            return Shard(self.shards, [self._capped(self.aside)], self.incumbent, 0, holds_all=True)
         nodes = [self._capped(self.queue.pop()) for _ in range(count)][::-1]
         # Below its root, `exhaustive` bounds one guess at a time, and not the node.
-        is_root = (
-            count == 1 and self.finished and (prunes(self.task) or nodes[0].multiplier is None)
-        )
+        holds_all = count == 1 and self.finished and (prunes(self.task) or nodes[0].is_first_visit)
         self.in_flight[self.shards] = nodes
-        return Shard(self.shards, nodes, self.incumbent, seconds, is_root=is_root)
+        return Shard(self.shards, nodes, self.incumbent, seconds, holds_all=holds_all)
 
     def set_root_aside(self) -> None:
         """Only while there are `branches`."""
@@ -139,7 +137,7 @@ class Reducer:
         undone = outcome.undone
         self.closed_bound = max(self.closed_bound, outcome.closed_bound)
         self.lower_overall_bound(max([self.closed_bound, *(node.bound for node in undone)]))
-        whole = len(undone) == 1 and not (undone[0].guessed or undone[0].excluded)
+        whole = len(undone) == 1 and undone[0].is_root
         self.aside, self.aside_shard = undone[0] if whole else None, None
         self.work.add(outcome.work)
 

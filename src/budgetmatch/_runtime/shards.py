@@ -6,7 +6,7 @@ from budgetmatch._runtime.pace import Pace, shortest_slice
 from budgetmatch._runtime.pool import InProcess, Pool
 from budgetmatch._runtime.reducer import Reducer
 from budgetmatch._runtime.worker import Shard
-from budgetmatch._search.guessing.tree import nodes_per_batch, prunes
+from budgetmatch._search.strategies import nodes_per_batch, prunes
 
 
 def ways(idle: int) -> int:

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from budgetmatch._base.stopping import Interrupted, Poll, never_stop
 from budgetmatch._runtime.pool import Report, tell_nobody
-from budgetmatch._search.guessing.tree import expand
-from budgetmatch._search.ledger import Ledger, Trace, Work
-from budgetmatch._search.nodes import Node, NodeQueue
+from budgetmatch._search.strategies import expand
 from budgetmatch._search.task import Candidate, Task
+from budgetmatch._search.tree.ledger import Ledger, Trace, Work
+from budgetmatch._search.tree.nodes import Node, NodeQueue
 
 _REPORT_SECONDS = 0.1
 # A single node is worth handing back only for the sake of a newer incumbent.
@@ -28,7 +28,7 @@ class Shard(NamedTuple):
     rival_bound: int | None = None  # of the best node left waiting: below it, the shard soon ends
     patience: float = 0  # but not before this many seconds
     steps: int | None = None  # if given, it ends after this many nodes, or as soon as it is outdone
-    is_root: bool = False  # its one node stands for all that is open
+    holds_all: bool = False  # its one node stands for all that is open
     urgent: bool = False  # others work beside it, so it ends with its first better solution
 
     def run(self, data: Task, poll: Poll, report: Report = tell_nobody) -> "ShardOutcome":
@@ -46,7 +46,7 @@ class ShardOutcome(NamedTuple):
 
 
 class Interim(NamedTuple):
-    """What a shard has found so far. Only a root has more to tell than a solution."""
+    """What a shard has found. Only one that holds all has more to tell than a solution."""
 
     number: int
     improvement: Candidate | None
@@ -72,7 +72,7 @@ def search_shard(
         except Interrupted:
             queue.extend([node._replace(bound=ledger.node_bound)])
             break
-        reporter.at_root = False
+        reporter.holds_all = False
         if shard.steps and ((steps := steps + 1) == shard.steps or _is_outdone(queue, shard)):
             break
         if shard.urgent and ledger.best.weight > shard.incumbent.weight:
@@ -107,7 +107,7 @@ class _Reporter:
     """Tells from the ledger's polls what a long node finds, since a stop does not wait for it."""
 
     def __init__(self, shard: Shard, ledger: Ledger, report: Report) -> None:
-        self.at_root = shard.is_root
+        self.holds_all = shard.holds_all
         self._number, self._ledger, self._report = shard.number, ledger, report
         self._poll, ledger.poll = ledger.poll, self._poll_and_tell
         self._told: tuple[Candidate, int | None] = shard.incumbent, None
@@ -119,7 +119,7 @@ class _Reporter:
         if (now := time.monotonic()) < self._due:
             return
         ledger, bound, branches = self._ledger, None, []
-        if self.at_root:
+        if self.holds_all:
             bound = max(ledger.closed_bound, ledger.node_bound)
             search, engines = ledger.branched_at - self._started, now - ledger.branched_at
             if engines >= _ENGINES_PER_SEARCH * search:

@@ -14,8 +14,8 @@ from budgetmatch._model.wording import TERMS
 from budgetmatch._problems.conditioned import Conditioned
 from budgetmatch._problems.infeasible import require_no_clash, wrong_size
 from budgetmatch._problems.interface import NoSolution, Prices, Response, cheapest
+from budgetmatch._search.dual.lagrangian import Respond, search_multiplier, warm_oracle
 from budgetmatch._search.grid import make_grid
-from budgetmatch._search.lagrangian import Respond, search_multiplier, warm_oracle
 from budgetmatch._search.task import Candidate, Formulation
 
 # So many edges for each vertex, drawn by chance from a dense graph, nearly always hold a solution.

@@ -8,7 +8,7 @@ from typing import NamedTuple, Self, cast
 
 import numpy as np
 
-from budgetmatch._base.arrays import NO_EDGES, Array, exact_sum
+from budgetmatch._base.arrays import Array, exact_sum
 from budgetmatch._base.column import Column
 from budgetmatch._base.limits import limits
 from budgetmatch._base.numbers import user_number
@@ -18,7 +18,6 @@ from budgetmatch._problems.conditioned import Conditioned
 from budgetmatch._problems.interface import Structure
 from budgetmatch._problems.matching import Matchings
 from budgetmatch._search.grid import Grid, make_grid
-from budgetmatch._search.nodes import Node
 
 
 class Objective(NamedTuple):
@@ -156,14 +155,6 @@ class Task:
     def cutoff(self, weight: int) -> int:
         """The largest bound for which `weight` meets the guarantee."""
         return cutoff_for(weight, self.method.epsilon)
-
-    def chosen_at(self, node: Node) -> Array:
-        scoped = node.scope.fixed if node.scope else NO_EDGES
-        return np.concatenate([self.rules.fixed, scoped, np.array(node.guessed, np.int64)])
-
-    def affords(self, node: Node) -> bool:
-        """Rounding or a reduction can choose more than the budget allows."""
-        return self.cost.total(self.chosen_at(node)) <= self.budget
 
 
 def task_from(

@@ -14,8 +14,8 @@ from budgetmatch._model.question import Question
 from budgetmatch._model.settings import Method
 from budgetmatch._problems.interface import Prices
 from budgetmatch._run.run import Run
-from budgetmatch._search.reduced_instance import ReducedInstance
 from budgetmatch._search.task import Formulation
+from budgetmatch._search.tree.reduced_instance import ReducedInstance
 from budgetmatch._sweep.cell import Budget, Cell
 from budgetmatch._sweep.inputs import FamilyInput
 

@@ -12,7 +12,7 @@ from budgetmatch._base.exact_json import refuse_unknown_keys
 from budgetmatch._base.numbers import format_number
 from budgetmatch._base.version import __version__
 from budgetmatch._model.result import Result
-from budgetmatch._search.guessing.exhaustive import possible_guesses
+from budgetmatch._search.paper.exhaustive import possible_guesses
 from budgetmatch._search.task import Task
 from budgetmatch._sweep.cell import Cell
 from budgetmatch._sweep.loaded import Loaded

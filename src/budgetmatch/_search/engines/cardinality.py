@@ -27,7 +27,7 @@ _SLACKS = [(1, 0, 0, 0), (0, 1, 0, 0)]
 def split_by_cardinality(node: OpenNode) -> Iterator[Finding]:
     """Below the root, only where it helped the parent."""
     reduced, light, heavy = node.reduced, node.bracket.light, node.bracket.heavy
-    if not (light and heavy) or reduced.settled or not (node.is_root or reduced.node.counted):
+    if not (light and heavy) or reduced.settled or not (node.is_root or node.counted):
         return
     share = Fraction(reduced.budget - light.cost, heavy.cost - light.cost)
     count = len(light.elements) + share * (len(heavy.elements) - len(light.elements))

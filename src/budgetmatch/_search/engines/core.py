@@ -24,8 +24,14 @@ from typing import NamedTuple, cast
 from budgetmatch._base.arrays import toggled
 from budgetmatch._base.limits import Effort, limits
 from budgetmatch._problems.interface import Explorable, Neighbourhood, Response
-from budgetmatch._search.engines.interface import Bound, Finding, OpenNode, Relaxation, Solution
-from budgetmatch._search.reduced_instance import ReducedInstance
+from budgetmatch._search.engines.interface import (
+    Bound,
+    Finding,
+    OpenNode,
+    Reduced,
+    Relaxation,
+    Solution,
+)
 
 # Losses are floats; this is far more than their error.
 SAFELY = 1 - 1e-7
@@ -79,7 +85,7 @@ class _Round(NamedTuple):
 class CoreSearch:
     """The rounds around one relaxation's response."""
 
-    def __init__(self, reduced: ReducedInstance, relaxation: Relaxation) -> None:
+    def __init__(self, reduced: Reduced, relaxation: Relaxation) -> None:
         self._reduced, self.relaxation = reduced, relaxation
         self.centre: Response | None = None  # of the neighbourhood
         self._near: Neighbourhood | None = None
@@ -128,7 +134,7 @@ class CoreSearch:
     def round(self, reach: float, effort: Effort) -> Generator[Finding, None, _Round]:
         reduced, relaxation = self._reduced, self.relaxation
         response = relaxation.response
-        reduced.ledger.poll()
+        reduced.poll()
         if response.cost <= reduced.budget and response.weight > reduced.known:
             yield Solution(response.elements)
         tolerance, allowance = reduced.goal - reduced.known, self.allowance()
@@ -142,7 +148,7 @@ class CoreSearch:
             allowance=allowance,
             piece_work=effort.pieces,
             merge_work=effort.merge,
-            poll=reduced.ledger.poll,
+            poll=reduced.poll,
         )
         if flips is not None:
             yield Solution(better := toggled(response.elements, flips))
@@ -173,7 +179,7 @@ class CoreSearch:
             )
             self.centre, self._near = (
                 response,
-                problem.neighbourhood(response, loss, reduced.ledger.poll),
+                problem.neighbourhood(response, loss, reduced.poll),
             )
         return self._near
 

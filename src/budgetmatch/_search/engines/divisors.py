@@ -16,8 +16,7 @@ import numpy as np
 
 from budgetmatch._base.arrays import Array
 from budgetmatch._problems.interface import Prices
-from budgetmatch._search.engines.interface import Bound, Finding, OpenNode
-from budgetmatch._search.engines.variant import Variant
+from budgetmatch._search.engines.interface import Bound, Finding, OpenNode, Subproblem
 
 _MOST_STEPS = 64  # in the least cost, unless the step divides every cost
 _SAMPLE = 512
@@ -34,11 +33,10 @@ def count_in_larger_steps(node: OpenNode) -> Iterator[Finding]:
     most = len(reduced.oracle(Prices(0, 0, -1)).elements) if lack else 0
     cost, budget = cost + lack, reduced.budget + lack * most
     if step > 1 and budget % step:
-        rules, weight = reduced.ledger.task.rules, reduced.problem.weight
-        problem = rules.restrict(reduced.chosen, reduced.free, weight, cost // step)
+        problem = reduced.with_values(reduced.problem.weight, cost // step)
         every, hint = np.arange(len(cost)), node.bracket.latest.prices.multiplier * step
-        yield (variant := Variant(reduced, problem, every, budget // step, hint))
-        yield Bound(node.plain, variant.local_bound)
+        yield (subproblem := Subproblem(problem, every, budget // step, hint))
+        yield Bound(node.plain, subproblem.bound)
 
 
 def larger_step(

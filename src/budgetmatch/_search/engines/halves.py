@@ -14,8 +14,7 @@ from budgetmatch._base.arrays import Array, toggled
 from budgetmatch._base.limits import limits
 from budgetmatch._problems.interface import Exchanges, Explorable, Response
 from budgetmatch._search.engines.core import CoreSearch, searches
-from budgetmatch._search.engines.interface import Finding, OpenNode, Solution
-from budgetmatch._search.reduced_instance import ReducedInstance
+from budgetmatch._search.engines.interface import Finding, OpenNode, Reduced, Solution
 
 _MOST_TRIES = 24
 
@@ -48,12 +47,12 @@ def _join(node: OpenNode, work: int) -> Iterator[Finding]:
             yield from _join_around(node.reduced, search, work)
 
 
-def _join_around(reduced: ReducedInstance, search: CoreSearch, work: int) -> Iterator[Finding]:
+def _join_around(reduced: Reduced, search: CoreSearch, work: int) -> Iterator[Finding]:
     """Reach further until the exchanges fill the work, or there is a far better centre."""
     reach, listed, centre = search.far_reach, 0, search.relaxation.response
     while not search.settled and (near := search.neighbourhood()):
         allowance = search.allowance()
-        exchanges = Exchanges(*near.exchanges(min(reach, allowance), work, reduced.ledger.poll))
+        exchanges = Exchanges(*near.exchanges(min(reach, allowance), work, reduced.poll))
         if grown := len(exchanges.starts) > 1.5 * listed:
             listed = len(exchanges.starts)
             if (better := _best_combination(reduced, centre, exchanges, work)) is not None:
@@ -70,7 +69,7 @@ def _join_around(reduced: ReducedInstance, search: CoreSearch, work: int) -> Ite
 
 
 def _best_combination(
-    reduced: ReducedInstance, centre: Response, exchanges: Exchanges, count: int
+    reduced: Reduced, centre: Response, exchanges: Exchanges, count: int
 ) -> Array | None:
     if not len(exchanges.starts):
         return None
@@ -92,14 +91,12 @@ def _best_combination(
         flips = np.concatenate([exchanges.flips[starts[x] : starts[x + 1]] for x in taken])
         if len(np.unique(flips)) == len(flips):
             elements = toggled(centre.elements, flips)
-            if reduced.ledger.task.rules.is_solution(reduced.solution(elements)):
+            if reduced.is_solution(elements):
                 return elements
     return None
 
 
-def _halves(
-    reduced: ReducedInstance, centre: Response, exchanges: Exchanges, count: int
-) -> _Halves:
+def _halves(reduced: Reduced, centre: Response, exchanges: Exchanges, count: int) -> _Halves:
     """Nothing, each exchange, and about `count` pairs of those that lose least."""
     problem, (flips, starts) = cast(Explorable, reduced.problem), exchanges
     bits = np.zeros(len(problem.cost), np.int64)

@@ -7,16 +7,59 @@ split, to cover solutions that it has dropped.
 
 import sys
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from budgetmatch._base.arrays import Array
 from budgetmatch._base.errors import SolverError
 from budgetmatch._base.numbers import as_float
-from budgetmatch._problems.interface import Response, Sizes
-from budgetmatch._search.engines.variant import Variant
-from budgetmatch._search.lagrangian import Bracket
-from budgetmatch._search.reduced_instance import ReducedInstance
+from budgetmatch._base.stopping import Poll
+from budgetmatch._problems.interface import Prices, Problem, Response, Sizes
+from budgetmatch._search.dual.lagrangian import Bracket
+
+
+class Reduced(Protocol):
+    """All that an engine may use of a node's reduced instance. Elements are numbered from 0."""
+
+    problem: Problem
+    budget: int
+    rounded: bool  # weights have been rounded up, and costs down
+    responses: list[Response]  # the oracle's so far
+
+    @property
+    def known(self) -> int:
+        """The weight to beat."""
+
+    @property
+    def goal(self) -> int:
+        """A bound that settles the node. It only rises."""
+
+    @property
+    def cutoff(self) -> int:
+        """Solutions up to this weight need not be found, by the exact incumbent."""
+
+    @property
+    def local_bound(self) -> int:
+        """No solution of the node is heavier."""
+
+    @property
+    def settled(self) -> bool:
+        """The engines have nothing left to do."""
+
+    @property
+    def poll(self) -> Poll: ...
+
+    def oracle(self, prices: Prices) -> Response: ...
+
+    def count_call(self) -> None:
+        """For a call that an engine makes to the oracle of another problem."""
+
+    def with_values(self, weight: Array, cost: Array) -> Problem:
+        """The node's problem with other numbers."""
+
+    def is_solution(self, elements: Array) -> bool:
+        """Whether they meet the node's conditions, its budget aside."""
 
 
 class Relaxation:
@@ -26,7 +69,7 @@ class Relaxation:
     One of them that loses L in Lagrangian weight against the response weighs at most `value` - L.
     """
 
-    def __init__(self, reduced: ReducedInstance, response: Response, count: int = 0) -> None:
+    def __init__(self, reduced: Reduced, response: Response, count: int = 0) -> None:
         self.response, self._count, self._problem = response, count, reduced.problem
         prices = response.prices
         if prices.scale <= 0 or prices.per_cost < 0:
@@ -91,15 +134,32 @@ class Reduction(NamedTuple):
     free: Array
 
 
-Finding = Solution | Split | Bound | Reduction | Variant
+@dataclass(eq=False)
+class Subproblem:
+    """A part of the node or a relaxation of it, on the elements `kept`, with the same weights.
+
+    The tree solves it on the side, and fills in the last two fields before the engine goes on.
+    """
+
+    problem: Problem
+    kept: Array
+    budget: int
+    hint: Fraction  # the multiplier to start from
+    bound: int = field(init=False)  # on the solutions that it has in common with the node
+    latest: Response | None = field(init=False)  # its oracle's last answer
+
+
+Finding = Solution | Split | Bound | Reduction | Subproblem
 
 
 class OpenNode:
     """`memory` is for what an engine wants to keep between its turns."""
 
-    def __init__(self, reduced: ReducedInstance, bracket: Bracket) -> None:
-        self.reduced, self.bracket = reduced, bracket
-        self.is_root = not (reduced.node.guessed or reduced.node.excluded)
+    def __init__(
+        self, reduced: Reduced, bracket: Bracket, is_root: bool = True, counted: bool = False
+    ) -> None:
+        """`counted` says that the parent has gained from a split by cardinality."""
+        self.reduced, self.bracket, self.is_root, self.counted = reduced, bracket, is_root, counted
         self.plain = Relaxation(reduced, bracket.latest)
         self.splits: list[tuple[Relaxation, ...]] = [(self.plain,)]
         self.latest_solution: Array | None = None

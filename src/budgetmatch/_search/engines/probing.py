@@ -18,6 +18,6 @@ from budgetmatch._search.engines.interface import Finding, OpenNode, Reduction
 def reduce_by_probing(node: OpenNode) -> Iterator[Finding]:
     reduced, relaxation = node.reduced, node.tightest()
     response, loss = relaxation.response, relaxation.most_loss(reduced.cutoff)
-    flippable = cast(Probeable, reduced.problem).probe(response, loss, reduced.ledger.poll)
-    if flippable is not None and len(flippable) < len(reduced.free):
+    flippable = cast(Probeable, reduced.problem).probe(response, loss, reduced.poll)
+    if flippable is not None and len(flippable) < len(reduced.problem.cost):
         yield Reduction(np.setdiff1d(response.elements, flippable, assume_unique=True), flippable)

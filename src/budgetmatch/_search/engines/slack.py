@@ -16,8 +16,7 @@ from budgetmatch._base.limits import limits
 from budgetmatch._problems.interface import Prices, Response
 from budgetmatch._problems.matching import MatchingProblem
 from budgetmatch._search.engines.core import searches
-from budgetmatch._search.engines.interface import Finding, OpenNode
-from budgetmatch._search.ledger import Ledger
+from budgetmatch._search.engines.interface import Finding, OpenNode, Reduced
 
 _MOST_TURNS = 120
 _PATIENCE = 8
@@ -41,13 +40,13 @@ def slacken_the_duals(node: OpenNode) -> Iterator[Finding]:
             node.memory[search, "slack"] = slack
             bonus = int(Fraction(slack) * centre.free_prices.scale)
             problem = cast(MatchingProblem, reduced.problem)
-            if better := _with_slack(problem, centre, bonus, reduced.ledger):
+            if better := _with_slack(problem, centre, bonus, reduced):
                 relaxation.response = better
                 yield from search.widen(limits.quick)
 
 
 def _with_slack(
-    problem: MatchingProblem, centre: Response, slack: int, ledger: Ledger
+    problem: MatchingProblem, centre: Response, slack: int, reduced: Reduced
 ) -> Response | None:
     """The centre with other optimal duals. None where ties leave no room for slack."""
     prices, count, ends = centre.free_prices, len(problem.cost), (problem.u, problem.v)
@@ -55,12 +54,12 @@ def _with_slack(
     bonus, latest, displacing = np.full(count, slack, values.dtype), None, []
     bonus[centre.elements] = 0
     for turn in range(_MOST_TURNS):
-        ledger.poll()
-        ledger.work.oracle_calls += 1
+        reduced.poll()
+        reduced.count_call()
         raised = MatchingProblem(
             problem.vertices, *ends, values + bonus, 0 * values, None, problem.least
         )
-        latest = raised.respond_freely(Prices(1, 0), latest, ledger.poll)
+        latest = raised.respond_freely(Prices(1, 0), latest, reduced.poll)
         if latest.weight == centre.value(prices):
             return centre._replace(duals=latest.duals.priced(*prices))
         displacing.append(np.count_nonzero(earlier := bonus[latest.elements]))

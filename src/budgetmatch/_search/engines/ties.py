@@ -13,9 +13,15 @@ import numpy as np
 
 from budgetmatch._base.arrays import Array
 from budgetmatch._problems.interface import Prices, Response
-from budgetmatch._search.engines.interface import Finding, OpenNode, Relaxation, Solution, Split
-from budgetmatch._search.lagrangian import search_multiplier, warm_oracle
-from budgetmatch._search.reduced_instance import ReducedInstance
+from budgetmatch._search.dual.lagrangian import search_multiplier, warm_oracle
+from budgetmatch._search.engines.interface import (
+    Finding,
+    OpenNode,
+    Reduced,
+    Relaxation,
+    Solution,
+    Split,
+)
 
 _TILT = 256
 _FEW_ELEMENTS = 8
@@ -49,20 +55,20 @@ def tilt_the_multiplier(node: OpenNode) -> Iterator[Finding]:
         yield Split((Relaxation(reduced, ends[np.argmin(distances)]),))
 
 
-def _neighbour_of_the_budget(reduced: ReducedInstance, tied: Response) -> Array | None:
+def _neighbour_of_the_budget(reduced: Reduced, tied: Response) -> Array | None:
     """With a little noise on the weights nothing ties, so the search ends with two neighbours on
     either side of the budget. None if the weights leave no room for noise.
     """
-    ledger, plain = reduced.ledger, reduced.problem
+    plain = reduced.problem
     bits = min(_MOST_SCALE_BITS, 61 - int(abs(plain.weight).sum()).bit_length())
     if bits <= _NOISE_BITS:
         return None
     noise = np.random.default_rng(0).integers(1 << _NOISE_BITS, size=len(plain.weight))
     weight = (plain.weight << bits) + noise
-    noisy = ledger.task.rules.restrict(reduced.chosen, reduced.free, weight, plain.cost)
-    oracle, hint = warm_oracle(noisy, ledger.poll), tied.prices.multiplier * 2**bits
+    noisy = reduced.with_values(weight, plain.cost)
+    oracle, hint = warm_oracle(noisy, reduced.poll), tied.prices.multiplier * 2**bits
     light = None
-    for bracket in search_multiplier(noisy, oracle, reduced.budget, hint, ledger.poll):
-        ledger.work.oracle_calls += 1
+    for bracket in search_multiplier(noisy, oracle, reduced.budget, hint, reduced.poll):
+        reduced.count_call()
         light = bracket.light
     return light.elements if light else None

@@ -22,11 +22,17 @@ from budgetmatch._base.limits import LoadEffort, limits
 from budgetmatch._problems.interface import Loaded, NoSolution
 from budgetmatch._problems.matching import too_long_for_the_core
 from budgetmatch._problems.walks import loads_of
-from budgetmatch._search.engines.interface import Bound, Finding, OpenNode, Relaxation, Solution
+from budgetmatch._search.engines.interface import (
+    Bound,
+    Finding,
+    OpenNode,
+    Reduced,
+    Relaxation,
+    Solution,
+    Subproblem,
+)
 from budgetmatch._search.engines.loads.knapsack import Items, Listing, Sack, list_loads
 from budgetmatch._search.engines.loads.potentials import MARGIN, Cut, Wages, cut_from, fit_wages
-from budgetmatch._search.engines.variant import Variant
-from budgetmatch._search.reduced_instance import ReducedInstance
 
 _SIDE_BITS = 32  # a key holds the total load of each side
 _CALL_EDGES = 2000  # an oracle call's fixed cost is that of so many edges
@@ -49,7 +55,7 @@ def _searches(node: OpenNode) -> list["_LoadSearch"]:
     if not node.is_root or reduced.settled:
         return []
     if _LoadSearch not in node.memory:
-        centre, poll = node.plain.response, reduced.ledger.poll
+        centre, poll = node.plain.response, reduced.poll
 
         def useful() -> Array:
             near = problem.probe(centre, node.plain.most_loss(reduced.goal), poll)
@@ -68,7 +74,7 @@ def _searches(node: OpenNode) -> list["_LoadSearch"]:
 class _LoadSearch:
     """The loads of the solutions under one relaxation."""
 
-    def __init__(self, reduced: ReducedInstance, relaxation: Relaxation, wages: Wages) -> None:
+    def __init__(self, reduced: Reduced, relaxation: Relaxation, wages: Wages) -> None:
         self._reduced, self._relaxation, self._wages = reduced, relaxation, wages
         self._problem = problem = cast(Loaded, reduced.problem)
         self._centre = centre = relaxation.response
@@ -133,7 +139,7 @@ class _LoadSearch:
         return Bound(self._relaxation, math.floor(max(value, self._reduced.goal)))
 
     def _list(self, reach: float, margin: float, effort: LoadEffort) -> Listing:
-        poll = self._reduced.ledger.poll
+        poll = self._reduced.poll
         return list_loads(self._items, self._sack, reach, margin, effort.states, poll)
 
     def _admits(self, keys: Array) -> Array:
@@ -148,7 +154,7 @@ class _LoadSearch:
         vertices, changes, shortfall = listing[:3]
         bounds, left_open, applied = self._value - shortfall, -math.inf, 0
         while not self._settled:
-            self._reduced.ledger.poll()
+            self._reduced.poll()
             if not (live := bounds >= float(self._reduced.goal + 1)).all():
                 bounds, changes = bounds[live], changes[live]
             if not len(bounds):
@@ -187,10 +193,10 @@ class _LoadSearch:
         least, room = (np.where(wages.paid, loads, limit) for limit in problem.load_limits)
         kept = np.flatnonzero((room[problem.u] > 0) & (room[problem.v] > 0))
         self._work += (work := _CALL_EDGES + len(problem.cost))
-        reduced.ledger.work.oracle_calls += 1
+        reduced.count_call()
         prices, part = self._centre.free_prices, problem.with_loads(kept, least, room)
         try:
-            response = part.respond(prices, self._centre, reduced.ledger.poll)
+            response = part.respond(prices, self._centre, reduced.poll)
         except NoSolution:
             return -math.inf
         if response.cost <= reduced.budget:
@@ -200,8 +206,8 @@ class _LoadSearch:
         bound = response.weight + prices.per_cost * (most_cost - response.cost) // prices.scale
         if bound > reduced.goal and len(kept):
             self._work += 4 * work
-            yield (variant := Variant(reduced, part, kept, reduced.budget, prices.multiplier))
-            bound = min(bound, variant.local_bound)
-            if variant.latest:
-                self._cuts.append(cut_from(problem, part, variant.latest, wages.paid))
+            yield (subproblem := Subproblem(part, kept, reduced.budget, prices.multiplier))
+            bound = min(bound, subproblem.bound)
+            if subproblem.latest:
+                self._cuts.append(cut_from(problem, part, subproblem.latest, wages.paid))
         return bound

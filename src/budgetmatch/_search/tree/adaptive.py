@@ -11,24 +11,24 @@ import numpy as np
 from budgetmatch._base.arrays import Array, among
 from budgetmatch._base.errors import SolverError
 from budgetmatch._problems.interface import NoSolution
-from budgetmatch._search.engines.schedule import run_engines
-from budgetmatch._search.ledger import Ledger
-from budgetmatch._search.nodes import Node
-from budgetmatch._search.reduced_instance import ReducedInstance
 from budgetmatch._search.task import Task
+from budgetmatch._search.tree.ledger import Ledger
+from budgetmatch._search.tree.nodes import Node
+from budgetmatch._search.tree.reduced_instance import ReducedInstance
+from budgetmatch._search.tree.schedule import run_engines
 
 
 def expand_adaptive(ledger: Ledger, node: Node) -> list[Node]:
     undecided = node.scope.free if node.scope else ledger.task.usable
     if node.excluded:
         undecided = undecided[~among(undecided, list(node.excluded), len(ledger.task.weight))]
-    reduced = ReducedInstance(ledger, node, undecided)
+    reduced = ReducedInstance.of(ledger, node, undecided)
     bracket, walk = reduced.solve(stop_early=True)
-    if len(walk) and not (reduced.settled or node.guessed or node.excluded):
+    if len(walk) and node.is_root and not reduced.settled:
         multiplier = reduced.multiplier(bracket.latest.prices)
         bare = node._replace(bound=reduced.bound, multiplier=multiplier, counted=True)
         branches = _branches(ledger.task, bare, reduced.free[walk])
-        ledger.offer_branches(list(filter(ledger.task.affords, branches)))
+        ledger.offer_branches([x for x in branches if x.is_affordable(ledger.task)])
     if not reduced.closed:
         try:
             node = run_engines(reduced, bracket)
@@ -56,5 +56,5 @@ def _is_undecided(task: Task, node: Node, element: int) -> bool:
     """A reduction may have just fixed the element, a neighbour of it, or dropped it."""
     if node.scope is None:
         return True
-    fits_in = task.rules.extends(task.chosen_at(node), np.array([element]))[0]
+    fits_in = task.rules.extends(node.chosen(task), np.array([element]))[0]
     return bool(fits_in) and element in node.scope.free

@@ -6,6 +6,7 @@ from budgetmatch._base.arrays import NO_EDGES
 from budgetmatch._base.errors import SolverError
 from budgetmatch._base.limits import limits
 from budgetmatch._problems.interface import NoSolution
+from budgetmatch._search.dual.lagrangian import Bracket
 from budgetmatch._search.engines import cardinality, core, divisors, halves, probing, slack, ties
 from budgetmatch._search.engines.interface import (
     Bound,
@@ -14,12 +15,12 @@ from budgetmatch._search.engines.interface import (
     Reduction,
     Solution,
     Split,
+    Subproblem,
 )
 from budgetmatch._search.engines.loads.search import try_all_loads, try_the_best_loads
-from budgetmatch._search.engines.variant import Variant
-from budgetmatch._search.lagrangian import Bracket
-from budgetmatch._search.nodes import Node, Scope
-from budgetmatch._search.reduced_instance import ReducedInstance
+from budgetmatch._search.tree.nodes import Node, Scope
+from budgetmatch._search.tree.reduced_instance import ReducedInstance
+from budgetmatch._search.tree.subproblem import SubproblemInstance
 
 # A problem lists the names that it supports.
 ENGINES: list[tuple[str, Engine]] = [
@@ -42,25 +43,26 @@ ENGINES: list[tuple[str, Engine]] = [
     ("loads", try_all_loads),
     ("probing", probing.reduce_by_probing),
 ]
-# The others would build on the node's own rules, or pose variants of a variant.
-_FOR_VARIANTS = {"core", "cardinality", "halves", "slack"}
+# Engines that may run on a subproblem. The others read the parent's conditions, or would recurse.
+_FOR_SUBPROBLEMS = {"core", "cardinality", "halves", "slack"}
 
 
 def run_engines(reduced: ReducedInstance, bracket: Bracket) -> Node:
     """What is left of the node, unless they close it."""
-    open_node, node = OpenNode(reduced, bracket), reduced.node
+    node = reduced.node
+    open_node = OpenNode(reduced, bracket, node.is_root, node.counted)
     for name, engine in ENGINES:
         if name not in reduced.problem.engines or reduced.closed:
             continue
-        if isinstance(reduced, Variant) and name not in _FOR_VARIANTS:
+        if isinstance(reduced, SubproblemInstance) and name not in _FOR_SUBPROBLEMS:
             continue
         for finding in engine(open_node):
             if isinstance(finding, Reduction):
                 node = _narrowed(reduced, finding)
-            elif isinstance(finding, Variant):
-                _solve(finding)
+            elif isinstance(finding, Subproblem):
+                solve_subproblem(reduced, finding)
             else:
-                take_finding(open_node, finding, name)
+                take_finding(reduced, open_node, finding, name)
     return node._replace(
         bound=reduced.bound,
         multiplier=reduced.multiplier(bracket.latest.prices),
@@ -68,21 +70,25 @@ def run_engines(reduced: ReducedInstance, bracket: Bracket) -> Node:
     )
 
 
-def _solve(variant: Variant) -> None:
-    """The engines only get one whose Lagrangian bound is better than the node's."""
-    before = variant.bound
+def solve_subproblem(parent: ReducedInstance, posed: Subproblem) -> None:
+    """The engines work on it only if its Lagrangian bound is better than the node's."""
+    reduced = SubproblemInstance(parent, posed)
+    before = reduced.bound
     try:
-        bracket, _ = variant.solve(stop_early=True)
+        bracket, _ = reduced.solve(stop_early=True)
     except NoSolution:
-        variant.lower_bound(variant.known, "its lack of solutions")
-        return
-    if variant.bound < before and not variant.settled:
-        run_engines(variant, bracket)
+        reduced.lower_bound(reduced.known, "its lack of solutions")
+    else:
+        if reduced.bound < before and not reduced.settled:
+            run_engines(reduced, bracket)
+    posed.bound, posed.latest = reduced.local_bound, reduced.latest
 
 
-def take_finding(node: OpenNode, finding: Solution | Split | Bound, engine: str) -> None:
+def take_finding(
+    reduced: ReducedInstance, node: OpenNode, finding: Solution | Split | Bound, engine: str
+) -> None:
     if isinstance(finding, Solution):
-        node.reduced.offer(finding.elements)
+        reduced.offer(finding.elements)
         node.latest_solution = finding.elements
         return
     if isinstance(finding, Split):
@@ -96,7 +102,7 @@ def take_finding(node: OpenNode, finding: Solution | Split | Bound, engine: str)
     else:
         finding.relaxation.bound = min(finding.relaxation.bound, finding.value)
     bound = min(max(part.bound for part in split) for split in node.splits)
-    node.reduced.lower_bound(bound, f"the engine {engine}")
+    reduced.lower_bound(bound, f"the engine {engine}")
 
 
 def _narrowed(reduced: ReducedInstance, reduction: Reduction) -> Node:

@@ -11,9 +11,10 @@ from budgetmatch._base.arrays import Array
 from budgetmatch._base.stopping import Interrupted
 from budgetmatch._model.question import Question
 from budgetmatch._problems.walks import loads_of
-from budgetmatch._search.stopgap.bound import bounds_at
-from budgetmatch._search.stopgap.outline import Loads, Outline
+from budgetmatch._search.fallback.bound import bounds_at
+from budgetmatch._search.fallback.outline import Loads, Outline
 from budgetmatch._search.task import Candidate, Task
+from budgetmatch._search.tree.ledger import lowered
 
 Merit = Callable[[Array | slice], Array]
 
@@ -22,9 +23,10 @@ _SORTED_PER_VERTEX, _FEWEST_SORTED, _MOST_SORTED = 8, 2**18, 2**20
 _SECONDS, _SECONDS_ONE_BY_ONE = 0.6, 0.2
 
 
-def quick_findings(question: Question, task: Task) -> tuple[list[Candidate], int | None]:
-    """The solutions and the least bound that a fraction of a second gives."""
-    solutions, bounds, deadline = [], [], time.monotonic() + _SECONDS
+def quick_findings(question: Question, task: Task, bound: int) -> tuple[list[Candidate], int]:
+    """The solutions that a fraction of a second gives, and the bound as far as it lowers that."""
+    solutions: list[Candidate] = []
+    deadline = time.monotonic() + _SECONDS
 
     def poll() -> None:
         if time.monotonic() > deadline:
@@ -35,8 +37,9 @@ def quick_findings(question: Question, task: Task) -> tuple[list[Candidate], int
             if isinstance(found, Candidate):
                 solutions.append(found)
             else:
-                bounds.append(found)
-    return solutions, min(bounds, default=None)
+                best = max(solutions, key=lambda solution: solution.weight, default=None)
+                bound = lowered(bound, found, best, "the greedy fallback")
+    return solutions, bound
 
 
 def _solutions_and_bounds(outline: Outline) -> Iterator[Candidate | int]:

@@ -6,8 +6,11 @@ from fractions import Fraction
 from itertools import count
 from typing import NamedTuple
 
-from budgetmatch._base.arrays import Array
+import numpy as np
+
+from budgetmatch._base.arrays import NO_EDGES, Array
 from budgetmatch._base.limits import limits
+from budgetmatch._search.task import Task
 
 
 class Scope(NamedTuple):
@@ -28,6 +31,25 @@ class Node(NamedTuple):
     multiplier: Fraction | None = None  # the parent's, where the search begins
     exact: bool = False  # rounded values no longer suffice here
     counted: bool = False  # the parent gained from a split by cardinality
+
+    @property
+    def is_root(self) -> bool:
+        """Nothing has been branched on. A reduction or rounding may bring the root back."""
+        return not (self.guessed or self.excluded or self.rank)
+
+    @property
+    def is_first_visit(self) -> bool:
+        """Of the root: no search has left it a multiplier yet."""
+        return self.multiplier is None
+
+    def chosen(self, task: Task) -> Array:
+        """The elements that all its solutions hold."""
+        scoped = self.scope.fixed if self.scope else NO_EDGES
+        return np.concatenate([task.rules.fixed, scoped, np.array(self.guessed, np.int64)])
+
+    def is_affordable(self, task: Task) -> bool:
+        """Rounding or a reduction can choose more than the budget allows."""
+        return task.cost.total(self.chosen(task)) <= task.budget
 
     @property
     def size(self) -> int:

@@ -1,14 +1,16 @@
 """What a stretch of search has found and proved."""
 
+import operator
 import time
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
 from budgetmatch._base.arrays import Array
+from budgetmatch._base.errors import SolverError
 from budgetmatch._base.stopping import Poll
-from budgetmatch._search.nodes import Node
 from budgetmatch._search.task import Candidate, Task
+from budgetmatch._search.tree.nodes import Node
 
 
 @dataclass
@@ -61,6 +63,18 @@ class Trace:
         """The one with the least bound. Among equals the least, which speaks of more budget."""
         bounds = ((t.at(t.multiplier, budget), t.multiplier) for t in self.tangents)
         return min(bounds, default=(0, None))[1]
+
+
+def lowered(bound: int, claim: int, found: Candidate | None, reason: str) -> int:
+    """The one place where a bound falls: `reason` has shown that no solution exceeds `claim`.
+
+    The claim must be an integer in the task's units. It is checked against `found`, which is one
+    of the solutions that it speaks of.
+    """
+    claim = operator.index(claim)
+    if found and claim < found.weight:
+        raise SolverError(f"the bound from {reason} is below a solution; please report this")
+    return min(bound, claim)
 
 
 class Ledger:

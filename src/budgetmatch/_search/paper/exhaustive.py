@@ -12,11 +12,11 @@ import numpy as np
 
 from budgetmatch._base.stopping import Interrupted
 from budgetmatch._problems.interface import NoSolution
-from budgetmatch._search.guessing.in_kernel import KernelGuesses, kernel_guesses
-from budgetmatch._search.ledger import Ledger
-from budgetmatch._search.nodes import Node
-from budgetmatch._search.reduced_instance import ReducedInstance
+from budgetmatch._search.paper.in_kernel import KernelGuesses, kernel_guesses
 from budgetmatch._search.task import Task
+from budgetmatch._search.tree.ledger import Ledger
+from budgetmatch._search.tree.nodes import Node
+from budgetmatch._search.tree.reduced_instance import ReducedInstance
 
 # Counts of more digits are rounded.
 _EXACT_DIGITS = 15
@@ -24,7 +24,7 @@ _EXACT_DIGITS = 15
 
 def expand_exhaustive(ledger: Ledger, node: Node) -> list[Node]:
     task = ledger.task
-    if node.multiplier is None:
+    if node.is_first_visit:
         return _solve_guess(ledger, node)
     kernel = kernel_guesses(task)
     if kernel:
@@ -53,7 +53,7 @@ def expand_exhaustive(ledger: Ledger, node: Node) -> list[Node]:
 
 def _next_extension(task: Task, node: Node) -> list[tuple[int, int]]:
     """The first element from the node's rank on that the guess can take, after its rank."""
-    chosen = task.chosen_at(node)
+    chosen = node.chosen(task)
     room = task.budget - task.cost.total(chosen)
     lighter = task.heaviest_first[node.rank :]
     fits = task.cost_grid.counts[lighter] <= room // task.cost_grid.step
@@ -81,7 +81,7 @@ def _solve_guess(ledger: Ledger, node: Node, kernel: KernelGuesses | None = None
     complete, lighter = len(node.guessed) >= task.guess_size, task.heaviest_first[node.rank :]
     for exact in (False, True):
         try:
-            reduced = ReducedInstance(ledger, node._replace(exact=exact), lighter)
+            reduced = ReducedInstance.of(ledger, node._replace(exact=exact), lighter)
             bracket, _ = reduced.solve(stop_early=False)
         except NoSolution:
             ledger.work.guesses_solved += 1

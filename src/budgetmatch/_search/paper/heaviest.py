@@ -5,17 +5,17 @@ After p guesses no free element weighs more than 1/p of them, so the patch close
 
 import numpy as np
 
-from budgetmatch._search.guessing.in_kernel import KernelGuesses, kernel_guesses
-from budgetmatch._search.ledger import Ledger
-from budgetmatch._search.nodes import Node
-from budgetmatch._search.reduced_instance import ReducedInstance
+from budgetmatch._search.paper.in_kernel import KernelGuesses, kernel_guesses
+from budgetmatch._search.tree.ledger import Ledger
+from budgetmatch._search.tree.nodes import Node
+from budgetmatch._search.tree.reduced_instance import ReducedInstance
 
 
 def expand_heaviest(ledger: Ledger, node: Node) -> list[Node]:
-    if node.multiplier is not None and (kernel := kernel_guesses(ledger.task)):
+    if not node.is_first_visit and (kernel := kernel_guesses(ledger.task)):
         return _expand_in_kernel(ledger, node, kernel)
     undecided = ledger.task.heaviest_first[node.rank :]
-    reduced = ReducedInstance(ledger, node, undecided)
+    reduced = ReducedInstance.of(ledger, node, undecided)
     bracket, _ = reduced.solve(stop_early=True)
     ledger.work.guesses_solved += 1
     if reduced.closed:

@@ -6,7 +6,7 @@ from cases import VALUES, assert_feasible, family_case, small_case
 
 import budgetmatch as bm
 from budgetmatch import matroids
-from budgetmatch._search.stopgap import greedy
+from budgetmatch._search.fallback import greedy
 
 pytestmark = pytest.mark.usefixtures("counted_clock")
 

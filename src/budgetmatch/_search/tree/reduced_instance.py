@@ -11,12 +11,12 @@ from budgetmatch._base.arrays import NO_EDGES, Array
 from budgetmatch._base.errors import SolverError
 from budgetmatch._base.limits import limits
 from budgetmatch._base.stopping import Poll
-from budgetmatch._problems.interface import Prices, Response
-from budgetmatch._search.lagrangian import Bracket, search_multiplier
-from budgetmatch._search.ledger import Ledger, Tangent
-from budgetmatch._search.megiddo import search_parametrically
-from budgetmatch._search.nodes import Node
+from budgetmatch._problems.interface import Prices, Problem, Response
+from budgetmatch._search.dual.lagrangian import Bracket, search_multiplier
+from budgetmatch._search.dual.megiddo import search_parametrically
 from budgetmatch._search.task import Candidate, Task, cutoff_for
+from budgetmatch._search.tree.ledger import Ledger, Tangent, lowered
+from budgetmatch._search.tree.nodes import Node
 
 # The root's multiplier is reported: exact on few elements, and else with z this near its least.
 _MULTIPLIER_GAP = Fraction(1, 1000)
@@ -34,19 +34,34 @@ class ReducedInstance:
     steer the search, but only the ledger's exact incumbent closes a node.
     """
 
-    def __init__(self, ledger: Ledger, node: Node, candidates: Array) -> None:
-        task, chosen = ledger.task, ledger.task.chosen_at(node)
+    # Whoever builds the instance sets these, once the steps and the chosen totals are known.
+    free: Array
+    problem: Problem
+    budget: int
+
+    def __init__(self, ledger: Ledger, node: Node, chosen: Array) -> None:
+        task = ledger.task
         self.ledger, self.node, self.chosen = ledger, node, chosen
         self.rounded = task.rounded and not node.exact
-        self._is_root = node.multiplier is None
         self._chosen_weight, self._chosen_cost = task.weight.total(chosen), task.cost.total(chosen)
+        self.weight_step = 1 if node.exact else task.weight_grid.step
+        self.cost_step = 1 if node.exact else task.cost_grid.step
+        self.bound = node.bound  # in the task's units, with the chosen elements
+        self.found: Candidate | None = None  # the best solution seen here
+        self._found_weight: int | None = None  # the most that one seemed to weigh when rounded
+        self.responses: list[Response] = []  # without their duals, which are large
+        self.latest: Response | None = None
+
+    @classmethod
+    def of(cls, ledger: Ledger, node: Node, candidates: Array) -> Self:
+        """Its free elements are the candidates that go with the chosen ones, and fit the budget."""
+        task = ledger.task
+        self = cls(ledger, node, chosen := node.chosen(task))
         if len(chosen):
             candidates = candidates[task.rules.extends(chosen, candidates)]
         if node.exact:
-            self.weight_step = self.cost_step = 1
             cost = np.array(task.cost.units(candidates), object)
         else:
-            self.weight_step, self.cost_step = task.weight_grid.step, task.cost_grid.step
             cost = task.cost_grid.counts[candidates]
         self.budget = self.local_budget(task.budget)
         fits = cost <= self.budget
@@ -55,18 +70,14 @@ class ReducedInstance:
             weight = np.array(task.weight.units(self.free), object)
         else:
             weight = task.weight_grid.counts[self.free]
-        self.problem = task.rules.restrict(chosen, self.free, weight, cost)
-        self.bound = node.bound  # in the task's units, with the chosen elements
-        self.found: Candidate | None = None  # the best solution seen here
-        self._found_weight: int | None = None  # the most that one seemed to weigh when rounded
-        self.responses: list[Response] = []  # without their duals, which are large
-        self._latest: Response | None = None
+        self.problem = self.with_values(weight, cost)
+        return self
 
     @classmethod
     def whole(cls, task: Task, known: Candidate, poll: Poll, exact: bool) -> Self:
         """With nothing guessed, for those who only want its oracle."""
         node = Node(task.first_bound(), multiplier=Fraction(0), exact=exact)
-        return cls(Ledger(task, known, poll), node, task.usable)
+        return cls.of(Ledger(task, known, poll), node, task.usable)
 
     @property
     def cutoff(self) -> int:
@@ -113,7 +124,7 @@ class ReducedInstance:
 
     def total(self, weight: int) -> int:
         """In the task's units, with the chosen elements."""
-        return self._chosen_weight + weight * self.weight_step
+        return self._chosen_weight + operator.index(weight) * self.weight_step
 
     def total_cost(self, cost: int) -> int:
         return self._chosen_cost + cost * self.cost_step
@@ -122,21 +133,29 @@ class ReducedInstance:
         return np.concatenate([self.chosen, self.free[elements]])
 
     def lower_bound(self, bound: int, reason: str) -> None:
-        """The one place where this bound falls: no solution here exceeds `bound`.
-
-        It is an integer in this instance's units, and is checked against the best solution seen.
-        """
-        claim = self.total(operator.index(bound))
-        if self.found and claim < self.found.weight:
-            raise SolverError(f"the bound from {reason} is below a solution; please report this")
-        self.bound = self.ledger.node_bound = min(self.bound, claim)
+        """No solution here exceeds `bound`, which is in this instance's units."""
+        self.bound = lowered(self.bound, self.total(bound), self.found, reason)
+        self.ledger.node_bound = self.bound
         self._note()
 
-    def oracle(self, prices: Prices) -> Response:
-        self.ledger.poll()
+    @property
+    def poll(self) -> Poll:
+        return self.ledger.poll
+
+    def count_call(self) -> None:
         self.ledger.work.oracle_calls += 1
-        earlier = self._latest
-        self._latest = latest = self.problem.respond(prices, earlier, self.ledger.poll)
+
+    def with_values(self, weight: Array, cost: Array) -> Problem:
+        return self.ledger.task.rules.restrict(self.chosen, self.free, weight, cost)
+
+    def is_solution(self, elements: Array) -> bool:
+        return self.ledger.task.rules.is_solution(self.solution(elements))
+
+    def oracle(self, prices: Prices) -> Response:
+        self.poll()
+        self.count_call()
+        earlier = self.latest
+        self.latest = latest = self.problem.respond(prices, earlier, self.ledger.poll)
         if earlier and earlier.value(prices) > latest.value(prices):
             raise SolverError("the oracle's answer is worse than its last one; please report this")
         self.responses.append(latest._replace(duals=None))
@@ -162,11 +181,13 @@ class ReducedInstance:
         poll = self.ledger.poll
         for bracket in self._search():
             self.lower_bound(bracket.bound, "the Lagrangian relaxation")
-            if self._is_root:
+            if self.node.is_first_visit:
                 self.ledger.trace.tangents.append(self.tangent(bracket.latest))
             if stop_early:
                 self._improve(bracket)
-                if self.closed and not (self._is_root and self._multiplier_is_rough(bracket)):
+                if self.closed and not (
+                    self.node.is_first_visit and self._multiplier_is_rough(bracket)
+                ):
                     return bracket, NO_EDGES
         assert bracket.light
         if bracket.heavy is None:
@@ -186,7 +207,7 @@ class ReducedInstance:
         return search_multiplier(self.problem, self.oracle, self.budget, hint, self.ledger.poll)
 
     def _note(self) -> None:
-        if self._is_root:
+        if self.node.is_first_visit:
             self.ledger.trace.note(self.ledger.best.weight, self.bound)
 
     def tangent(self, response: Response) -> Tangent:
@@ -208,6 +229,8 @@ class ReducedInstance:
         if light.weight > self.local(self.ledger.best.weight):
             self.offer(light.elements)
         worth_combining = bracket.optimal or len(self.free) >= limits.many_elements
-        wanted = not self.closed or (self._is_root and self._multiplier_is_rough(bracket))
+        wanted = not self.closed or (
+            self.node.is_first_visit and self._multiplier_is_rough(bracket)
+        )
         if heavy and worth_combining and wanted:
             self.offer(self.problem.combine(light, heavy, self.budget, self.ledger.poll))

@@ -12,7 +12,7 @@ from fractions import Fraction
 import numpy as np
 
 from budgetmatch._base.arrays import Array
-from budgetmatch._search.stopgap.outline import Loads, Outline
+from budgetmatch._search.fallback.outline import Loads, Outline
 
 _MARGIN = 2.0**-44
 _MOST_SORTED = 2**20

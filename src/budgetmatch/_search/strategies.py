@@ -1,14 +1,14 @@
 """One step down the guess tree, under any strategy."""
 
 from budgetmatch._problems.interface import NoSolution
-from budgetmatch._search.guessing.adaptive import expand_adaptive
-from budgetmatch._search.guessing.exhaustive import expand_exhaustive
-from budgetmatch._search.guessing.heaviest import expand_heaviest
-from budgetmatch._search.guessing.in_kernel import kernel_guesses
-from budgetmatch._search.ledger import Ledger
-from budgetmatch._search.nodes import Node
+from budgetmatch._search.paper.exhaustive import expand_exhaustive
+from budgetmatch._search.paper.heaviest import expand_heaviest
+from budgetmatch._search.paper.in_kernel import kernel_guesses
 from budgetmatch._search.task import Task
-from budgetmatch._search.unbudgeted import expand_unbudgeted
+from budgetmatch._search.tree.adaptive import expand_adaptive
+from budgetmatch._search.tree.ledger import Ledger
+from budgetmatch._search.tree.nodes import Node
+from budgetmatch._search.tree.unbudgeted import expand_unbudgeted
 
 _STRATEGIES = {
     "adaptive": expand_adaptive,
@@ -34,7 +34,7 @@ def expand(ledger: Ledger, node: Node) -> list[Node]:
     `closed_bound`, and the best solution of the nodes returned.
     """
     task, ledger.node_bound = ledger.task, node.bound
-    if node.multiplier is None and task.is_one_call:
+    if node.is_first_visit and task.is_one_call:
         return expand_unbudgeted(ledger, node)
     if prunes(task) and node.bound <= ledger.cutoff:
         ledger.work.guesses_pruned += 1
@@ -46,5 +46,5 @@ def expand(ledger: Ledger, node: Node) -> list[Node]:
         ledger.work.guesses_pruned += 1
         return []
     if task.rounded or (children and children[0].scope):
-        return list(filter(task.affords, children))
+        return [child for child in children if child.is_affordable(task)]
     return children

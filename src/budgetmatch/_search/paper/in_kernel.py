@@ -13,11 +13,12 @@ from budgetmatch._base import _kernel
 from budgetmatch._base.arrays import Array
 from budgetmatch._base.errors import SolverError
 from budgetmatch._problems.matching import Matchings
-from budgetmatch._search.ledger import Ledger
-from budgetmatch._search.nodes import Node
-from budgetmatch._search.task import Task
+from budgetmatch._search.task import Candidate, Task
+from budgetmatch._search.tree.ledger import Ledger, lowered
+from budgetmatch._search.tree.nodes import Node
 
 _LARGEST = 2**62 - 1
+_REASON = "the kernel's Lagrangian search"
 # Guesses are taken in batches of about this many edges in all, and at most this many guesses.
 _BATCH_EDGES = 100_000
 _LARGEST_BATCH = 64
@@ -57,9 +58,7 @@ class KernelGuesses:
         )
         bound = self._fixed_weight + bound * self._weight_step
         ledger.work.oracle_calls += calls
-        if best is not None:
-            self._offer(ledger, best, bound)
-        return reduced, min(bound, node.bound), ratio, free
+        return reduced, lowered(node.bound, bound, self._offer(ledger, best), _REASON), ratio, free
 
     def follow_agreement(
         self, ledger: Ledger, reduced: _kernel.ReducedInstance, bound: int
@@ -68,21 +67,22 @@ class KernelGuesses:
         known, cutoff = self._incumbent(ledger)
         dissents, best, calls = reduced.follow_agreement(self.batch, known, cutoff, ledger.poll)
         ledger.work.oracle_calls += calls
-        if best is not None:
-            self._offer(ledger, best, bound)
+        lowered(bound, bound, self._offer(ledger, best), _REASON)
         fixed, step = self._fixed_weight, self._weight_step
         return [
-            (rank, edge, held, min(bound, fixed + own * step), ratio, searched)
+            (rank, edge, held, lowered(bound, fixed + own * step, None, _REASON), ratio, searched)
             for rank, edge, held, own, ratio, searched in dissents
         ]
 
     def multiplier(self, ratio: Ratio) -> Fraction:
         return Fraction(ratio[0] * self._weight_step, ratio[1] * self._cost_step)
 
-    def _offer(self, ledger: Ledger, edges: Array, bound: int) -> None:
-        found = ledger.offer(np.concatenate([self._fixed, edges]))
-        if found is None or found.weight > bound:
-            raise SolverError("a solution exceeds its bound or the budget; please report this")
+    def _offer(self, ledger: Ledger, edges: Array | None) -> Candidate | None:
+        if edges is None:
+            return None
+        if (found := ledger.offer(np.concatenate([self._fixed, edges]))) is None:
+            raise SolverError("the kernel's solution exceeds the budget; please report this")
+        return found
 
     def _incumbent(self, ledger: Ledger) -> tuple[tuple[int, int], int]:
         """Its weight and cost, and the cutoff."""

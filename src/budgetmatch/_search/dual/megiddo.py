@@ -23,7 +23,7 @@ from budgetmatch._problems.interface import (
     Symbolic,
     cheapest,
 )
-from budgetmatch._search.lagrangian import Bracket, Respond
+from budgetmatch._search.dual.lagrangian import Bracket, Respond
 
 
 def search_parametrically(

@@ -11,8 +11,8 @@ from budgetmatch._base.limits import limits
 from budgetmatch._problems.interface import Prices, Response
 from budgetmatch._problems.matching import MatchingProblem, Matchings
 from budgetmatch._search.grid import Grid, make_grid
-from budgetmatch._search.ledger import Ledger, Tangent
-from budgetmatch._search.nodes import Node, Scope
+from budgetmatch._search.tree.ledger import Ledger, Tangent, lowered
+from budgetmatch._search.tree.nodes import Node, Scope
 
 
 def expand_unbudgeted(ledger: Ledger, root: Node) -> list[Node]:
@@ -30,7 +30,7 @@ def expand_unbudgeted(ledger: Ledger, root: Node) -> list[Node]:
     found = ledger.offer(response.elements)
     assert found
     bound = response.weight * grid.step if grid.rounded else found.weight
-    ledger.node_bound = min(root.bound, bound)
+    ledger.node_bound = lowered(root.bound, bound, found, "the oracle")
     ledger.trace.tangents.append(Tangent(Fraction(0), bound, found.cost))
     ledger.trace.note(ledger.best.weight, ledger.node_bound)
     left = []

@@ -1,0 +1,1 @@
+"""Multipliers, and the bounds that they give."""

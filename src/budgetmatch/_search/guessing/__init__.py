@@ -1,1 +1,0 @@
-"""The tree of guesses, and the three strategies that grow it."""
