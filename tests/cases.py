@@ -1,9 +1,11 @@
-"""Small seeded instances, and brute force on them. Nothing here uses the solver's logic."""
+"""Small seeded instances, and checks of their results. Nothing here uses the solver's logic."""
 
 import random
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
+
+from brute_force import exact, exact_edges, matchings
 
 import budgetmatch as bm
 from budgetmatch._base.stopping import never_stop
@@ -38,10 +40,6 @@ VALUES = {
 }
 
 
-def exact(number):
-    return Fraction(repr(number)) if isinstance(number, float) else Fraction(number)
-
-
 class Small(NamedTuple):
     u: list
     v: list
@@ -55,15 +53,8 @@ class Small(NamedTuple):
 
     def matchings(self):
         """Every matching within the budget, as (edges, weight, cost)."""
-        found = [((), frozenset(), Fraction(0), Fraction(0))]
-        for e, (u, v, weight, cost) in enumerate(zip(*self[:4], strict=True)):
-            weight, cost = exact(weight), exact(cost)
-            found += [
-                ((*edges, e), used | {u, v}, w + weight, c + cost)
-                for edges, used, w, c in found
-                if u != v and u not in used and v not in used and c + cost <= self.budget
-            ]
-        return [(edges, w, c) for edges, _, w, c in found]
+        found = matchings(exact_edges(*self[:4]), budget=self.budget)
+        return [(edges, weight, cost) for edges, (weight, cost) in found.items()]
 
     def optimum(self):
         return max(weight for _, weight, _ in self.matchings())

@@ -10,6 +10,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
+from brute_force import solutions_of
 from cases import root_for
 from differential.question import Question
 
@@ -101,13 +102,3 @@ def _with_structure(r, kind, values):
         capacities=tuple((v, r.choice([1, 2, 2, 3])) for v in sorted(question.vertices)),
         at_least=tuple((v, 1) for v in some if kind == "least loads"),
     )
-
-
-def solutions_of(question):
-    sets, edges = [()], question.edges
-    for new in range(len(edges)):
-        sets += [(*s, new) for s in sets if question.allows([edges[e] for e in (*s, new)])]
-    return {
-        s: (sum(edges[e][2] for e in s), sum(edges[e][3] for e in s))
-        for s in filter(question.demands(), sets)
-    }

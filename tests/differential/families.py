@@ -4,8 +4,10 @@ import random
 from decimal import Decimal
 from fractions import Fraction
 
+from brute_force import exact
+
 from .proofs import PROVABLE
-from .question import Question, exact
+from .question import Question
 from .reference import MOST_EDGES_FOR_BRUTE_FORCE, pareto_front
 from .trial import Leg, Trial
 

@@ -3,12 +3,13 @@
 import math
 from fractions import Fraction
 
+from brute_force import exact
+
 import budgetmatch as bm
 from budgetmatch._base.stopping import Stopper
 from budgetmatch._proof.certificate import Claim
 from budgetmatch._run.proof_pass import ProofPass
 
-from .question import exact
 from .reference import Undecided
 
 PROVABLE = ("matching", "assignment", "forest", "tree")

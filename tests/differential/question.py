@@ -1,36 +1,15 @@
 """What a trial asks, and the definition of a solution. Nothing here uses the solver."""
 
 from collections import Counter
-from fractions import Fraction
 from typing import NamedTuple
+
+from brute_force import is_forest
 
 COLOURS, OF_EACH_COLOUR = 3, 2
 
 
-def exact(number):
-    return Fraction(repr(number)) if isinstance(number, float) else Fraction(number)
-
-
 def colour(edge):
     return (edge[0] + 2 * edge[1]) % COLOURS
-
-
-def acyclic(edges):
-    """The edges that close no cycle with those kept before them."""
-    parent = {}
-    for edge in edges:
-        a, b = edge[:2]
-        while a in parent:
-            a = parent[a]
-        while b in parent:
-            b = parent[b]
-        if a != b:
-            parent[a] = b
-            yield edge
-
-
-def is_forest(edges):
-    return sum(1 for _ in acyclic(edges)) == len(edges)
 
 
 class Question(NamedTuple):

@@ -5,8 +5,7 @@ from fractions import Fraction
 from functools import lru_cache
 
 import networkx as nx
-
-from .question import acyclic, exact
+from brute_force import acyclic, exact, solutions_of, undominated
 
 MOST_EDGES_FOR_BRUTE_FORCE = 16
 MOST_EDGES = 300
@@ -35,17 +34,9 @@ def _in_integers(question):
 
 @lru_cache(maxsize=4)
 def _solutions(question):
-    """By brute force: the cost, merit and size of each, the cheapest and then the best first."""
+    """By brute force: the merit and cost of each in integers, and the two units."""
     edges, per_weight, per_cost = _in_integers(question)
-    sets, is_solution = [((), 0, 0)], question.demands()
-    for edge in edges:
-        sets += [
-            (larger, cost + edge[3], merit + edge[2])
-            for chosen, cost, merit in sets
-            if question.allows(larger := (*chosen, edge))
-        ]
-    found = ((c, -merit, len(x)) for x, c, merit in sets if is_solution([edge[4] for edge in x]))
-    return sorted(found), per_weight, per_cost
+    return solutions_of(question._replace(edges=edges)), per_weight, per_cost
 
 
 def most_edges(question, budget):
@@ -53,7 +44,8 @@ def most_edges(question, budget):
     if question.cover != "most":
         return None
     solutions, _, per_cost = _solutions(question)
-    fitting = (size for cost, _, size in solutions if budget is None or cost <= budget * per_cost)
+    room = math.inf if budget is None else budget * per_cost
+    fitting = (len(s) for s, (_, cost) in solutions.items() if cost <= room)
     return max(fitting, default=None)
 
 
@@ -61,10 +53,7 @@ def most_edges(question, budget):
 def pareto_front(question, size=None):
     """The cost and merit of each undominated solution, both rising."""
     solutions, per_weight, per_cost = _solutions(question)
-    front = []
-    for cost, lack, count in solutions:
-        if size in (None, count) and (not front or -lack > front[-1][1]):
-            front.append((cost, -lack))
+    front = undominated(both for s, both in solutions.items() if size in (None, len(s)))
     return [(Fraction(cost, per_cost), Fraction(merit, per_weight)) for cost, merit in front]
 
 

@@ -1,6 +1,7 @@
 """Makes a failing trial as small as it can while it still fails in the same way."""
 
-from .question import exact
+from brute_force import exact
+
 from .reference import Undecided
 from .trial import fault_in
 

@@ -11,6 +11,8 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import NamedTuple
 
+from brute_force import exact, is_forest
+
 import budgetmatch as bm
 from budgetmatch import matroids
 from budgetmatch._base import stopping
@@ -20,7 +22,7 @@ from budgetmatch._base.limits import starved
 
 from .crowd import crowded
 from .proofs import check_by_proof, check_no_solution, proven_by
-from .question import OF_EACH_COLOUR, Question, colour, exact, is_forest
+from .question import OF_EACH_COLOUR, Question, colour
 from .reference import (
     MOST_EDGES_FOR_BRUTE_FORCE,
     Undecided,

@@ -2,16 +2,12 @@
 
 from itertools import pairwise
 
-from cases import assert_feasible, exact
+from brute_force import exact, exact_edges, matchings, undominated
+from cases import assert_feasible
 
 
 def pareto_front(case):
-    everything = case._replace(budget=sum(map(exact, case.cost)))
-    front = []
-    for cost, negated in sorted((cost, -weight) for _, weight, cost in everything.matchings()):
-        if not front or -negated > front[-1][1]:
-            front.append((cost, -negated))
-    return front
+    return undominated(matchings(exact_edges(*case[:4])).values())
 
 
 def optimum(front, budget):

@@ -42,15 +42,6 @@ def random_cover(rng, vertices):
     return [v for v in range(vertices) if rng.random() < share]
 
 
-def matchings(edges, covered=()):
-    """Every matching that covers these vertices, as a tuple of positions."""
-    found = [((), frozenset())]
-    for e, (u, v, *_) in enumerate(edges):
-        if u != v:
-            found += [((*m, e), ends | {u, v}) for m, ends in found if not ends & {u, v}]
-    return [matching for matching, ends in found if ends.issuperset(covered)]
-
-
 def kernel_graph(vertices, edges, as_lists=False, covered=None):
     u, v, weight, cost = ([edge[i] for edge in edges] for i in range(4))
     if not as_lists and all(-(2**63) <= value < 2**63 for value in weight + cost):

@@ -3,9 +3,9 @@
 import random
 
 import pytest
+from brute_force import matchings
 from kernel.graphs import (
     WEIGHTS,
-    matchings,
     priced,
     random_cover,
     random_edges,

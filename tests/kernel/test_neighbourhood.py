@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
-from kernel.graphs import kernel_graph, matchings, priced, random_cover, random_edges
+from brute_force import matchings
+from kernel.graphs import kernel_graph, priced, random_cover, random_edges
 
 from budgetmatch._base import _kernel
 
@@ -162,7 +163,7 @@ def test_accepts_the_optimal_matchings_and_no_others(draw):
         edges = random_edges(rng, vertices, rng.randint(3, 11), draw)
         graph = kernel_graph(vertices, edges)
         solution = graph.heaviest_matching()
-        weights = {m: sum(edges[e][2] for e in m) for m in matchings(edges)}
+        weights = {m: weight for m, (weight, _) in matchings(edges).items()}
         for matching, weight in weights.items():
             verdicts.add(is_optimal := weight == max(weights.values()))
             if is_optimal:

@@ -3,11 +3,10 @@
 import random
 from collections import Counter
 from fractions import Fraction
-from itertools import combinations
 from typing import NamedTuple
 
-import networkx as nx
-from cases import VALUES, exact
+from brute_force import exact, independent_sets, is_forest, totals
+from cases import VALUES
 
 from budgetmatch import matroids
 from budgetmatch._base.stopping import never_stop
@@ -15,15 +14,6 @@ from budgetmatch._model.question import intersection_question
 from budgetmatch._model.settings import Method
 from budgetmatch._model.statement import Statement
 from budgetmatch._run.run import Run
-
-
-def is_forest(edges):
-    parts = nx.utils.UnionFind()
-    for u, v in edges:
-        if parts[u] == parts[v]:
-            return False
-        parts.union(u, v)
-    return True
 
 
 def has_full_rank(vectors):
@@ -61,7 +51,7 @@ def unit_partition(r, m):
 def graphic(r, m):
     n = r.randint(3, 7)
     edges = [(r.randrange(n), r.randrange(n)) for _ in range(m)]
-    return matroids.GraphicMatroid(edges), lambda s: is_forest(edges[e] for e in s)
+    return matroids.GraphicMatroid(edges), lambda s: is_forest([edges[e] for e in s])
 
 
 def linear(r, m):
@@ -109,30 +99,14 @@ class Pair(NamedTuple):
         return max(weight for weight, cost in self.common.values() if cost <= self.budget)
 
 
-def totals(sets, weight, cost):
-    return {s: tuple(sum(exact(column[e]) for e in s) for column in (weight, cost)) for s in sets}
-
-
-def independent_sets(m, holds):
-    found = [()]
-    for e in range(m):
-        found += [(*s, e) for s in found if holds((*s, e))]
-    return found
-
-
 def pair_case(one, other, seed, values="uniform", m=9):
     r = random.Random(f"{one} {other} {seed} {values}")
     (first, in_first), (second, in_second) = KINDS[one](r, m), KINDS[other](r, m)
     weight, cost = map(list, zip(*(VALUES[values](r) for _ in range(m)), strict=True))
-    common = totals(independent_sets(m, lambda s: in_first(s) and in_second(s)), weight, cost)
+    sets = independent_sets(m, lambda s: in_first(s) and in_second(s))
+    common = totals(sets, [*map(exact, weight)], [*map(exact, cost)])
     budget = max(common.values())[1] * Fraction(r.randint(35, 100), 100)
     return Pair(first, second, weight, cost, budget, common)
-
-
-def spanning_trees(case):
-    size = len({*case.u, *case.v}) - 1
-    edges = list(zip(case.u, case.v, strict=True))
-    return [s for s in combinations(range(len(edges)), size) if is_forest(edges[e] for e in s)]
 
 
 def assert_within(result, solutions, budget, epsilon):

@@ -9,8 +9,9 @@ import random
 
 import numpy as np
 import pytest
+from brute_force import solutions_of
 from differential.families import rival_question
-from tied import KINDS, Tied, solutions_of, tied_case
+from tied import KINDS, Tied, tied_case
 
 from budgetmatch._base.limits import limits
 from budgetmatch._base.stopping import never_stop

@@ -3,8 +3,9 @@ from itertools import combinations_with_replacement, product
 
 import numpy as np
 import pytest
+from brute_force import independent_sets
 from cases import VALUES, family_case
-from matroids.kinds import KINDS, assert_within, independent_sets, pair_case
+from matroids.kinds import KINDS, assert_within, pair_case
 
 import budgetmatch as bm
 from budgetmatch._base.arrays import NO_EDGES

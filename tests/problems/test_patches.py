@@ -4,7 +4,8 @@ import random
 
 import numpy as np
 import pytest
-from tied import KINDS, Tied, solutions_of, tied_case
+from brute_force import solutions_of
+from tied import KINDS, Tied, tied_case
 
 from budgetmatch._base.limits import limits
 from budgetmatch._base.stopping import never_stop

@@ -1,13 +1,14 @@
 import json
 import random
-from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 
 import networkx as nx
 import pytest
+from brute_force import exact_edges, solutions_of
 from cases import VALUES, family_case, small_case, write_csv
-from matroids.kinds import assert_within, independent_sets, is_forest, spanning_trees, totals
+from differential.question import Question
+from matroids.kinds import assert_within
 
 import budgetmatch as bm
 from budgetmatch._cli.main import main
@@ -15,14 +16,8 @@ from budgetmatch._cli.main import main
 RUNS = [("adaptive", 0), ("adaptive", 0.05), ("heaviest", 0.01), ("exhaustive", 0.5)]
 
 
-def solutions_of(case, holds):
-    edges = list(zip(case.u, case.v, strict=True))
-    sets = independent_sets(len(edges), lambda s: holds([edges[e] for e in s]))
-    return totals(sets, case.weight, case.cost)
-
-
-def is_branching(arcs):
-    return is_forest(arcs) and len({head for _, head in arcs}) == len(arcs)
+def solutions_for(case, problem, **conditions):
+    return solutions_of(Question(exact_edges(*case[:4]), problem, **conditions))
 
 
 def check(case, solutions, strategy, epsilon, **asked):
@@ -34,11 +29,11 @@ def check(case, solutions, strategy, epsilon, **asked):
 
 
 @pytest.mark.parametrize("values", VALUES)
-@pytest.mark.parametrize(("problem", "holds"), [("forest", is_forest), ("branching", is_branching)])
-def test_forests_and_branchings_match_brute_force(values, problem, holds):
+@pytest.mark.parametrize("problem", ["forest", "branching"])
+def test_forests_and_branchings_match_brute_force(values, problem):
     for seed in range(8):
         case = small_case(values, seed, vertices=6, edges=11)
-        check(case, solutions_of(case, holds), *RUNS[seed % 4], problem=problem)
+        check(case, solutions_for(case, problem), *RUNS[seed % 4], problem=problem)
 
 
 @pytest.mark.parametrize("values", VALUES)
@@ -47,11 +42,7 @@ def test_assignments_match_brute_force(values):
         case, r = small_case(values, seed, vertices=4, edges=11), random.Random(seed)
         case = case._replace(v=[f"job {v}" for v in case.v], budget=2 * case.budget)
         capacity = {label: r.randint(0, 3) for label in [*case.u, *case.v]}
-
-        def holds(edges, capacity=capacity):
-            return all(n <= capacity[x] for x, n in Counter(x for e in edges for x in e).items())
-
-        solutions = solutions_of(case, holds)
+        solutions = solutions_for(case, "assignment", capacities=tuple(capacity.items()))
         check(case, solutions, *RUNS[seed % 4], problem="assignment", capacity=capacity)
 
 
@@ -72,7 +63,7 @@ def connected_case(values, seed):
 def test_trees_match_brute_force(values, minimize):
     for seed in range(12):
         case = connected_case(values, seed)
-        trees = totals(spanning_trees(case), case.weight, case.cost)
+        trees = solutions_for(case, "tree")
         costs = sorted(cost for _, cost in trees.values())
         case = case._replace(budget=costs[len(costs) * (seed % 3) // 4])
         check(case, trees, *RUNS[seed % 4], problem="tree", minimize=minimize)
@@ -94,7 +85,7 @@ def test_one_huge_edge_does_not_loosen_a_trees_guarantee(minimize):
 
 def test_when_no_tree_fits_the_least_budget_is_given(tmp_path, capsys):
     case = connected_case("decimal", 1)
-    least = min(cost for _, cost in totals(spanning_trees(case), case.weight, case.cost).values())
+    least = min(cost for _, cost in solutions_for(case, "tree").values())
     with pytest.raises(bm.InfeasibleError) as caught:
         bm.solve(case.instance, least - Fraction(1, 1000), problem="tree")
     assert caught.value.least_budget == least

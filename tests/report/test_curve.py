@@ -2,9 +2,10 @@ from fractions import Fraction
 from itertools import pairwise, product
 
 import pytest
-from cases import VALUES, Small, exact, family_case, small_case
+from brute_force import exact
+from cases import VALUES, Small, family_case, small_case
 from matroids.kinds import KINDS, pair_case
-from report.brute_force import PROBLEMS, problem_case
+from report.problem_cases import PROBLEMS, problem_case
 
 import budgetmatch as bm
 from budgetmatch._report.curve import contradicts_search, curve_of

@@ -7,6 +7,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from brute_force import matchings
 from cases import root_for
 
 import budgetmatch as bm
@@ -77,14 +78,15 @@ def graph_with_wages(r, two_sides, minimize):
 def all_solutions(problem):
     """Of any size and cost, as tuples of elements, weight, cost and loads."""
     least, room = (limit.tolist() for limit in problem.load_limits)
-    found = [((), 0, 0, (0,) * problem.vertices)]
     columns = (x.tolist() for x in (problem.u, problem.v, problem.weight, problem.cost))
-    for e, (u, v, weight, cost) in enumerate(zip(*columns, strict=True)):
-        found += [
-            ((*taken, e), w + weight, c + cost, tuple(x + (at in (u, v)) for at, x in enumerate(n)))
-            for taken, w, c, n in found
-            if n[u] < room[u] and n[v] < room[v]
-        ]
+    edges, found = list(zip(*columns, strict=True)), []
+    covered = [vertex for vertex, load in enumerate(least) if load]
+    for taken, totals in matchings(edges, covered, capacities=enumerate(room)).items():
+        loads = [0] * problem.vertices
+        for e in taken:
+            loads[edges[e][0]] += 1
+            loads[edges[e][1]] += 1
+        found.append((taken, *totals, tuple(loads)))
     return [x for x in found if all(map(int.__ge__, x[3], least))]
 
 

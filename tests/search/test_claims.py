@@ -6,7 +6,8 @@ from functools import cache
 
 import numpy as np
 import pytest
-from cases import VALUES, exact, root_for, small_case
+from brute_force import exact, independent_sets
+from cases import VALUES, root_for, small_case
 
 import budgetmatch as bm
 from budgetmatch._base.arrays import NO_EDGES
@@ -52,10 +53,9 @@ KINDS = {
 
 def all_solutions(task):
     """Whatever the budget."""
-    found, rules = [NO_EDGES], task.formulation.rules
-    for edge in range(len(task.weight)):
-        grown = (np.append(x, edge) for x in found)
-        found += list(filter(rules.structure.is_independent, grown))
+    rules = task.formulation.rules
+    sets = independent_sets(len(task.weight), lambda s: rules.structure.is_independent(np.array(s)))
+    found = (np.array(s, np.int64) for s in sets)
     return [task.evaluate(x) for x in found if rules.is_solution(x)]
 
 

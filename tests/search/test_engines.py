@@ -4,9 +4,10 @@ import random
 
 import numpy as np
 import pytest
+from brute_force import solutions_of
 from cases import Small, assert_guarantee, family_case, root_for, small_case
 from differential.families import rival_question
-from tied import Tied, solutions_of, tied_case
+from tied import Tied, tied_case
 
 import budgetmatch as bm
 from budgetmatch._base.arrays import NO_EDGES

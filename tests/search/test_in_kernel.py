@@ -3,7 +3,8 @@
 import itertools
 
 import pytest
-from cases import assert_guarantee, exact, family_case, root_for, small_case
+from brute_force import exact
+from cases import assert_guarantee, family_case, root_for, small_case
 
 import budgetmatch as bm
 from budgetmatch._base.stopping import Interrupted

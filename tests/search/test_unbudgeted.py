@@ -3,7 +3,8 @@
 import networkx as nx
 import numpy as np
 import pytest
-from cases import VALUES, assert_guarantee, exact, small_case
+from brute_force import exact
+from cases import VALUES, assert_guarantee, small_case
 from scipy.optimize import linear_sum_assignment
 
 import budgetmatch as bm

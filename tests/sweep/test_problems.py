@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 from cases import write_csv
-from report.brute_force import PROBLEMS, problem_case
+from report.problem_cases import PROBLEMS, problem_case
 from sweep.experiments import Sweep
 
 from budgetmatch._cli.main import main

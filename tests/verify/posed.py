@@ -11,6 +11,7 @@ from contextlib import suppress
 from functools import cache, cached_property
 from pathlib import Path
 
+from brute_force import solutions_of
 from differential.question import Question
 
 import budgetmatch as bm
@@ -56,15 +57,8 @@ class Posed:
     @cached_property
     def solutions(self):
         """Of any size, as (merit, edges), the worst first."""
-        question, sets = self.question, [()]
-        for edge in range(len(question.edges)):
-            sets += [
-                larger
-                for larger in [(*chosen, edge) for chosen in sets]
-                if (self.budget is None or self._total(larger, 3) <= self.budget)
-                and question.allows([question.edges[e] for e in larger])
-            ]
-        return sorted((self._total(x, 2) // self.unit, x) for x in filter(question.demands(), sets))
+        found = solutions_of(self.question, self.budget)
+        return sorted((weight // self.unit, edges) for edges, (weight, _) in found.items())
 
     @cached_property
     def contenders(self):

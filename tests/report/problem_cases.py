@@ -1,11 +1,11 @@
 """Small instances of every problem, with all their solutions."""
 
 import random
-from collections import Counter
 from fractions import Fraction
 
+from brute_force import exact_edges, solutions_of
 from cases import VALUES, Small
-from matroids.kinds import independent_sets, is_forest, totals
+from differential.question import Question
 
 PROBLEMS = {
     "forest": {"problem": "forest"},
@@ -26,18 +26,10 @@ def problem_case(name, kind, seed):
         ends += [(r.randrange(5), r.randrange(5)) for _ in range(4)]
     weight, cost = map(list, zip(*(VALUES[kind](r) for _ in ends), strict=True))
     weight = [max(w, 0) for w in weight]
-
-    def most_at(side, chosen):
-        return max(Counter(ends[e][side] for e in chosen).values())
-
-    def holds(chosen):
-        if problem == "assignment":
-            return most_at(0, chosen) <= 2 and most_at(1, chosen) <= 1
-        acyclic = is_forest(ends[e] for e in chosen)
-        return acyclic and (problem != "branching" or most_at(1, chosen) <= 1)
-
-    sets = [s for s in independent_sets(len(ends), holds) if problem != "tree" or len(s) == 4]
-    solutions = totals(sets, weight, cost)
+    u, v = map(list, zip(*ends, strict=True))
+    capacities = tuple((left, 2) for left in u if problem == "assignment")
+    question = Question(exact_edges(u, v, weight, cost), problem, capacities=capacities)
+    solutions = solutions_of(question)
     least, *_, most = sorted(2 * [c for _, c in solutions.values()])
     budget = least + (most - least) * Fraction(r.randint(1, 9) if seed else 0, 10)
-    return Small(*map(list, zip(*ends, strict=True)), weight, cost, budget), solutions
+    return Small(u, v, weight, cost, budget), solutions
