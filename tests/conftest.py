@@ -1,12 +1,17 @@
 import time
 
 import pytest
+import seeds
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    seeds.is_quick = "not thorough" in config.getoption("markexpr")
 
 
 class CountedClock:

@@ -64,9 +64,9 @@ def kill_at_a_random_moment(process, folder, r, during_write):
 @pytest.mark.parametrize(
     ("name", "strategy", "epsilon", "workers"),
     [
-        ("sparse-uniform-24", "exhaustive", 0.7, 1),
-        ("sparse-uniform-24", "exhaustive", 0.7, 2),
-        ("sparse-uniform-600", "heaviest", 0, 1),
+        pytest.param("sparse-uniform-24", "exhaustive", 0.7, 1, marks=pytest.mark.thorough),
+        pytest.param("sparse-uniform-24", "exhaustive", 0.7, 2, marks=pytest.mark.thorough),
+        pytest.param("sparse-uniform-600", "heaviest", 0, 1, marks=pytest.mark.thorough),
         ("sparse-weak-1000", "adaptive", 0, 1),
         *[("sparse-weak-1000", "adaptive", 0, 2)] * (KILLS > 2),
     ],

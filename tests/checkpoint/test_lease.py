@@ -95,6 +95,7 @@ def test_a_holder_that_is_paused_inside_a_write_is_fenced_off(solving, monkeypat
     assert "was taken over by another run" in errors
 
 
+@pytest.mark.thorough
 def test_a_sweep_keeps_others_from_its_cells_until_it_is_fenced_off(tmp_path, monkeypatch, capsys):
     sweep = Sweep(tmp_path, endless_cell(tmp_path))
     monkeypatch.setattr(lock, "_QUIET_SECONDS", 60)

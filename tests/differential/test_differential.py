@@ -2,6 +2,7 @@ from collections import Counter
 from fractions import Fraction
 
 import pytest
+from seeds import portion
 
 from differential import reference, trial
 from differential.__main__ import first_fault
@@ -32,7 +33,7 @@ ONCE_WRONG = {
 }
 
 
-@pytest.mark.parametrize("part", range(8))
+@pytest.mark.parametrize("part", range(portion(8, quick=1)))
 def test_the_solver_agrees_with_exact_search(part):
     tally = Counter()
     assert first_fault(range(part * _SEEDS, (part + 1) * _SEEDS), tally) is None
@@ -57,7 +58,7 @@ def test_inputs_that_were_once_answered_wrongly(name):
 
 def test_branch_and_bound_agrees_with_brute_force():
     compared = 0
-    for seed in range(250):
+    for seed in range(portion(250)):
         question, budget = trials(seed)[0][:2]
         unknown = question.problem == "intersection" or not question.is_plain
         if len(question.edges) > 14 or unknown or budget is None:
@@ -68,7 +69,7 @@ def test_branch_and_bound_agrees_with_brute_force():
             assert reference._branch_and_bound(question, budget, just_below) == optimum
             assert reference._branch_and_bound(question, budget, optimum) is None
             compared += 1
-    assert compared > 100
+    assert compared > portion(100)
 
 
 def test_a_fault_is_found_and_shrunk(monkeypatch):

@@ -7,6 +7,7 @@ from fractions import Fraction
 import networkx as nx
 import numpy as np
 import pytest
+from seeds import portion
 
 import budgetmatch as bm
 from budgetmatch._exact import algebra, decide, progress, recovery
@@ -76,7 +77,7 @@ def test_agrees_with_brute_force(kind, way, monkeypatch):
     if "memory" in way:
         monkeypatch.setattr(recovery, "_MOST_STORED_ENTRIES", 200)
     step = {"decimal": Fraction(1, 4), "potentials": 6}.get(kind, 1)
-    for seed in range(30):
+    for seed in range(portion(30)):
         graph = random_graph(seed, kind)
         totals = totals_of(graph, set(graph))
         absent = {total + step for total in totals or [0]} - totals

@@ -7,6 +7,7 @@ import networkx as nx
 import pytest
 from cases import VALUES, endless_case, family_case, small_case, write_csv
 from frontier.fronts import assert_covers, optimum, pareto_front
+from seeds import portion
 
 import budgetmatch as bm
 from budgetmatch._base.limits import Effort, limits
@@ -16,7 +17,7 @@ from budgetmatch._cli.main import main
 @pytest.mark.parametrize("kind", VALUES)
 @pytest.mark.parametrize("epsilon", [0, 0.02, 0.3])
 def test_every_budget_is_served(kind, epsilon):
-    for seed in range(8):
+    for seed in range(portion(8)):
         case = small_case(kind, seed, vertices=12, edges=20)
         points = bm.frontier(case.instance, epsilon=epsilon, workers=1)
         assert_covers(case, points, epsilon, pareto_front(case))

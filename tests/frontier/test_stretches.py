@@ -178,6 +178,7 @@ def test_the_commands_take_up_a_frontier(tmp_path, capsys):
 
 
 @pytest.mark.xdist_group("ray-3")
+@pytest.mark.thorough
 def test_killed_again_and_again_it_ends_on_ray_with_the_same_points(tmp_path):
     def jobs_saved():
         saved = any(folder.glob("frontier-*"))

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from brute_force import solutions_of
 from differential.families import rival_question
+from seeds import portion
 from tied import KINDS, Tied, tied_case
 
 from budgetmatch._base.limits import limits
@@ -56,7 +57,7 @@ def test_the_core_finds_each_solution_or_a_better_one(monkeypatch, kind, limited
     monkeypatch.setattr(limits, "scanned_arcs", scanned_arcs)
     outcomes = [
         search_for(near, changes, changes[aim], AMPLE)
-        for near, changes, aims in neighbourhoods(kind, limited, seeds=20)
+        for near, changes, aims in neighbourhoods(kind, limited, seeds=portion(20))
         for aim in aims
     ]
     assert all(missed == math.inf for _, missed in outcomes)
@@ -69,7 +70,7 @@ def test_the_core_finds_each_solution_or_a_better_one(monkeypatch, kind, limited
 @pytest.mark.parametrize("problem", ["matching", "assignment", "forest", "branching"])
 def test_a_dominating_set_that_is_no_solution_hides_none(monkeypatch, problem, scanned_arcs):
     monkeypatch.setattr(limits, "scanned_arcs", scanned_arcs)
-    drawn = (rival_question(random.Random(seed))[0] for seed in range(50))
+    drawn = (rival_question(random.Random(seed))[0] for seed in range(portion(50, quick=20)))
     claims = 0
     for question in (x for x in drawn if x.problem == problem):
         fee = max(weight - cost for *_, weight, cost in question.edges)
@@ -107,7 +108,7 @@ def test_a_mirror_of_a_sample_claims_nothing_about_the_rest(monkeypatch, kind):
 @pytest.mark.parametrize("limited", [False, True], ids=["priced", "limited"])
 @pytest.mark.parametrize("kind", ["matching", "covering"])
 def test_the_front_holds_each_matching_or_a_better_one(kind, limited, merge_work):
-    for near, changes, aims in neighbourhoods(kind, limited, seeds=20):
+    for near, changes, aims in neighbourhoods(kind, limited, seeds=portion(20)):
         for turn, aim in enumerate(map(changes.get, aims)):
             span = turn % 3 * 4
             costs, weights, flips, starts, missed = near.front(

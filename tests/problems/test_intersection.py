@@ -6,6 +6,7 @@ import pytest
 from brute_force import independent_sets
 from cases import VALUES, family_case
 from matroids.kinds import KINDS, assert_within, pair_case
+from seeds import portion
 
 import budgetmatch as bm
 from budgetmatch._base.arrays import NO_EDGES
@@ -44,7 +45,7 @@ def test_each_kind_has_the_independent_sets_of_its_definition(kind):
 def test_the_patch_loses_at_most_one_element(monkeypatch, one, other, few):
     monkeypatch.setattr(limits, "few_differences", few)
     patched = 0
-    for seed in range(10):
+    for seed in range(portion(10, quick=5)):
         case = pair_case(one, other, seed)
         # Gains of -1 to 2 at a multiplier of 1 make many sets tie, of several sizes.
         case = case._replace(weight=[c + w % 4 - 1 for w, c in zip(*case[2:4], strict=True)])

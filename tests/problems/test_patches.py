@@ -5,6 +5,7 @@ import random
 import numpy as np
 import pytest
 from brute_force import solutions_of
+from seeds import portion
 from tied import KINDS, Tied, tied_case
 
 from budgetmatch._base.limits import limits
@@ -54,15 +55,15 @@ def test_a_patch_is_a_solution_within_the_budget_and_its_base_is_optimal(
     monkeypatch.setattr(limits, "few_differences", few_differences)
     # A fee makes a limit on the size bind, and without one all sizes tie.
     options = {"limited": limited, "fees": (-6, 0, 8), "noise": NEARLY_NO_NOISE}
-    cases = (tied_case(kind, seed, **options) for seed in range(20))
-    assert sum(check_patches(case, Prices(1, 1), random.Random(0)) for case in cases) > 20
+    cases = (tied_case(kind, seed, **options) for seed in range(portion(20)))
+    assert sum(check_patches(case, Prices(1, 1), random.Random(0)) for case in cases) > portion(20)
 
 
 @pytest.mark.parametrize("per_cost", [0, 1])
 @pytest.mark.parametrize("kind", ["matching", "forest", "capacities"])
 def test_a_patch_copes_with_edges_that_have_no_weight(kind, per_cost):
     r, checked = random.Random(0), 0
-    for seed in range(40):
+    for seed in range(portion(40)):
         question = tied_case(kind, seed, edges=8).question
         weights = [r.choice([0, 0, 3, 5]) for _ in question.edges]
         edges = tuple(
@@ -71,7 +72,7 @@ def test_a_patch_copes_with_edges_that_have_no_weight(kind, per_cost):
         )
         question = question._replace(edges=edges)
         checked += check_patches(Tied(question, 0, solutions_of(question)), Prices(1, per_cost), r)
-    assert checked > 40
+    assert checked > portion(40)
 
 
 @pytest.mark.parametrize("few_differences", [16, 2], ids=["bare", "halved"])

@@ -9,6 +9,7 @@ from brute_force import exact_edges, solutions_of
 from cases import VALUES, family_case, small_case, write_csv
 from differential.question import Question
 from matroids.kinds import assert_within
+from seeds import portion
 
 import budgetmatch as bm
 from budgetmatch._cli.main import main
@@ -61,7 +62,7 @@ def connected_case(values, seed):
 @pytest.mark.parametrize("values", VALUES)
 @pytest.mark.parametrize("minimize", [False, True])
 def test_trees_match_brute_force(values, minimize):
-    for seed in range(12):
+    for seed in range(portion(12, quick=4)):
         case = connected_case(values, seed)
         trees = solutions_for(case, "tree")
         costs = sorted(cost for _, cost in trees.values())

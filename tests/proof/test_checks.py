@@ -10,6 +10,7 @@ import warnings
 from pathlib import Path
 
 import pytest
+from seeds import portion
 
 import budgetmatch as bm
 from benchmarks.cases import instance_of, make
@@ -161,7 +162,7 @@ def test_only_the_checker_can_call_an_answer_checked(monkeypatch):
 @pytest.mark.parametrize("recursion", [Effort(10**5, 10**6), Effort(0, 0)])
 @pytest.mark.parametrize("name", QUESTIONS)
 def test_a_broken_engine_costs_the_user_nothing(name, recursion, break_an_engine):
-    questions = [small_question(name, seed) for seed in range(6)]
+    questions = [small_question(name, seed) for seed in range(portion(6, quick=2))]
     optima = [bm.solve(*x[:2], epsilon=0, **x[2]).weight for x in questions]
     break_an_engine()
     wrong = 0

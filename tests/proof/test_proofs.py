@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from cases import VALUES, small_case
+from seeds import portion
 
 import budgetmatch as bm
 from benchmarks.cases import GRAPHS, instance_of, make
@@ -38,7 +39,7 @@ def kinds_of_step(proof):
 @pytest.mark.parametrize("recursion", [Effort(10**5, 10**5), Effort(0, 0)])
 @pytest.mark.parametrize("kind", VALUES)
 def test_the_bound_is_the_optimum_of_brute_force(proof, kind, recursion):
-    for seed in range(12):
+    for seed in range(portion(12)):
         case = small_case(kind, seed, vertices=9, edges=20)
         with starved(proof=recursion, few_free_edges=0):
             assert proven(proof, case.instance, case.budget).proven_bound == case.optimum()

@@ -11,6 +11,7 @@ from budgetmatch._runtime.ray.session import end_session
 pytestmark = pytest.mark.xdist_group("ray-1")
 
 
+@pytest.mark.thorough
 def test_the_callers_ray_is_used_quietly_and_left_running_with_no_shard_on_it():
     home = make_home()
     program = subprocess.Popen(

@@ -30,6 +30,7 @@ def test_exhaustive_returns_the_same_matching_on_any_number_of_workers():
     assert not psutil.Process().children(recursive=True)
 
 
+@pytest.mark.thorough
 def test_workers_prove_the_optimum_with_pruning():
     case = family_case("sparse-strong-20")
     optimum = bm.solve(case.instance, case.budget, epsilon=0, workers=1).weight
@@ -38,6 +39,7 @@ def test_workers_prove_the_optimum_with_pruning():
     assert result.stats.workers == 2
 
 
+@pytest.mark.thorough
 def test_workers_keep_to_the_conditions():
     case = family_case("dense-uniform-14")
     asked = {
@@ -54,6 +56,7 @@ def test_workers_keep_to_the_conditions():
     assert result.stats.workers == 2
 
 
+@pytest.mark.thorough
 def test_a_long_search_moves_to_ray_by_itself_and_ctrl_c_returns_its_answer(monkeypatch):
     monkeypatch.setattr(pool_choice, "RAY_START_SECONDS", 0.2)
     monkeypatch.setattr(pool_choice, "usable_cores", lambda: 2)
@@ -73,6 +76,7 @@ def test_a_long_search_moves_to_ray_by_itself_and_ctrl_c_returns_its_answer(monk
     assert signal.getsignal(signal.SIGINT) is handler
 
 
+@pytest.mark.thorough
 def test_workers_take_the_branches_of_a_root_that_never_ends(monkeypatch, tmp_path):
     case = family_case("sparse-strong-20")
     optimum = bm.solve(case.instance, case.budget, epsilon=0, workers=1).weight

@@ -17,7 +17,7 @@ from runtime.searches import (
     status,
 )
 
-pytestmark = pytest.mark.xdist_group("ray-2")
+pytestmark = [pytest.mark.thorough, pytest.mark.xdist_group("ray-2")]
 
 
 def test_killed_workers_and_nodes_cost_only_their_slices(cluster, start, undisturbed, tmp_path):

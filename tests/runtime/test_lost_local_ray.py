@@ -31,6 +31,7 @@ time.sleep(300)
 """
 
 
+@pytest.mark.thorough
 def test_the_shard_of_a_frozen_worker_runs_again(start, undisturbed, tmp_path):
     command = start(*finite(tmp_path), "--workers=2")
     frozen = wait_until(lambda: searching(descendants(command)))[0]
@@ -45,6 +46,7 @@ def test_the_shard_of_a_frozen_worker_runs_again(start, undisturbed, tmp_path):
 
 
 @pytest.mark.parametrize("victim", ["raylet", "gcs_server", "driver"])
+@pytest.mark.thorough
 def test_the_search_goes_on_alone_and_names_what_died(start, tmp_path, victim):
     command = start(*endless(tmp_path), *saving(tmp_path), "--workers=2")
     wait_until(lambda: searching(descendants(command)))

@@ -13,7 +13,7 @@ import budgetmatch as bm
 from budgetmatch._runtime import pool_choice
 from budgetmatch.matroids import OracleMatroid, UniformMatroid
 
-pytestmark = pytest.mark.xdist_group("ray-2")
+pytestmark = [pytest.mark.thorough, pytest.mark.xdist_group("ray-2")]
 
 SCRIPT = [sys.executable, str(Path(__file__).with_name("oracle_run.py"))]
 

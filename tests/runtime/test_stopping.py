@@ -65,6 +65,7 @@ def test_a_signal_gives_the_answer_so_far(command, scratch, name, moment):
     assert_stops_cleanly(command, processes, scratch)
 
 
+@pytest.mark.thorough
 def test_a_scheduler_may_signal_every_process(command, scratch):
     processes = reach("searching", command)
     command.terminate()
@@ -75,6 +76,7 @@ def test_a_scheduler_may_signal_every_process(command, scratch):
 
 
 @pytest.mark.parametrize("moment", ["starting", "searching"])
+@pytest.mark.thorough
 def test_kill_9_leaves_nothing(command, scratch, moment):
     processes = reach(moment, command)
     command.kill()
@@ -82,6 +84,7 @@ def test_kill_9_leaves_nothing(command, scratch, moment):
     wait_until(lambda: not leftovers(processes, scratch), 60)
 
 
+@pytest.mark.thorough
 def test_a_start_that_fails_is_tried_again(command, scratch):
     first = reach("starting", command)
     psutil.Process(command.pid).children()[0].kill()

@@ -74,6 +74,7 @@ def test_another_version_of_ray(cluster, tmp_path):
     ],
     ids=["raises", "crashes"],
 )
+@pytest.mark.thorough
 def test_a_shard_that_keeps_failing_stays_open(
     cluster, odd_node, undisturbed, tmp_path, fault, cause
 ):
@@ -85,12 +86,14 @@ def test_a_shard_that_keeps_failing_stays_open(
     assert outcome(resumed.stdout) == undisturbed
 
 
+@pytest.mark.thorough
 def test_a_node_without_budgetmatch(cluster, odd_node, tmp_path):
     odd_node.remove_budgetmatch()
     line = complaint(endless(tmp_path), cluster.address, cluster.environment)
     assert "cannot import budgetmatch: No module named 'budgetmatch'" in line
 
 
+@pytest.mark.thorough
 def test_another_budgetmatch_is_found_even_on_a_node_that_is_not_needed(
     cluster, odd_node, tmp_path
 ):

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from brute_force import matchings
 from cases import root_for
+from seeds import portion
 
 import budgetmatch as bm
 from budgetmatch._base.limits import LoadEffort, starved
@@ -23,7 +24,7 @@ from budgetmatch._search.engines.loads.search import try_all_loads, try_the_best
 from budgetmatch._search.engines.variant import Variant
 from budgetmatch._search.reduced_instance import ReducedInstance
 
-SEEDS = 30
+SEEDS = portion(30, quick=20)
 # Whether the graph has two sides, and the question.
 SHAPES = {
     "blossoms": (False, {}),

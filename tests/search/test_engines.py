@@ -7,6 +7,7 @@ import pytest
 from brute_force import solutions_of
 from cases import Small, assert_guarantee, family_case, root_for, small_case
 from differential.families import rival_question
+from seeds import portion
 from tied import Tied, tied_case
 
 import budgetmatch as bm
@@ -65,7 +66,7 @@ def take_all(node, findings):
 @pytest.mark.parametrize("kind", KINDS)
 def test_probing_keeps_every_matching_above_the_cutoff(kind, epsilon):
     reductions = 0
-    for node, matchings in open_roots(kind, epsilon):
+    for node, matchings in open_roots(kind, epsilon, seeds=portion(150)):
         for reduction in reduce_by_probing(node):
             reductions += 1
             fixed, free = (set(node.reduced.free[part].tolist()) for part in reduction)
@@ -79,7 +80,7 @@ def test_probing_keeps_every_matching_above_the_cutoff(kind, epsilon):
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_side_of_the_cardinality_split_bounds_its_matchings(kind, epsilon):
     gains = 0
-    for node, matchings in open_roots(kind, epsilon):
+    for node, matchings in open_roots(kind, epsilon, seeds=portion(150, quick=60)):
         take_all(node, split_by_cardinality(node))
         for sides in node.splits[1:]:
             fewer, more = (side.bound for side in sides)
@@ -97,7 +98,7 @@ def test_each_side_of_the_cardinality_split_bounds_its_matchings(kind, epsilon):
 @pytest.mark.parametrize("epsilon", [0, 0.01])
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_core_proves_true_bounds_at_any_reach_and_effort(kind, epsilon, effort):
-    for node, matchings in open_roots(kind, epsilon, seeds=80):
+    for node, matchings in open_roots(kind, epsilon, seeds=portion(80)):
         optimum = node.reduced.local(max(matchings.values()))
         search = CoreSearch(node.reduced, node.plain)
         for share in (0.03, 0.2, 0.5, 1):
@@ -116,7 +117,7 @@ def fresh_root(task):
 
 
 def cases_with_budgets(family):
-    for seed in range(60):
+    for seed in range(portion(60)):
         r = random.Random(seed)
         if family == "rivals":
             question, budget = rival_question(r)
@@ -154,7 +155,7 @@ def test_the_tree_finishes_what_a_starved_core_leaves(monkeypatch, kind):
     monkeypatch.setattr(limits, "quick", Effort(-(10**6), 0))
     monkeypatch.setattr(limits, "thorough", Effort(-(10**6), 0))
     branched = 0
-    for seed in range(100):
+    for seed in range(portion(100, quick=40)):
         case = case_of(kind, seed)
         optimum = case.optimum()
         for epsilon in (0, 0.01):

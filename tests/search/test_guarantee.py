@@ -2,6 +2,7 @@ import pytest
 from cases import VALUES, Small, assert_guarantee, small_case
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from seeds import portion
 
 import budgetmatch as bm
 from budgetmatch._model.settings import STRATEGIES
@@ -10,7 +11,7 @@ from budgetmatch._model.settings import STRATEGIES
 @pytest.mark.parametrize("kind", VALUES)
 @pytest.mark.parametrize("strategy", STRATEGIES)
 def test_guarantee_and_bound_hold_against_brute_force(strategy, kind):
-    for seed in range(15 if strategy == "exhaustive" else 60):
+    for seed in range(portion(15 if strategy == "exhaustive" else 60)):
         case = small_case(kind, seed, vertices=12, edges=20)
         optimum = case.optimum()
         for epsilon in (0, 0.02, 0.7):

@@ -4,6 +4,7 @@ import random
 
 import pytest
 from cases import Small, assert_guarantee, root_for
+from seeds import portion
 
 import budgetmatch as bm
 from benchmarks.cases import make
@@ -46,7 +47,7 @@ VALUES = {
 
 def open_roots(kind, epsilon=0):
     """Roots that the patch leaves open, each with its optimum."""
-    for seed in range(60):
+    for seed in range(portion(60)):
         r = random.Random(f"{kind} {seed}")
         pairs = [(u, v) for u in range(11) for v in range(u) if r.random() < 0.5]
         if "side" in kind:
@@ -89,7 +90,8 @@ def test_loads_bound_the_optimum_at_any_effort(monkeypatch, kind, epsilon, effor
 
 @pytest.mark.parametrize("kind", ["noisy multiples", "prices in 99"])
 def test_larger_steps_bound_the_optimum(monkeypatch, kind):
-    assert gains(monkeypatch, kind, [("divisors", divisors.count_in_larger_steps)])[1] >= 10
+    _, lowered = gains(monkeypatch, kind, [("divisors", divisors.count_in_larger_steps)])
+    assert lowered >= portion(10)
 
 
 def test_halves_only_find_solutions(monkeypatch):

@@ -5,6 +5,7 @@ import itertools
 import pytest
 from brute_force import exact
 from cases import assert_guarantee, family_case, root_for, small_case
+from seeds import portion
 
 import budgetmatch as bm
 from budgetmatch._base.stopping import Interrupted
@@ -21,7 +22,7 @@ def solve(case, **options):
 @pytest.mark.parametrize("kind", ["strong", "even", "wide"])
 def test_the_guarantee_holds_for_any_size_of_batch(monkeypatch, kind, batch):
     monkeypatch.setattr(in_kernel, "_LARGEST_BATCH", batch)
-    for seed, epsilon in itertools.product(range(40), (0, 0.05)):
+    for seed, epsilon in itertools.product(range(portion(40)), (0, 0.05)):
         case = small_case(kind, seed, vertices=14, edges=20)
         assert_guarantee(case, solve(case, epsilon=epsilon, strategy="heaviest"), epsilon)
 

@@ -8,6 +8,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from seeds import portion
 
 import budgetmatch as bm
 from budgetmatch._base.stopping import never_stop
@@ -79,7 +80,7 @@ def listed_loads(items, listing):
 
 @pytest.mark.parametrize("kind", ["equal profits", "nearly equal profits", "huge", "tiny"])
 def test_a_margin_of_zero_lists_loads_as_good_as_the_best(kind):
-    for seed in range(400):
+    for seed in range(portion(400)):
         items, sack, shortfalls, _ = knapsack(kind, seed)
         scale = items.cost.max()
         if shortfalls:
@@ -94,7 +95,7 @@ def test_a_margin_of_zero_lists_loads_as_good_as_the_best(kind):
 @pytest.mark.parametrize("kind", KINDS)
 def test_no_loads_fall_short_by_less_than_a_listing_claims(kind, width):
     starved = 0
-    for seed in range(120):
+    for seed in range(portion(120)):
         items, sack, shortfalls, reach = knapsack(kind, seed)
         for margin in (0, reach * 1e-15, reach / 3, reach):
             listing = list_loads(items, sack, reach, margin, width, never_stop)
@@ -107,7 +108,7 @@ def test_no_loads_fall_short_by_less_than_a_listing_claims(kind, width):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_with_ample_width_the_claims_lose_no_more_than_rounding_errors(kind):
-    for seed in range(120):
+    for seed in range(portion(120)):
         items, sack, shortfalls, reach = knapsack(kind, seed)
         listing = list_loads(items, sack, reach, reach / 3, AMPLE, never_stop)
         error = 1e-11 * (reach + sack.per_cost * abs(items.cost).sum())

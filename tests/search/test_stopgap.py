@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from cases import VALUES, assert_feasible, family_case, small_case
+from seeds import portion
 
 import budgetmatch as bm
 from budgetmatch import matroids
@@ -33,7 +34,7 @@ def stopped_and_best(solve, *arguments, **options):
 
 @pytest.mark.parametrize("kind", VALUES)
 def test_keeps_to_the_budget_and_bounds_the_optimum(kind):
-    for seed in range(60):
+    for seed in range(portion(60)):
         case = small_case(kind, seed)
         result = bm.solve(case.instance, case.budget, time_limit=0, workers=1)
         assert_feasible(case, result)

@@ -6,6 +6,7 @@ import pytest
 from brute_force import exact
 from cases import VALUES, assert_guarantee, small_case
 from scipy.optimize import linear_sum_assignment
+from seeds import portion
 
 import budgetmatch as bm
 from budgetmatch._base.limits import starved
@@ -33,7 +34,7 @@ def test_assignments_agree_with_scipy(kind, minimize):
 @pytest.mark.parametrize("kind", VALUES)
 @pytest.mark.parametrize("rounded_bits", [3, 40])
 def test_agrees_with_brute_force_however_coarse_the_rounding(kind, rounded_bits):
-    for seed in range(40):
+    for seed in range(portion(40)):
         case, epsilon = small_case(kind, seed), [0, 0.05][seed % 2]
         case = case._replace(budget=sum(map(exact, case.cost)))
         with starved(many_elements=0, rounded_bits=rounded_bits):

@@ -36,6 +36,7 @@ def running(sweep, *options, **pipes):
             process.kill()
 
 
+@pytest.mark.thorough
 def test_a_thousand_cells_killed_five_times_end_with_the_undisturbed_rows(tmp_path):
     killed, whole = (Sweep(tmp_path, THOUSAND_CELLS, out) for out in ("killed", "whole"))
     r, counts = random.Random(0), []

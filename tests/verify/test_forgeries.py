@@ -4,6 +4,7 @@ import random
 from collections import Counter
 
 import pytest
+from seeds import portion
 from verify.forger import Forger
 from verify.posed import PROBLEMS, certified, document, drawn
 
@@ -16,7 +17,7 @@ def forged(posed, forger, target, hints=()):
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_random_proofs_never_bound_below_the_optimum(problem):
     r, tally = random.Random(0), Counter()
-    for seed in range(250):
+    for seed in range(portion(250)):
         if not (posed := drawn(problem, seed)).solutions:
             continue
         forger = Forger(posed, r)
@@ -26,11 +27,12 @@ def test_random_proofs_never_bound_below_the_optimum(problem):
                 assert proven >= posed.optimum, (posed, certificate)
                 tally["exact" if proven == posed.optimum else "loose"] += 1
                 tally.update({step[0] for step in certificate["proof"]})
-    assert tally["exact"] > 300
-    assert min(tally[kind] for kind in ("loose", "edge", "row", "pieces", "end")) > 10
+    assert tally["exact"] > portion(300)
+    assert min(tally[kind] for kind in ("loose", "edge", "row", "pieces", "end")) > portion(10)
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.thorough
 def test_nearly_optimal_duals_fix_and_prune_no_optimum_away(problem):
     r, exact = random.Random(0), 0
     for posed, real in certified(problem):

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from seeds import portion
 
 import budgetmatch as bm
 from budgetmatch._base.numbers import format_number
@@ -148,7 +149,7 @@ def test_the_documents_that_are_spoilt_are_true(documents):
 def test_spoilt_mappings_raise_only_the_two_errors(documents):
     rng, instance, outcomes = random.Random(1), bm.read("in.csv"), Counter()
     values = OBJECTS + [json.loads(text) for text in TEXTS if len(text) < 200]
-    for _ in range(4000):
+    for _ in range(portion(4000)):
         pair = spoilt(rng, documents, rng.choice(values), KEYS + OTHER_KEYS)
         outcomes[outcome(instance, pair.get("r"), pair.get("c"))] += 1
     assert_every_outcome_occurs(outcomes)
@@ -156,13 +157,15 @@ def test_spoilt_mappings_raise_only_the_two_errors(documents):
 
 def test_spoilt_files_raise_only_the_two_errors(documents):
     rng, instance = random.Random(2), bm.read("in.csv")
-    outcomes = Counter(outcome(instance, *spoilt_files(rng, documents)) for _ in range(1500))
+    outcomes = Counter(
+        outcome(instance, *spoilt_files(rng, documents)) for _ in range(portion(1500))
+    )
     assert_every_outcome_occurs(outcomes)
 
 
 def test_spoilt_files_end_the_command_with_an_exit_status(documents, capsys):
     rng, outcomes = random.Random(3), Counter()
-    for _ in range(300):
+    for _ in range(portion(300)):
         result, certificate = spoilt_files(rng, documents)
         files = [result] * bool(result) + ["--certificate", certificate] * bool(certificate)
         status = main(["verify", "in.csv", *files, *["--json"] * rng.randrange(2)])

@@ -215,6 +215,7 @@ OTHER_QUESTIONS = {
 
 
 @pytest.mark.parametrize("change", OTHER_QUESTIONS)
+@pytest.mark.thorough
 def test_a_proof_for_another_question_proves_nothing_false(change):
     r, rejected = random.Random(0), 0
     for posed, certificate in (pair for problem in PROBLEMS for pair in certified(problem)):

@@ -8,6 +8,7 @@ import highspy
 import pyscipopt
 import pytest
 from files import saved
+from seeds import portion
 
 from budgetmatch._cli.main import main
 
@@ -80,13 +81,13 @@ def our_optimum(question, capsys):
 )
 def test_solvers_reach_our_optimum(tmp_path, capsys, suffix, solver, vertices, edges, count):
     model, feasible = tmp_path / f"model{suffix}", 0
-    for seed in range(count):
+    for seed in range(portion(count)):
         question = random_question(f"{suffix} {seed}", tmp_path, vertices, edges)
         assert main(["export", *question, f"--output={model}"]) == 0
         optimum = solver(model)
         assert optimum == our_optimum(question, capsys), question
         feasible += optimum is not None
-    assert feasible > count // 3
+    assert feasible > portion(count) // 3
 
 
 def test_names_are_readable(tmp_path):
