@@ -16,44 +16,17 @@ _COMPRESSORS = {
     rb"\xfd7zXZ\0": "lzma",
 }
 _MOST_LAYERS = 3
-_UNPACK, _AS_CSV = "unpack it first", "save its table as CSV"
-_AS_XLSX = "save it as xlsx or CSV"
+# Text that would pass for a table, and what people most often expect to open.
 _UNOPENED = {
-    rb"\xd0\xcf\x11\xe0": ("an old (xls) or encrypted workbook", _AS_XLSX),
-    rb"7z\xbc\xaf": ("a 7z archive", _UNPACK),
-    rb"Rar!\x1a": ("a RAR archive", _UNPACK),
-    rb"\x28\xb5\x2f\xfd": ("compressed with zstd", _UNPACK),
-    rb"\x04\x22\x4d\x18": ("compressed with lz4", _UNPACK),
-    rb"\x1f\x9d": ("compressed with compress (.Z)", _UNPACK),
-    rb"(?s).{257}ustar[\0 ]": ("a tar archive", _UNPACK),
-    rb"%PDF-": ("a PDF", _AS_CSV),
-    rb"\{\\rtf": ("rich text (RTF)", _AS_CSV),
-    rb"SQLite format 3\0": ("an SQLite database", _AS_CSV),
-    rb"(?s).{8}DUCK": ("a DuckDB database", _AS_CSV),
-    rb"ARROW1\0|FEA1\0": ("an Arrow or Feather file", "save it as Parquet or CSV"),
-    rb"\x89HDF": ("an HDF5 file", _AS_CSV),
-    rb"MATLAB \d\.\d MAT-file": ("a MATLAB file", _AS_CSV),
-    rb"\x93NUMPY": ("a NumPy array", "pass it to Instance.from_matrices, or save it as CSV"),
-    rb"\x80[\x02-\x05]": ("a Python pickle", _AS_CSV),
-    rb"(RDX[23]\n)?X\n\0\0\0": ("an R data file (RDS or RData)", _AS_CSV),
-    rb"<stata_dta>": ("a Stata file", _AS_CSV),
-    rb"\$FL[23]@": ("an SPSS file", _AS_CSV),
-    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": ("an image", "type its table into a CSV file"),
-    rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype html|html|table)[\s>]": ("an HTML page", _AS_CSV),
-    rb"(?s).{0,400}urn:schemas-microsoft-com:office": ("an XML spreadsheet", _AS_XLSX),
-    rb"(?s).{0,400}<gexf": ("a GEXF graph", "save it as GraphML"),
-    rb"(?i)\*(vertices|network)\s": ("a Pajek graph", "save it as GraphML"),
-    rb"(strict )?(di)?graph( +\S+)?\s*\{": ("a Graphviz (DOT) graph", "save it as GraphML"),
+    rb"\xd0\xcf\x11\xe0": "an old (xls) or encrypted workbook",
+    rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|\x04\x22\x4d\x18": "packed with 7z, RAR, zstd or lz4",
+    rb"(?s).{257}ustar[\0 ]": "a tar archive",
+    rb"%PDF-|\{\\rtf": "a PDF or RTF document",
+    rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype html|html|table)[\s>]": "an HTML page",
+    rb"(?s).{0,400}(urn:schemas-microsoft-com:office|<gexf)": "an XML spreadsheet or a GEXF graph",
+    rb"(?i:\*(vertices|network)\s)|(strict )?(di)?graph( +\S+)?\s*\{": "a Pajek or DOT graph",
 }
-# By a file that they hold. None marks those that a reader takes whole.
-_ZIPPED = {
-    "xl/workbook.xml": None,
-    "format.npy": None,
-    "xl/workbook.bin": ("a binary workbook (xlsb)", _AS_XLSX),
-    "content.xml": ("an OpenDocument file (ods)", _AS_XLSX),
-    "Index/Document.iwa": ("an Apple Numbers file", _AS_XLSX),
-    "word/document.xml": ("a Word document", _AS_CSV),
-}
+REMEDY = "save its data as CSV, xlsx or GraphML"
 
 
 def read_within_limit(file: IO[bytes], name: str) -> bytes:
@@ -80,13 +53,14 @@ def unpacked(content: bytes, name: str) -> tuple[bytes, str]:
             raise
         except Exception as error:  # Each compressor has exceptions of its own.
             raise InputError(f"cannot read {name}: {one_line(str(error))}") from None
-    for start, (kind, remedy) in _UNOPENED.items():
+    for start, kind in _UNOPENED.items():
         if re.match(start, content):
-            raise InputError(f"{name} is {kind}, which budgetmatch does not open; {remedy}")
+            raise InputError(f"{name} is {kind}, which budgetmatch does not open; {REMEDY}")
     return content, inner
 
 
 def _only_member(content: bytes, name: str) -> tuple[bytes, str] | None:
+    """None for a workbook or an npz file, which their readers take whole."""
     import zipfile
 
     try:
@@ -95,17 +69,13 @@ def _only_member(content: bytes, name: str) -> tuple[bytes, str] | None:
         raise InputError(f"{name} is not a readable xlsx workbook or zip archive") from None
     check_size(sum(member.file_size for member in archive.infolist()), name)
     members = archive.namelist()
-    for member in _ZIPPED.keys() & members:
-        if unopened := _ZIPPED[member]:
-            raise InputError(
-                f"{name} is {unopened[0]}, which budgetmatch does not open; {unopened[1]}"
-            )
-        return None
-    if "[Content_Types].xml" in members:
+    if {"content.xml", "Index/Document.iwa", "xl/workbook.bin", "word/document.xml"} & {*members}:
+        raise InputError(f"{name} is an ods, Numbers, xlsb or Word document; {REMEDY}")
+    if {"xl/workbook.xml", "[Content_Types].xml", "format.npy"} & {*members}:
         return None
     # macOS adds files of its own.
     files = [x for x in members if not re.search(r"/$|__MACOSX/|(^|/)\.", x)]
     if len(files) != 1:
         listing = ", ".join(map(shown, files[:5]))
-        raise InputError(f"{name} is a zip archive of {len(files):,} files ({listing}); {_UNPACK}")
+        raise InputError(f"{name} is a zip archive of {len(files):,} files ({listing}); unpack it")
     return read_within_limit(archive.open(files[0]), name), PACKED_SUFFIX.sub("", files[0])

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from budgetmatch._base.caller import option
 from budgetmatch._base.errors import InputError
 from budgetmatch._base.exact_json import from_json
-from budgetmatch._read.archives import read_within_limit, unpacked
+from budgetmatch._read.archives import REMEDY, read_within_limit, unpacked
 from budgetmatch._read.limits import DEEPEST_NESTING, check_size
 
 _SUFFIXES = {".graphml": "GraphML", ".gml": "GML"} | dict.fromkeys(
@@ -67,6 +67,7 @@ class Source(NamedTuple):
     def text(self, encoding: str | None) -> tuple[str, str]:
         """The text, with \\n for every line ending, and the encoding that it had."""
         certain, line = encoding or self._marked_encoding(), 1
+        is_binary = not certain and b"\0" in self.content
         for attempt in [certain] if certain else ["utf-8", "cp1252"]:
             if attempt == "cp1252" and not certain and _NOT_WESTERN.search(self.content):
                 break
@@ -75,11 +76,13 @@ class Source(NamedTuple):
             except UnicodeError as error:
                 line = self.content.count(b"\n", 0, getattr(error, "start", 0)) + 1
                 continue
-            if "\0" in text:
-                raise InputError(f"{self.name} is neither text nor a format that budgetmatch reads")
+            if is_binary := "\0" in text:
+                break
             if "\r" in text:
                 text = text.replace("\r\n", "\n").replace("\r", "\n")
             return text, attempt
+        if is_binary:
+            raise InputError(f"{self.name} is neither text nor a format that is read; {REMEDY}")
         raise InputError(
             f"{self.name}, line {line}: this is not {certain or 'UTF-8 or Windows-1252'} text; "
             f"name its encoding with {option('encoding')}"
