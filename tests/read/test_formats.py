@@ -109,7 +109,7 @@ def test_graph_files_keep_parallel_edges(tmp_path, suffix, write):
         ("g.gml", "graph [ edge [", "not readable as GML"),
         ("g.graphml", '<!DOCTYPE a [<!ENTITY b "c">]><graphml/>', "entities"),
         ("g.xlsx", b"PK\x03\x04 cut short", "not a readable xlsx"),
-        ("g.parquet", b"PAR1\0 cut short", "not a readable Parquet"),
+        ("g.parquet", b"PAR1\0 cut short", "not readable as Parquet"),
         ("g.xls", b"\xd0\xcf\x11\xe0", "xls.*save its data as CSV, xlsx"),
         ("g.csv.gz", gzip.compress(b"a,b,1,2")[:-5], "cannot read"),
     ],

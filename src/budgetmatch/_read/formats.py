@@ -1,7 +1,6 @@
 """Reading has three stages: a container becomes a table, the data is found in it, and its columns
 get their roles. This is the first, and the way to the others."""
 
-import io
 from dataclasses import replace
 
 from budgetmatch._base.caller import option, setting
@@ -12,16 +11,10 @@ from budgetmatch._read.edge_list import read_edge_list
 from budgetmatch._read.matrix_files import Entries, open_matrix_market, open_npz, open_or_library
 from budgetmatch._read.options import ReadOptions
 from budgetmatch._read.source import Source, load
-from budgetmatch._read.tables import Records, Table
+from budgetmatch._read.tables import Table
 
 
 def read_input(path: object, options: ReadOptions) -> Reading:
-    reading = _read(path, options)
-    confirmed = replace(reading.instance, _sides_confirmed=bool(options.bipartite))
-    return replace(reading, instance=confirmed)
-
-
-def _read(path: object, options: ReadOptions) -> Reading:
     source = load(path)
     opened = [_open(source, options, options.sheet)]
     if options.has_cost_matrix:
@@ -30,14 +23,16 @@ def _read(path: object, options: ReadOptions) -> Reading:
     if options.means_matrices or isinstance(opened[0], Entries):
         from budgetmatch._read.matrices import read_matrices
 
-        return read_matrices(opened, options)
-    is_graph = isinstance(table := opened[0][0], Records) and table.vertices is not None
-    if options.labels is not None and not is_graph:
+        reading = read_matrices(opened, options)
+    elif options.labels is not None and getattr(opened[0][0], "vertices", None) is None:
         raise InputError(
             f"{option('labels')} is for graphs and matrices; pass {setting('matrix', True)}, or "
             f"{option('cost_matrix')}"
         )
-    return read_edge_list(opened[0], options)
+    else:
+        reading = read_edge_list(opened[0], options)
+    confirmed = replace(reading.instance, _sides_confirmed=bool(options.bipartite))
+    return replace(reading, instance=confirmed)
 
 
 def _open(source: Source, options: ReadOptions, sheet: str | int | None) -> Entries | list[Table]:
@@ -55,39 +50,28 @@ def _open(source: Source, options: ReadOptions, sheet: str | int | None) -> Entr
 def open_tables(
     source: Source, options: ReadOptions, sheet: str | int | None, fewest_cells: int
 ) -> list[Table]:
-    """The file's one table, or the worksheets that could be meant. Readers load on first use."""
+    """The file's one table, or the worksheets that could be meant."""
     kind = source.format()
-    if kind == "xlsx":
-        from budgetmatch._read.workbook import open_workbook
-
-        return open_workbook(source, options, sheet)
-    if sheet is not None:
+    if sheet is not None and kind != "xlsx":
         raise InputError(f"{source.name} is not a workbook, so it has no sheet {sheet!r}")
     if kind == "text":
         return [DelimitedText(source, options, fewest_cells)]
-    from budgetmatch._read import frames, graph_files, json_tables
+    from budgetmatch._read import frames, graph_files, json_tables, workbook
 
-    match kind:
-        case "Parquet":
-            table = frames.open_parquet(source)
-            return [_with_index_first(table, source) if options.means_matrices else table]
-        case "JSON":
-            return [json_tables.open_json(source, options)]
-        case "networkx":
-            return [json_tables.open_networkx_edge_list(source, options)]
-        case "DIMACS":
-            return [graph_files.open_dimacs(source, options)]
-        case "GraphML" | "GML":
-            return [graph_files.open_graph_file(source, kind, options)]
+    with source.parsed_as(kind):
+        match kind:
+            case "xlsx":
+                return workbook.open_workbook(source, options, sheet)
+            case "Parquet":
+                return [frames.open_parquet(source, options.means_matrices)]
+            case "JSON":
+                return [json_tables.open_json(source, options)]
+            case "networkx":
+                return [json_tables.open_networkx_edge_list(source, options)]
+            case "DIMACS":
+                return [graph_files.open_dimacs(source, options)]
+            case "GraphML":
+                return [graph_files.open_graphml(source, options)]
+            case "GML":
+                return [graph_files.open_gml(source, options)]
     raise InputError(f"{source.name} is a matrix ({kind}), and no table")
-
-
-def _with_index_first(table: Records, source: Source) -> Records:
-    """pandas stores the labels of a matrix's rows after its last column."""
-    from pyarrow import parquet
-
-    metadata = parquet.read_schema(io.BytesIO(source.content)).pandas_metadata or {}
-    if metadata.get("index_columns") != list(table.header[-1:]):
-        return table
-    order = [len(table.header) - 1, *range(len(table.header) - 1)]
-    return replace(table, header=["", *table.header[:-1]], column=lambda x: table.column(order[x]))

@@ -52,19 +52,20 @@ def rows_of_frame(frame: Any, reading: Reading) -> FrameRows | None:
     return None if reading.row_numbers is None else FrameRows(frame, reading.row_numbers)
 
 
-def open_parquet(source: Source) -> Records:
+def open_parquet(source: Source, is_matrix: bool) -> Records:
     try:
-        import pyarrow
         import pyarrow.parquet
     except ImportError:
         raise InputError(
             f"{source.name} is Parquet, which needs pyarrow: install the `parquet` extra"
         ) from None
-    try:
-        file = pyarrow.parquet.ParquetFile(io.BytesIO(source.content))
-        groups = map(file.metadata.row_group, range(file.num_row_groups))
-        check_size(sum(group.total_byte_size for group in groups), source.name)
-        check_edge_count(file.metadata.num_rows, source.name)
-        return open_frame(file.read(), source.name)
-    except (pyarrow.ArrowException, OSError) as error:
-        raise InputError(f"{source.name} is not a readable Parquet file: {error}") from None
+    file = pyarrow.parquet.ParquetFile(io.BytesIO(source.content))
+    groups = map(file.metadata.row_group, range(file.num_row_groups))
+    check_size(sum(group.total_byte_size for group in groups), source.name)
+    check_edge_count(file.metadata.num_rows, source.name)
+    frame = file.read()
+    names, index = frame.column_names, (frame.schema.pandas_metadata or {}).get("index_columns")
+    # pandas stores the labels of a matrix's rows after its last column.
+    if is_matrix and index == names[-1:]:
+        frame = frame.drop_columns(index).add_column(0, "", frame[names[-1]])
+    return open_frame(frame, source.name)

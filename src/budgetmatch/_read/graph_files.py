@@ -1,7 +1,6 @@
 """Graphs that declare their vertices, as tables: GraphML, GML and DIMACS."""
 
 import re
-import warnings
 from collections import Counter
 from dataclasses import replace
 from typing import Any
@@ -22,18 +21,6 @@ _DIMACS_PROBLEMS = ("edge", "edges", "col", "mat", "asn", "sp")
 _GRAPHML = "{http://graphml.graphdrawing.org/xmlns}"
 # The ids that programs make up: numbers, igraph's n0, and n0::n1 within a group of yEd.
 _MADE_UP_ID = re.compile(r"n?[0-9]+(::n[0-9]+)*")
-
-
-def open_graph_file(source: Source, kind: str, options: ReadOptions) -> Records:
-    try:
-        with warnings.catch_warnings(action="ignore", category=UserWarning):
-            graph = _graphml(source) if kind == "GraphML" else _gml(source, options)
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:  # A malformed file can fail anywhere in networkx.
-        reason = f"{error} is missing" if isinstance(error, KeyError) else error
-        raise InputError(f"{source.name} is not readable as {kind}: {reason}") from None
-    return graph_records(source.name, kind, graph, options)
 
 
 def graph_records(name: str, kind: str, graph: Any, options: ReadOptions) -> Records:
@@ -108,7 +95,7 @@ def _sides(graph: Any) -> Array | None:
     return None
 
 
-def _graphml(source: Source) -> Any:
+def open_graphml(source: Source, options: ReadOptions) -> Records:
     """networkx reads one flat graph, so the nodes and edges of nested graphs move up into it."""
     from xml.etree import ElementTree
 
@@ -136,10 +123,10 @@ def _graphml(source: Source) -> Any:
     graph = reader.make_graph(top, *reader.find_graphml_keys(root))
     nx.set_node_attributes(graph, {group.get("id"): True for group in groups}, "isGroup")
     graph.graph["from_gephi"] = root.find(f"{_GRAPHML}key[@id='label']") is not None
-    return graph
+    return graph_records(source.name, "GraphML", graph, options)
 
 
-def _gml(source: Source, options: ReadOptions) -> Any:
+def open_gml(source: Source, options: ReadOptions) -> Records:
     import networkx as nx
 
     def with_a_point(token: re.Match[str]) -> str:
@@ -151,7 +138,7 @@ def _gml(source: Source, options: ReadOptions) -> Any:
     text = re.sub(r'"[^"]*"|(?<![\w.])([0-9]+)([eE][-+]?[0-9]+)\b', with_a_point, text)
     # igraph writes parallel edges without declaring them.
     text = re.sub(r"(?m)^\s*graph\s*\[", r"\g<0> multigraph 1 ", text, count=1)
-    return nx.parse_gml(text, label="id")
+    return graph_records(source.name, "GML", nx.parse_gml(text, label="id"), options)
 
 
 def open_dimacs(source: Source, options: ReadOptions) -> Records:

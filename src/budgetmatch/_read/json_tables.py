@@ -34,15 +34,8 @@ class _Lists(Table):
 
 
 def open_json(source: Source, options: ReadOptions) -> Table:
-    text = source.shallow_text(options.encoding)
-    try:
-        documents = list(_documents(text))
-        return _table(source.name, documents[0] if len(documents) == 1 else documents, options)
-    except InputError:
-        raise
-    except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError) as error:
-        reason = f"{error} is missing" if isinstance(error, KeyError) else error
-        raise InputError(f"{source.name} is not readable as JSON: {reason}") from None
+    documents = list(_documents(source.shallow_text(options.encoding)))
+    return _table(source.name, documents[0] if len(documents) == 1 else documents, options)
 
 
 def open_networkx_edge_list(source: Source, options: ReadOptions) -> Table:

@@ -10,7 +10,7 @@ import numpy as np
 
 from budgetmatch._base.arrays import Array
 from budgetmatch._base.caller import setting
-from budgetmatch._base.errors import InputError, note, one_line
+from budgetmatch._base.errors import InputError, note
 from budgetmatch._base.numbers import as_ratio, format_number, shown
 from budgetmatch._read.limits import check_edge_count
 from budgetmatch._read.number_columns import Numbers, TextNumbers, TypedNumbers, as_lines
@@ -150,11 +150,9 @@ def open_npz(source: Source) -> Entries:
         raise InputError(
             f"{source.name} is a sparse matrix, which needs scipy to be read"
         ) from None
-    try:
+    with source.parsed_as("a sparse matrix"):
         matrix = sparse.load_npz(io.BytesIO(source.content)).tocoo()
         matrix.sum_duplicates()
-    except Exception as error:  # A damaged archive can fail anywhere in the library.
-        raise InputError(f"{source.name} is not a sparse matrix: {one_line(str(error))}") from None
     check_edge_count(max(matrix.nnz, *matrix.shape), source.name)
     i, j = (x.astype(np.int64) for x in (matrix.row, matrix.col))
     labels = range(matrix.shape[0]), range(matrix.shape[1])

@@ -4,13 +4,15 @@ import codecs
 import os
 import re
 import sys
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from itertools import accumulate
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from budgetmatch._base.caller import option
-from budgetmatch._base.errors import InputError
+from budgetmatch._base.errors import InputError, one_line
 from budgetmatch._base.exact_json import from_json
 from budgetmatch._read.archives import REMEDY, read_within_limit, unpacked
 from budgetmatch._read.limits import DEEPEST_NESTING, check_size
@@ -55,6 +57,18 @@ class Source(NamedTuple):
         beginning = content[:200_000].decode(self._marked_encoding() or "utf-8", "replace")
         beginning = beginning.lstrip("\ufeff").replace("\r", "\n")
         return next((x for x, start in _BEGINNINGS.items() if re.match(start, beginning)), "text")
+
+    @contextmanager
+    def parsed_as(self, kind: str) -> Iterator[None]:
+        """A damaged file can fail anywhere in a library, and with any exception."""
+        try:
+            with warnings.catch_warnings(action="ignore", category=UserWarning):
+                yield
+        except (InputError, MemoryError):
+            raise
+        except Exception as error:
+            reason = f"{error} is missing" if isinstance(error, KeyError) else one_line(str(error))
+            raise InputError(f"{self.name} is not readable as {kind}: {reason}") from None
 
     def shallow_text(self, encoding: str | None) -> str:
         """For a parser that follows brackets by recursion."""

@@ -2,7 +2,6 @@
 
 import io
 import re
-import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time, timedelta
@@ -168,19 +167,8 @@ def _moment_text(value: date | time | timedelta, number_format: str) -> str:
     return text if "s" in codes else text.removesuffix(":00")
 
 
-def open_workbook(source: Source, options: ReadOptions, sheet: str | int | None) -> list[Table]:
+def open_workbook(source: Source, options: ReadOptions, wanted: str | int | None) -> list[Table]:
     """The sheets that could be meant."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            sheets = _read_sheets(source, options, sheet)
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:  # A damaged workbook can fail anywhere in the library.
-        raise InputError(f"{source.name} is not a readable xlsx workbook: {error}") from None
-    return [each for each in sheets if any(each.rows())] or sheets[:1]
-
-
-def _read_sheets(source: Source, options: ReadOptions, wanted: str | int | None) -> list[Table]:
     import zipfile
 
     import openpyxl
@@ -195,4 +183,5 @@ def _read_sheets(source: Source, options: ReadOptions, wanted: str | int | None)
     with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
         settings = b"".join(archive.read(x) for x in archive.namelist() if x == "xl/workbook.xml")
     is_stale = bool(re.search(rb'fullCalcOnLoad="(1|true)"', settings))
-    return [Worksheet(source.name, sheet, options, is_stale) for sheet in sheets]
+    tables: list[Table] = [Worksheet(source.name, sheet, options, is_stale) for sheet in sheets]
+    return [table for table in tables if any(table.rows())] or tables[:1]
