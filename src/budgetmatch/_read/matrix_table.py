@@ -17,6 +17,7 @@ from budgetmatch._read.number_columns import TextNumbers, as_lines
 from budgetmatch._read.options import ReadOptions
 from budgetmatch._read.tables import (
     COMMENT_MARKS,
+    EMPTY,
     ERROR_CELL,
     Records,
     Row,
@@ -80,7 +81,7 @@ class MatrixTable:
         for label in (x for side in labels for x in side if ERROR_CELL.fullmatch(str(x))):
             raise InputError(f"{table.name} has the error {label} in place of a label")
         numbers = TextNumbers(as_lines(cells), place)
-        filled = ~numbers.empty.reshape(height, width)
+        filled = ~numbers.matching(EMPTY).reshape(height, width)
         # A row of units has neither a label nor a number.
         if top and labels[0][:1] == [""] and numbers.lacking[:width].all():
             filled[0] = False

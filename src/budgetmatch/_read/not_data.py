@@ -18,7 +18,7 @@ from budgetmatch._model.wording import counted
 from budgetmatch._read.body import Body
 from budgetmatch._read.options import ReadOptions
 from budgetmatch._read.roles import is_heading
-from budgetmatch._read.tables import is_footnote, is_prose
+from budgetmatch._read.tables import EMPTY, is_footnote, is_prose
 from budgetmatch._read.totals import MEAN_WORD, TOTAL_STEMS, TOTAL_WORD, adds_up
 
 _PLACEHOLDERS = frozenset([None, "", "-", "--", "---", "\u2013", "\u2014", "*", ".", "..."])
@@ -29,7 +29,7 @@ def only_edges(body: Body, options: ReadOptions) -> Body:
     if bare.any():
         names = {body.layout.header[at] for at in body.layout.roles.present[:2]}
         is_empty = np.logical_and.reduce(
-            [*body.ends_among({None}), *(x.empty for x in body.numbers)]
+            [*body.ends_among({None}), *(x.matching(EMPTY) for x in body.numbers)]
         )
         body = body.without(is_empty | (bare & np.logical_and(*body.ends_among(names))))
     body = _skipping(body, _remarks(body), "no edge")

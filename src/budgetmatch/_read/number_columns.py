@@ -24,7 +24,6 @@ Describe = Callable[[int], str]  # names a cell in an error
 _HAS = {".": 1, ",": 2}
 _GROUPED, _ODD = 4, 8
 _OTHER = {".": ",", ",": "."}
-_NOTHING = re.compile("")
 _NO_NUMBER = Spelled({}, None)
 _LONGEST_PLAIN_BITS = 400
 
@@ -83,10 +82,6 @@ class TextNumbers:
         return self._odd_rows([bool(pattern.fullmatch(cell.strip())) for cell in self._odd])
 
     @property
-    def empty(self) -> Array:
-        return self.matching(_NOTHING)
-
-    @property
     def lacking(self) -> Array:
         """The cells that hold no number."""
         return self._odd_where(lambda spelled: not spelled.readings)
@@ -115,7 +110,7 @@ class TextNumbers:
         first = {mark: np.argmax(rows) for mark in ".," if (rows := self._needing(mark)).any()}
         return min(first, key=first.__getitem__, default=None)
 
-    def require_numbers(self, describe: Describe) -> None:
+    def _require_numbers(self, describe: Describe) -> None:
         for row in np.flatnonzero(self.lacking)[:1]:
             try:
                 read_spelling(cell := self.text(row))
@@ -131,7 +126,7 @@ class TextNumbers:
                 bare |= self._odd_where(lambda x: not x.currency)
                 self._refuse(bare, describe, f"is no percentage, unlike {first}")
 
-    def usual_mark(self, delimiter: str | None, describe: Describe) -> str:
+    def _usual_mark(self, delimiter: str | None, describe: Describe) -> str:
         """For a file in which no cell tells. `1.234` is a decimal, unless it may be European."""
         doubt_points = delimiter == ";" or (delimiter == "\t" and (self._kind == 0).any())
         for row in np.flatnonzero(self._ambiguous(".," if doubt_points else ","))[:1]:
@@ -143,7 +138,9 @@ class TextNumbers:
             )
         return "."
 
-    def read(self, mark: str, describe: Describe) -> Column:
+    def read(self, mark: str | None, delimiter: str | None, describe: Describe) -> Column:
+        self._require_numbers(describe)
+        mark = mark or self._usual_mark(delimiter, describe)
         misfit = f"does not fit the column's decimal mark {mark!r}"
         self._refuse(self._needing(_OTHER[mark]), describe, misfit)
         high, low, power = self._high, self._low, self._powers(mark)
@@ -206,9 +203,7 @@ class TypedNumbers:
     mark, has_percentages = None, False
 
     def __init__(self, values: Any) -> None:
-        self._values: Array = (
-            values if isinstance(values, np.ndarray) else np.fromiter(values, object)
-        )
+        self._values = values if isinstance(values, np.ndarray) else np.fromiter(values, object)
 
     def take(self, rows: Array) -> "TypedNumbers":
         return TypedNumbers(self._values[rows])
@@ -225,10 +220,6 @@ class TypedNumbers:
         return rows
 
     @property
-    def empty(self) -> Array:
-        return self.matching(_NOTHING)
-
-    @property
     def lacking(self) -> Array:
         if self._values.dtype.kind in "iufb":
             return np.asarray(np.isnan(self._values))
@@ -241,13 +232,7 @@ class TypedNumbers:
             return [self._values.astype(float)]
         return TextNumbers(as_lines(self._values.tolist()), str).estimates()
 
-    def require_numbers(self, describe: Describe) -> None:
-        pass
-
-    def usual_mark(self, delimiter: str | None, describe: Describe) -> str:
-        return "."
-
-    def read(self, mark: str, describe: Describe) -> Column:
+    def read(self, mark: str | None, delimiter: str | None, describe: Describe) -> Column:
         return make_column(self._values, describe)
 
 
@@ -258,13 +243,9 @@ def read_columns(
     columns: Sequence[tuple[Numbers, Describe]], stated: str | None, delimiter: str | None
 ) -> tuple[list[Column], str | None]:
     """Also returns the mark that the file shows. A column that does not tell follows the other."""
-    for column, describe in columns:
-        column.require_numbers(describe)
     own = [column.mark for column, _ in columns]
     shown_mark = next(filter(None, own), None)
     return [
-        column.read(
-            stated or mark or shown_mark or column.usual_mark(delimiter, describe), describe
-        )
+        column.read(stated or mark or shown_mark, delimiter, describe)
         for (column, describe), mark in zip(columns, own, strict=True)
     ], shown_mark

@@ -18,6 +18,7 @@ SAMPLE_ROWS = 200
 COMMENT_MARKS = ("#", "%", "//")
 # What a spreadsheet shows in place of a value, in any language.
 ERROR_CELL = re.compile(r"#(N/[AD]|NV|[¡¿]?[^\W\d_a-z][^\Wa-z/]*(/0)?[!?]|#{2,})")
+EMPTY = re.compile("")
 # What people and programs write for no value.
 NO_VALUE = re.compile(r"(?i)n/?a|n\.a\.|<na>|[-+]?(nan|inf|infinity|∞)|null|none|[-\u2013\u2014.]+")
 
