@@ -68,6 +68,21 @@ class Body:
             numbers=[column.take(kept) for column in self.numbers],
         )
 
+    def on_both_sides(self) -> Array:
+        """The positions of the labels that are a first end in one row, and a second in any."""
+        on_left, on_right = np.zeros((2, len(self.labels)), bool)
+        on_left[self.u] = on_right[self.v] = True
+        return np.flatnonzero(on_left & on_right)
+
+    def with_separate_sides(self) -> Self:
+        """A label that is on both sides becomes two vertices."""
+        if not len(shared := self.on_both_sides()):
+            return self
+        twin = np.arange(len(self.labels))
+        twin[shared] = len(self.labels) + np.arange(len(shared))
+        labels = [*self.labels, *(self.labels[at] for at in shared.tolist())]
+        return replace(self, v=twin[self.v], labels=labels)
+
     def ends(self, entry: int) -> tuple[Any, Any]:
         return self.labels[self.u[entry]], self.labels[self.v[entry]]
 

@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 
-from budgetmatch._base.arrays import Array
 from budgetmatch._base.caller import option, setting
 from budgetmatch._base.errors import InputError, note
 from budgetmatch._base.spelling import is_number
@@ -12,7 +11,7 @@ from budgetmatch._model.wording import counted
 from budgetmatch._read.body import Body
 from budgetmatch._read.number_columns import TextNumbers, as_lines
 from budgetmatch._read.options import ReadOptions
-from budgetmatch._read.roles import named_ends
+from budgetmatch._read.roles import named_ends, names_two_sides
 from budgetmatch._read.tables import ERROR_CELL, SAMPLE_ROWS, starts_comment
 
 _DAY = (
@@ -93,8 +92,23 @@ def _tell_from_a_matrix(body: Body, ends: list[list[str]]) -> None:
     raise InputError(f"{doubt}, or pass {as_edges} if it is a list of edges")
 
 
-def note_repeated_pairs(body: Body, u: Array, v: Array, directed: bool) -> None:
-    count = int(max(u.max(initial=0), v.max(initial=0))) + 1
+def require_clear_sides(body: Body) -> None:
+    """A label in both columns is one vertex, unless a loop or the header suggests two sides."""
+    ask = (
+        f"pass {setting('bipartite', True)} if the two columns are separate sides, or "
+        f"{setting('bipartite', False)} if a label is the same vertex in both"
+    )
+    for entry in np.flatnonzero(body.u == body.v)[:1]:
+        raise InputError(f"{body.place(entry)} pairs {body.ends(entry)[0]!r} with itself; {ask}")
+    first, second = (body.layout.header[at] for at in body.layout.roles.present[:2])
+    if names_two_sides(first, second) and len(shared := body.on_both_sides()):
+        entry = int(np.argmax(np.isin(body.v, shared)))
+        place, label = body.place(entry), body.ends(entry)[1]
+        raise InputError(f"{place}: {label!r} is in both {first!r} and {second!r}; {ask}")
+
+
+def note_repeated_pairs(body: Body, directed: bool) -> None:
+    u, v, count = body.u, body.v, len(body.labels)
     keys = u * count + v if directed else np.minimum(u, v) * count + np.maximum(u, v)
     ordered = np.sort(keys)
     if len(repeats := ordered[1:][ordered[1:] == ordered[:-1]]):

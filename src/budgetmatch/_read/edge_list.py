@@ -9,14 +9,13 @@ from budgetmatch._base.column import require_non_negative, zeros
 from budgetmatch._base.errors import InputError, note
 from budgetmatch._model.instance import Instance
 from budgetmatch._model.reading import Reading
+from budgetmatch._read import doubts
 from budgetmatch._read.body import body_of
-from budgetmatch._read.doubts import note_repeated_pairs, require_likely_ends, require_whole_edges
 from budgetmatch._read.labels import one_spelling_each
 from budgetmatch._read.layout import Layout, could_be_edge, find_layout
 from budgetmatch._read.not_data import only_edges
 from budgetmatch._read.number_columns import read_columns
 from budgetmatch._read.options import ReadOptions
-from budgetmatch._read.sides import settle_sides
 from budgetmatch._read.tables import Records, Table
 
 
@@ -30,10 +29,10 @@ def read_edge_list(tables: list[Table], options: ReadOptions) -> Reading:
     table, layout = _the_one_with_edges(tables, options)
     body, roles = body_of(table, layout, options), layout.roles
     if not graph:
-        require_whole_edges(body := only_edges(body, options))
+        doubts.require_whole_edges(body := only_edges(body, options))
         moved, labels = one_spelling_each(body.labels, table.name)
         body = replace(body, u=moved[body.u], v=moved[body.v], labels=labels)
-        require_likely_ends(body, options)
+        doubts.require_likely_ends(body, options)
     table.remark_on(roles.present)
     places = roles.present[2:]
     describers = list(map(body.describer, places, ("the weight", "the cost")))
@@ -41,14 +40,16 @@ def read_edge_list(tables: list[Table], options: ReadOptions) -> Reading:
     (weight, *costs), mark = read_columns(columns, options.decimal, table.delimiter)
     cost = costs[0] if costs else zeros(len(body))
     require_non_negative(cost, describers[-1])
-    names = (layout.header[roles.u], layout.header[roles.v])
-    u, v, labels = settle_sides(body.u, body.v, body.labels, options.bipartite, names, body.place)
-    note_repeated_pairs(body, u, v, bool(graph and graph.directed))
+    if options.bipartite:
+        body = body.with_separate_sides()
+    elif options.bipartite is None:
+        doubts.require_clear_sides(body)
+    doubts.note_repeated_pairs(body, bool(graph and graph.directed))
     header = list(map(str, layout.header))
     why_no_costs = layout.why_no_costs
     if why_no_costs and table.form == "DIMACS":
         why_no_costs = f"{table.name} is in the DIMACS format, which has no costs"
-    instance = Instance(u, v, labels, weight, cost, _why_no_costs=why_no_costs)
+    instance = Instance(body.u, body.v, body.labels, weight, cost, _why_no_costs=why_no_costs)
     if graph:
         instance = _with_the_vertices_of(graph, instance)
     elif layout.named:
