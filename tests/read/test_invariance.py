@@ -145,6 +145,32 @@ def test_two_choices_of_ends_are_asked_about(tmp_path, names):
     assert read(tmp_path, content, u=1, v=2) == [("Ann", "Cy", 5, 0)]
 
 
+@pytest.mark.parametrize("container", [",", ";", "xlsx", "json", "frame"])
+@pytest.mark.parametrize("ends", [("source", "target"), ("src", "dst"), ("from", "to")])
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ["2024-03-04", "2024-03-04", "2024-03-05", "2024-03-06"],
+        ["8:30", "9:00", "9:00", "14:15"],
+        [2.5, 3, 0.25, 7],
+        ["5%", "10%", "5%", "20%"],
+        ["urgent", None, None, "late"],
+    ],
+)
+def test_leading_columns_without_labels_do_not_compete_for_the_ends(
+    tmp_path, container, ends, cells
+):
+    extras = [("note", 0, ["new", "old", "new", "old"]), ("logged", 0, cells)]
+    rows = with_columns((*ends, "weight", "cost"), extras)
+    assert read_rows(tmp_path, container, rows) == EDGES
+
+
+def test_leading_labels_compete_for_the_ends_beside_a_date_and_a_total(tmp_path):
+    content = "date,nurse,ward,from,to,profit\n2024-03-04,Ann,7,Leeds,York,5\nTotal,,,,,5"
+    with pytest.raises(bm.InputError, match="'nurse' and 'ward', or 'from' and 'to'"):
+        read(tmp_path, content)
+
+
 def test_a_column_called_weight_displaces_an_earlier_one_with_a_note(tmp_path):
     with pytest.warns(RuntimeWarning, match="the weight is 'weight' and not 'score'"):
         assert read(tmp_path, "u,v,score,weight\na,b,5,70") == [("a", "b", 70, 0)]

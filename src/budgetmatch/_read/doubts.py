@@ -1,7 +1,5 @@
 """Readings that rest on too little to go ahead without asking."""
 
-import re
-
 import numpy as np
 
 from budgetmatch._base.caller import option, setting
@@ -9,17 +7,11 @@ from budgetmatch._base.errors import InputError, note
 from budgetmatch._base.spelling import is_number
 from budgetmatch._model.wording import counted
 from budgetmatch._read.body import Body
+from budgetmatch._read.labels import are_dates_or_times, are_measurements
 from budgetmatch._read.number_columns import TextNumbers, as_lines
 from budgetmatch._read.options import ReadOptions
 from budgetmatch._read.roles import named_ends, names_two_sides
 from budgetmatch._read.tables import ERROR_CELL, SAMPLE_ROWS, starts_comment
-
-_DAY = (
-    r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](\d\d){1,2}"
-    r"|\d\d?[- ][^\W\d]{3,}[- ]\d{2,4}|[^\W\d]{3,} \d\d?, \d{4}"
-)
-_DATE_OR_TIME = re.compile(rf"({_DAY})([ T]\d.*)?|\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?")
-_MEASURE = re.compile(r"-?\d+[.,]\d*[1-9]\d*")
 
 
 def require_whole_edges(body: Body) -> None:
@@ -52,10 +44,9 @@ def require_likely_ends(body: Body, options: ReadOptions) -> None:
     if not layout.named and options.matrix is None:
         _tell_from_a_matrix(body, ends)
     names = [str(layout.header[at]).lower() for at in layout.roles.present[:2]]
-    kind = "dates or times" * all(map(_DATE_OR_TIME.fullmatch, ends[0] + ends[1]))
+    kind = "dates or times" * are_dates_or_times(ends[0] + ends[1])
     if layout.named and not named_ends(names):
-        measured = (all(map(is_number, x)) and any(map(_MEASURE.fullmatch, x)) for x in ends)
-        kind = kind or "measurements" * any(measured)
+        kind = kind or "measurements" * any(map(are_measurements, ends))
     if kind and not (layout.named and names in (["u", "v"], ["source", "target"])):
         columns = " and ".join(map(layout.column, layout.roles.present[:2]))
         raise InputError(

@@ -11,6 +11,7 @@ import numpy as np
 from budgetmatch._base.arrays import Array
 from budgetmatch._base.errors import note
 from budgetmatch._base.numbers import shown
+from budgetmatch._base.spelling import is_number
 
 _INVISIBLE = "\xad\u200b\u200c\u200d\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\ufeff"
 _WITHOUT_INVISIBLE = dict.fromkeys(map(ord, _INVISIBLE))
@@ -23,6 +24,20 @@ _TIME = re.compile(
     r"((?P<day>\d{4}-\d\d-\d\d)[ T])?"
     r"(?P<hour>\d\d?):(?P<minute>\d\d)(:00|(?P<second>:\d\d))?(\.0+)?"
 )
+_DAY = (
+    r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](\d\d){1,2}"
+    r"|\d\d?[- ][^\W\d]{3,}[- ]\d{2,4}|[^\W\d]{3,} \d\d?, \d{4}"
+)
+_DATE_OR_TIME = re.compile(rf"({_DAY})([ T]\d.*)?|\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?")
+_FRACTION_OR_UNIT = re.compile(r"[.,]\d*[1-9]|[%$€£]")
+
+
+def are_dates_or_times(texts: list[str]) -> bool:
+    return all(map(_DATE_OR_TIME.fullmatch, texts))
+
+
+def are_measurements(texts: list[str]) -> bool:
+    return all(map(is_number, texts)) and any(map(_FRACTION_OR_UNIT.search, texts))
 
 
 def label_text(cell: Any) -> str:

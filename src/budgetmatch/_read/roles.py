@@ -8,10 +8,11 @@ from typing import Any
 from budgetmatch._base.caller import option
 from budgetmatch._base.errors import InputError, note
 from budgetmatch._base.numbers import shown
-from budgetmatch._base.spelling import CURRENCY_CODES
+from budgetmatch._base.spelling import CURRENCY_CODES, is_number
 from budgetmatch._model.reading import ROLES, Roles
+from budgetmatch._read.labels import are_dates_or_times, are_measurements, label_text
 from budgetmatch._read.options import ReadOptions
-from budgetmatch._read.tables import Table
+from budgetmatch._read.tables import Row, Table
 
 # Names of first ends and of second ends: those of a graph, and those of two sides.
 _GRAPH = "u source from src origin", "v target to dst dest destination"
@@ -107,19 +108,34 @@ def named_ends(names: Sequence[Any], among: Sequence[int] | None = None) -> list
     return sorted(found | rivals) if found else alike
 
 
-def _ends(names: Sequence[Any], rest: list[int], has_cost: bool) -> list[tuple[int, int]]:
+def _ends(
+    names: Sequence[Any], rest: list[int], given: dict[str, list[int]], table: Table
+) -> list[tuple[int, int]]:
     """The choices of ends among the columns that hold neither the weight nor the cost."""
     pairs = named_ends(names, rest) if rest else []
     if len(rest) == 2 and not pairs:
         # A stray column may be the cost under an unknown name, rather than an end.
-        return [(rest[0], rest[1])] if has_cost or rest[1] == rest[0] + 1 else []
+        return [(rest[0], rest[1])] if given["cost"] or rest[1] == rest[0] + 1 else []
     keys = [_key(names[at]) for at in pairs[0]] if pairs else []
     if keys == ["u", "v"] and len(_called(names, keys)) == 2:
         return pairs[:1]
     if pairs and not names_two_sides(*keys) and rest.index(min(pairs[0])) > 1:
         # In nurse,ward,from,to the last two may as well describe the pair of the first two.
-        return [(rest[0], rest[1]), *pairs]
+        edges = [row for row in table.sample() if is_number(_text(row, given["weight"][0]))]
+        edges = [row for row in edges if all(_text(row, at) for at in pairs[0])]
+        leading = [at for at in rest if at < min(pairs[0]) and _holds_labels(edges, at)]
+        return [(leading[0], leading[1]), *pairs] if leading[1:] else pairs
     return pairs
+
+
+def _holds_labels(rows: list[Row], column: int) -> bool:
+    """Without rows to go by, any column may hold them."""
+    texts = [_text(row, column) for row in rows]
+    return not rows or (all(texts) and not (are_dates_or_times(texts) or are_measurements(texts)))
+
+
+def _text(row: Row, column: int) -> str:
+    return label_text(row[column]) if row[column:] and row[column] is not None else ""
 
 
 def find_roles(names: Sequence[Any], options: ReadOptions, where: str, table: Table) -> Roles:
@@ -143,7 +159,7 @@ def find_roles(names: Sequence[Any], options: ReadOptions, where: str, table: Ta
             partners = [x["uv".index(role)] for x in named_ends(names) if claimed & {*x}]
             others = [at for at in rest if at not in claimed]
             given[role] = [at for at in partners if at in others] or given[role] or others
-    elif len(pairs := _ends(names, rest, bool(given["cost"]))) == 1:
+    elif len(pairs := _ends(names, rest, given, table)) == 1:
         given["u"], given["v"] = ([at] for at in pairs[0])
     elif len(given["weight"]) == 1:
         choices = ", or ".join(f"{shown(names[u])} and {shown(names[v])}" for u, v in pairs[:3])
