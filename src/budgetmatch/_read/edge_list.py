@@ -59,11 +59,8 @@ def read_edge_list(tables: list[Table], options: ReadOptions) -> Reading:
         f"{table.name}{f' ({table.form})' * bool(table.form)}: {used[0]} and {used[1]} as the "
         f"ends, {used[2]} as weight, {f'{used[3]} as cost' if costs else 'no costs'}"
     )
-    percent = [
-        x.has_percentages or table.shows_percentages(at)
-        for x, at in zip(body.numbers, places, strict=True)
-    ]
-    if costs and percent[1]:
+    percent = body.numbers[-1].has_percentages or places[-1] in table.percentage_columns
+    if costs and percent:
         note(f"{table.name}: the costs are percentages, so a budget of 30% is 30% or 0.3, not 30")
     return Reading(
         instance,
@@ -73,7 +70,7 @@ def read_edge_list(tables: list[Table], options: ReadOptions) -> Reading:
         body.original_rows,
         table.delimiter,
         mark,
-        percent[-1],
+        percent,
         row_numbers=body.rows,
     )
 

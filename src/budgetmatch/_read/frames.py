@@ -4,8 +4,6 @@ import io
 from importlib import import_module
 from typing import Any
 
-import numpy as np
-
 from budgetmatch._base.containers import plain
 from budgetmatch._base.errors import InputError
 from budgetmatch._model.original_rows import FrameRows
@@ -45,11 +43,9 @@ def open_frame(frame: Any, name: str = "the frame") -> Records:
 
 def rows_of_frame(frame: Any, reading: Reading) -> FrameRows | None:
     """None if the frame is of another library, or the reading does not say which rows it kept."""
-    if not any(hasattr(frame, name) for name in ("iloc", "column_names", "get_columns")):
-        return None
-    if len(frame) == len(reading.instance):
-        return FrameRows(frame, np.arange(len(frame)))
-    return None if reading.row_numbers is None else FrameRows(frame, reading.row_numbers)
+    is_known = any(hasattr(frame, name) for name in ("iloc", "column_names", "get_columns"))
+    rows = reading.row_numbers
+    return FrameRows(frame, rows) if is_known and rows is not None else None
 
 
 def open_parquet(source: Source, is_matrix: bool) -> Records:

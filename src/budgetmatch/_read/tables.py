@@ -1,7 +1,7 @@
 """What every container is turned into: rows of cells."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -27,6 +27,7 @@ class Table:
     name: str
     form: str  # for the summary
     delimiter: str | None = None
+    percentage_columns: Collection[int] = ()  # whose format shows them as such
 
     def rows(self) -> Iterator[Row]:
         raise NotImplementedError
@@ -40,9 +41,6 @@ class Table:
 
     def remark_on(self, columns: Sequence[int] | None) -> None:
         """Note what the container knows about these columns, or all, once they are the data."""
-
-    def shows_percentages(self, column: int) -> bool:
-        return False
 
     @property
     def is_frame(self) -> bool:

@@ -32,7 +32,7 @@ class Worksheet(Table):
         """`is_stale` is whether the workbook asks to be calculated when it is opened."""
         self.name, self._options = f"{file}, sheet {sheet.title!r}", options
         self._rows: list[Row] = []
-        self._percentages: set[int] = set()
+        self.percentage_columns: set[int] = set()
         self._cells = 0
         self._read_values(sheet)
         with sheet._get_source() as part:
@@ -48,9 +48,6 @@ class Worksheet(Table):
 
     def place(self, row: int) -> str:
         return f"{self.name}, row {row + 1}"
-
-    def shows_percentages(self, column: int) -> bool:
-        return column in self._percentages
 
     def remark_on(self, columns: Sequence[int] | None) -> None:
         hidden = {"row": self._hidden_rows}
@@ -78,7 +75,7 @@ class Worksheet(Table):
                     # Beyond the 15 digits that a spreadsheet shows lies binary noise.
                     row[at] = value if value.is_integer() else float(f"{value:.15g}")
                     if re.search("[0#] ?%", cells[at].number_format or ""):
-                        self._percentages.add(at)
+                        self.percentage_columns.add(at)
                 elif isinstance(value, date | time | timedelta):
                     # One moment is one label, though its cells may differ in their formats.
                     if value not in moments:
