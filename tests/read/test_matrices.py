@@ -196,8 +196,6 @@ def test_a_row_with_only_the_name_or_only_the_sums_of_a_total_is_asked_about(tmp
         ("Nurse,early,late\n7,5,6\n3,1,4\n2,2,9", ("7", "early", 5), 9),
         ("Nurse,305,112\nAnn,5,6", ("Ann", "305", 5), 4),
         ("Nurse,1,2,3\nAnn,5,6,1\nBob,1,4,4", ("Ann", "1", 5), 9),
-        ("Nurse,x\n1,5\n2,1\n3,2", ("1", "x", 5), 6),
-        ("Ann,9,2,7\nBob,6,4,3\nCy,5,8,1", ("Bob", "9", 6), 9),
         ("Dose,0.5,1.5\nAnn,5,6\nBob,1,4", ("Ann", "0.5", 5), 6),
     ],
 )
@@ -208,8 +206,8 @@ def test_numbers_that_could_label_a_matrix_are_asked_about(tmp_path, content, fi
     assert len(read(tmp_path, content, matrix=True, labels=False, totals=False)) == count_as_data
 
 
-@pytest.mark.parametrize("content", ["worker,x\n7,5\n3,1\n4,2", "worker,1,2,3\nAnn,5,1,2"])
-def test_numbers_beside_a_heading_are_labels(tmp_path, content):
+@pytest.mark.parametrize("content", ["worker,x\n7,5\n3,1\n4,2", "Nurse,x\n1,5\n2,1\n3,2"])
+def test_numbers_under_a_heading_or_counting_the_rows_are_labels(tmp_path, content):
     with pytest.warns(RuntimeWarning, match="labels=False"):
         assert [edge[2] for edge in read(tmp_path, content, matrix=True)] == [5, 1, 2]
 

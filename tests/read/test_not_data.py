@@ -209,7 +209,7 @@ def test_a_repeated_pair_gets_a_note(tmp_path, row, words):
         ("9,2,7,8\n6,4,3,7\n5,8,1,8\n7,6,9,4", {"matrix": True}, 16),
         ("90,76,75,70\n35,85,55,65\n125,95,90,105", {"matrix": True}, 12),
         ("0.5,1.5,2,3\n1.5,2,3,4", {"matrix": False}, 2),
-        ("Ann,9,2,7\nBob,6,4,3\nCy,5,8,1", {"matrix": True, "labels": False}, 9),
+        ("Ann,9,2,7\nBob,6,4,3\nCy,5,8,1", {"matrix": True}, 9),
         ("0,1,2,3\n4,5,9,9\n5,6,8,8", {"header": True}, 2),
         ("1,2,3,4\n2,3,9,9\n3,4,8,8", {"header": False}, 3),
         ("a,b,,3\nb,c,7,4", {"header": True, "u": 1, "v": 2, "weight": 3, "cost": 4}, 1),

@@ -24,8 +24,8 @@ def find_labels(
 ) -> tuple[bool, bool]:
     """Whether the first row, and the first column, hold labels.
 
-    Words are labels. So are numbers that the matrix of costs repeats, or that the corner shows to
-    be labels. Other numbers are data, but the user is asked if they could be ids.
+    Words are labels. Numbers are labels if the corner or the matrix of costs shows it, and data
+    if they cannot be labels. Otherwise the user is asked.
     """
     corner, margins = label_text(cells[0, 0]), _margins(cells)
     top, left = has_header or _are_words(margins[0]), _are_words(margins[1])
@@ -46,8 +46,10 @@ def find_labels(
             return True, True
         differ = costs is not None and any(shares[at] < 0.5 for at in unclear)
         is_asked = not differ and _could_be_labels(cells, top, left)
-        # Above words, a corner such as Driver may as well be the label of the first row.
-        if is_asked and is_heading(corner) and (not left or counts_up(margins[0])):
+        is_count = not left and all(counts_up(margins[at]) and margins[at][2:] for at in unclear)
+        if is_asked and left and _completes_a_square(cells):
+            is_asked = is_heading(corner)
+        elif is_asked and (is_count or is_heading(corner)):
             note(f"{name}: numbers are read as labels; {setting('labels', False)} makes them data")
             return True, True
     if is_asked:
@@ -87,9 +89,20 @@ def _could_be_labels(cells: Array, top: bool, left: bool) -> bool:
         has_no_loops = len(cells) == len(cells.T) and all(map(is_blank, cells.diagonal()))
         return not has_no_loops and all(len(set(line)) == len(line) for line in margins)
     line = margins[1] if top else margins[0]
-    values = TextNumbers(as_lines(line), str).estimates()[0]
+    values = _estimates(line)
     are_ids = (values == values.round()).all() or (np.diff(values) > 0).all()
     return any(map(is_word, line)) or bool(are_ids and len(set(line)) == len(line))
+
+
+def _completes_a_square(cells: Array) -> bool:
+    """Whether the first row makes the matrix square, with unsorted numbers of the usual size."""
+    first, rest = (_estimates(x.ravel().tolist()) for x in (cells[0, 1:], cells[1:, 1:]))
+    blends_in = (rest <= first.mean()).any() and (rest >= first.mean()).any()
+    return bool(len(cells) == len(first) and blends_in and not (np.diff(first) > 0).all())
+
+
+def _estimates(cells: list[Any]) -> Array:
+    return TextNumbers(as_lines(cells), str).estimates()[0]
 
 
 def lines_of_totals(
