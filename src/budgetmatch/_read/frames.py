@@ -4,8 +4,6 @@ import io
 from importlib import import_module
 from typing import Any
 
-import numpy as np
-
 from budgetmatch._base.containers import plain
 from budgetmatch._base.errors import InputError
 from budgetmatch._model.original_rows import FrameRows
@@ -45,26 +43,25 @@ def open_frame(frame: Any, name: str = "the frame") -> Records:
 
 def rows_of_frame(frame: Any, reading: Reading) -> FrameRows | None:
     """None if the frame is of another library, or the reading does not say which rows it kept."""
-    if not any(hasattr(frame, name) for name in ("iloc", "column_names", "get_columns")):
-        return None
-    if len(frame) == len(reading.instance):
-        return FrameRows(frame, np.arange(len(frame)))
-    return None if reading.row_numbers is None else FrameRows(frame, reading.row_numbers)
+    is_known = any(hasattr(frame, name) for name in ("iloc", "column_names", "get_columns"))
+    rows = reading.row_numbers
+    return FrameRows(frame, rows) if is_known and rows is not None else None
 
 
-def open_parquet(source: Source) -> Records:
+def open_parquet(source: Source, is_matrix: bool) -> Records:
     try:
-        import pyarrow
         import pyarrow.parquet
     except ImportError:
         raise InputError(
             f"{source.name} is Parquet, which needs pyarrow: install the `parquet` extra"
         ) from None
-    try:
-        file = pyarrow.parquet.ParquetFile(io.BytesIO(source.content))
-        groups = map(file.metadata.row_group, range(file.num_row_groups))
-        check_size(sum(group.total_byte_size for group in groups), source.name)
-        check_edge_count(file.metadata.num_rows, source.name)
-        return open_frame(file.read(), source.name)
-    except (pyarrow.ArrowException, OSError) as error:
-        raise InputError(f"{source.name} is not a readable Parquet file: {error}") from None
+    file = pyarrow.parquet.ParquetFile(io.BytesIO(source.content))
+    groups = map(file.metadata.row_group, range(file.num_row_groups))
+    check_size(sum(group.total_byte_size for group in groups), source.name)
+    check_edge_count(file.metadata.num_rows, source.name)
+    frame = file.read()
+    names, index = frame.column_names, (frame.schema.pandas_metadata or {}).get("index_columns")
+    # pandas stores the labels of a matrix's rows after its last column.
+    if is_matrix and index == names[-1:]:
+        frame = frame.drop_columns(index).add_column(0, "", frame[names[-1]])
+    return open_frame(frame, source.name)

@@ -4,15 +4,17 @@ import codecs
 import os
 import re
 import sys
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from itertools import accumulate
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from budgetmatch._base.caller import option
-from budgetmatch._base.errors import InputError
+from budgetmatch._base.errors import InputError, one_line
 from budgetmatch._base.exact_json import from_json
-from budgetmatch._read.archives import read_within_limit, unpacked
+from budgetmatch._read.archives import REMEDY, read_within_limit, unpacked
 from budgetmatch._read.limits import DEEPEST_NESTING, check_size
 
 _SUFFIXES = {".graphml": "GraphML", ".gml": "GML"} | dict.fromkeys(
@@ -56,6 +58,18 @@ class Source(NamedTuple):
         beginning = beginning.lstrip("\ufeff").replace("\r", "\n")
         return next((x for x, start in _BEGINNINGS.items() if re.match(start, beginning)), "text")
 
+    @contextmanager
+    def parsed_as(self, kind: str) -> Iterator[None]:
+        """A damaged file can fail anywhere in a library, and with any exception."""
+        try:
+            with warnings.catch_warnings(action="ignore", category=UserWarning):
+                yield
+        except (InputError, MemoryError):
+            raise
+        except Exception as error:
+            reason = f"{error} is missing" if isinstance(error, KeyError) else one_line(str(error))
+            raise InputError(f"{self.name} is not readable as {kind}: {reason}") from None
+
     def shallow_text(self, encoding: str | None) -> str:
         """For a parser that follows brackets by recursion."""
         text, _ = self.text(encoding)
@@ -67,6 +81,7 @@ class Source(NamedTuple):
     def text(self, encoding: str | None) -> tuple[str, str]:
         """The text, with \\n for every line ending, and the encoding that it had."""
         certain, line = encoding or self._marked_encoding(), 1
+        is_binary = not certain and b"\0" in self.content
         for attempt in [certain] if certain else ["utf-8", "cp1252"]:
             if attempt == "cp1252" and not certain and _NOT_WESTERN.search(self.content):
                 break
@@ -75,11 +90,13 @@ class Source(NamedTuple):
             except UnicodeError as error:
                 line = self.content.count(b"\n", 0, getattr(error, "start", 0)) + 1
                 continue
-            if "\0" in text:
-                raise InputError(f"{self.name} is neither text nor a format that budgetmatch reads")
+            if is_binary := "\0" in text:
+                break
             if "\r" in text:
                 text = text.replace("\r\n", "\n").replace("\r", "\n")
             return text, attempt
+        if is_binary:
+            raise InputError(f"{self.name} is neither text nor a format that is read; {REMEDY}")
         raise InputError(
             f"{self.name}, line {line}: this is not {certain or 'UTF-8 or Windows-1252'} text; "
             f"name its encoding with {option('encoding')}"
