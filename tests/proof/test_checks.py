@@ -19,9 +19,11 @@ from budgetmatch._cli.main import main
 from budgetmatch._proof import meter
 from budgetmatch._proof.certificate import Certificate
 from budgetmatch._proof.prover import Prover
+from budgetmatch._proof.tree import Tree
 from budgetmatch._run import answer, run
 from budgetmatch._search.engines import schedule
 from budgetmatch._search.first_solution import first_solution
+from budgetmatch._search.task import Task
 from budgetmatch._verify.program import Program
 
 CASE = make("sparse-uniform-200")
@@ -150,6 +152,34 @@ def test_ctrl_c_during_the_check_keeps_the_answer(monkeypatch):
 
 def interrupt():
     os.kill(os.getpid(), signal.SIGINT)
+
+
+def test_a_true_bound_that_is_short_of_epsilon_is_not_called_checked(monkeypatch, break_an_engine):
+    instance, budget, options = small_question("matching", 0)
+    break_an_engine()
+    monkeypatch.setattr(Tree, "grow", lambda *_: None)
+    with pytest.warns(RuntimeWarning, match="not within epsilon"):
+        assert not bm.solve(instance, budget, epsilon=0, check=True, **options).checked
+
+
+def test_a_search_that_prunes_too_much_keeps_its_solution(monkeypatch):
+    instance, budget, options = small_question("matching", 0)
+    monkeypatch.setattr(Task, "cutoff", lambda _, weight: weight + abs(weight) // 5)
+    with pytest.warns(RuntimeWarning, match="not within epsilon"):
+        result = bm.solve(instance, budget, epsilon=0, check=True, **options)
+    assert not result.checked
+    assert result.weight > 0
+    assert result.cost <= budget
+
+
+def test_an_unchecked_claim_of_no_solution_says_so(monkeypatch):
+    def refuse(*_):
+        raise bm.InfeasibleError
+
+    instance, budget, options = small_question("range of pairs", 0)
+    monkeypatch.setattr(run, "first_solution", refuse)
+    with pytest.warns(RuntimeWarning, match="is not checked"), pytest.raises(bm.InfeasibleError):
+        bm.solve(instance, budget, check=True, time_limit=0, **options)
 
 
 def test_only_the_checker_can_call_an_answer_checked(monkeypatch):

@@ -106,10 +106,13 @@ class Certificate:
             return format_1.derive_bound(document, self._question)
         return Exact(proven_bound(document, self._program, self._size, meter.spend))
 
+    def check_infeasibility(self, document: Mapping[str, Any], meter: Meter) -> None:
+        require_no_solution(document, self._program, meter.spend)
+
     def is_weaker_than(self, document: Mapping[str, Any], meter: Meter) -> bool:
         """Raises `VerificationError` if that certificate does not hold for this question."""
         if not self._claim:
-            require_no_solution(document, self._program, meter.spend)
+            self.check_infeasibility(document, meter)
             return not self.is_complete
         theirs, ours = self.check(document, meter), self.bound
         return ours is None or (ours - theirs) / self._program.weight_unit > 0

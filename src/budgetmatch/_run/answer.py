@@ -77,6 +77,10 @@ class Answering:
         if proof.better is None:
             if self.certificate:
                 proof.write(self.certificate)
+            if self.check is Check.FULLY:
+                proof.check_infeasibility()
+                if proof.cause:
+                    note(f"{proof.cause}, so the claim that there is no solution is not checked")
             return None
         known = np.array(proof.better, np.int64)
         run = Run(self.question, self.method, never_stop, self.checkpoint, known=known)

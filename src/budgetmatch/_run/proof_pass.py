@@ -19,12 +19,13 @@ from budgetmatch._proof.meter import Meter
 from budgetmatch._proof.prover import Refuted
 from budgetmatch._proof.tree import Outgrown
 from budgetmatch._run.progress import ProgressBar, wants_bar
-from budgetmatch._verify.answer import check_answer
+from budgetmatch._verify.answer import check_answer, require_guarantee
 
 # After a stop, a certificate gets this much work for the root's duals, without which its bound is
 # of little use. Reading the file that it would replace gets as much.
 _GRACE_WORK = 300_000
 _BYTES_PER_WORK = 20
+_WORK_PER_CHOSEN = 10
 _TIME_LIMIT = "the time limit came"
 
 
@@ -95,20 +96,43 @@ class ProofPass:
         return bound
 
     def check(self, result: Result) -> Fraction | None:
-        """The bound that the checker derives from the proof's text. None if it does not finish."""
+        """The bound that the checker derives from the proof's text, if it is within epsilon."""
         if self.cause or not (certificate := self._certificate):
             return None
+        meter = Meter(self._stopper)
         try:
-            check_answer(self._question, result_as_json(result), None, None)
+            meter.require(len(self._question.instance) + _WORK_PER_CHOSEN * len(result.indices))
+            weight = self._weight_of(result)
+            bound = certificate.check(from_json(certificate.text(), "it"), meter)
+            require_guarantee(weight, bound, self._epsilon)
+        except (Interrupted, MemoryError, VerificationError) as error:
+            self.cause = self._cause_of(error)
+            return None
+        return bound
+
+    def check_infeasibility(self) -> None:
+        """Leaves a `cause` unless the checker confirms that there is no solution."""
+        if self.cause or not (certificate := self._certificate):
+            return
+        try:
+            certificate.check_infeasibility(
+                from_json(certificate.text(), "it"), Meter(self._stopper)
+            )
+        except (Interrupted, MemoryError, VerificationError) as error:
+            self.cause = self._cause_of(error)
+
+    def _weight_of(self, result: Result) -> Fraction:
+        """As the checker adds it up, after it has found the solution feasible."""
+        # A wrong status must not cost a feasible solution; the guarantee is checked on its own.
+        document = result_as_json(result) | {"status": "feasible"}
+        # On a large graph, comparing the unmatched labels takes longer than the proof.
+        document.pop("unmatched", None)
+        try:
+            return check_answer(self._question, document, None, None).weight
         except VerificationError as error:
             failure = SolverError(f"{error}; the solver was wrong, please report this")
             failure.result = None  # unlike other failures, this one must not carry the answer
             raise failure from None
-        try:
-            return certificate.check(from_json(certificate.text(), "it"), Meter(self._stopper))
-        except (Interrupted, MemoryError, VerificationError) as error:
-            self.cause = self._cause_of(error)
-            return None
 
     def _holds(self, claim: Claim | None) -> bool:
         question, self._certificate = self._question, None

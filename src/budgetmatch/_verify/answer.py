@@ -105,6 +105,11 @@ def check_infeasibility(
     return Infeasibility(problem=statement.problem, conditions=statement.conditions, budget=asked)
 
 
+def require_guarantee(weight: Fraction, proven: Fraction, epsilon: Fraction) -> None:
+    if _gap(weight, proven) > epsilon:
+        raise VerificationError(f"the proven bound of {shown(proven)} is not within epsilon")
+
+
 def _proven(certificate: Mapping[str, Any], question: Question, size: int) -> Fraction:
     _require_heading(certificate)
     if certificate["format"] == 1:
