@@ -141,17 +141,18 @@ runpy.run_module("budgetmatch", run_name="__main__")
     assert (status, errors) == (1, "budgetmatch: error: interrupted before there was an answer\n")
 
 
-def test_a_pools_child_stays_in_one_process_by_default():
+def test_a_pools_child_or_thread_stays_in_one_process_by_default():
     _, output, _ = python("""
-import multiprocessing
+import concurrent.futures, multiprocessing
 from budgetmatch._runtime import pool_choice as module
 module.RAY_START_SECONDS, module.usable_cores = -1, lambda: 2
 def wants_ray():
     return module.PoolChoice(module.Resources(), module.Stopper(), 0)._wants_ray(worth_sharing=True)
 with multiprocessing.get_context("fork").Pool(1) as pool:
     print(pool.apply(wants_ray), wants_ray())
+print(concurrent.futures.ThreadPoolExecutor().submit(wants_ray).result())
 """)
-    assert output == "False True\n"
+    assert output == "False True\nFalse\n"
 
 
 def test_a_progress_bar_leaves_the_start_method_open():

@@ -92,7 +92,7 @@ def solve(
         cost: The one that holds the cost.
         workers: 1 stays in this process, and N uses N Ray workers for what the root leaves
             open. By default a search moves to Ray, on all cores, after a few seconds, but
-            not inside a Ray task or a child of multiprocessing.
+            not inside a Ray task, a second thread or a child of multiprocessing.
         address: A Ray cluster to run on.
         time_limit: Seconds after which to stop.
         checkpoint: A folder to save the run in; the same call continues it. SIGTERM and

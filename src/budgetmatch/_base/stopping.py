@@ -77,7 +77,7 @@ class Stopper:
         """
         if not self._is_outermost or threading.current_thread() is not threading.main_thread():
             signals = ()
-        # None stands for a handler that Python did not install, and so could not put back.
+        # None stands for a handler from before Python started, which Python could not put back.
         handlers: dict[int, Any] = {number: signal.getsignal(number) for number in signals}
         handlers = {x: old for x, old in handlers.items() if old not in (None, signal.SIG_IGN)}
         holder, is_shown, enclosing = [os.getpid()], True, _enclosing.get()

@@ -1,6 +1,7 @@
 """Whether work runs in this process or on Ray, and when Ray starts."""
 
 import sys
+import threading
 import time
 import warnings
 from typing import Any
@@ -105,6 +106,8 @@ class PoolChoice:
 
 
 def _has_siblings() -> bool:
-    """A pool's child or a Ray task is one of many, and the caller has shared the cores out."""
+    """A pool's child or thread, or a Ray task, is one of many that share the cores."""
+    if threading.current_thread() is not threading.main_thread() and not caller_started_ray():
+        return True
     pools = sys.modules.get("multiprocessing")
     return bool(pools and pools.parent_process()) or is_in_a_ray_task()
