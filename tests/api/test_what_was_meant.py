@@ -30,13 +30,18 @@ def refusal(*given, **options):
     return caught.value
 
 
-@pytest.mark.parametrize("problem", ["tree", "forest", "branching"])
+@pytest.mark.parametrize("problem", ["tree", "branching"])
 @pytest.mark.parametrize("labels", [None, list("abc")])
 def test_a_square_matrix_with_one_set_of_labels_is_asked_about(problem, labels):
     square = matrix(DISTANCES, rows=labels, columns=labels and labels[::-1])
     for call in (bm.solve, bm.frontier):
         with pytest.raises(bm.InputError, match=r"same labels.*networkx"):
             call(square, problem=problem)
+
+
+def test_a_forest_on_a_square_matrix_keeps_its_two_sides_and_gets_a_note():
+    with pytest.warns(RuntimeWarning, match=r"same labels.*networkx"):
+        assert len(solve(matrix(DISTANCES), problem="forest").edges) == 5
 
 
 def test_both_answers_about_a_square_matrix_work():

@@ -137,7 +137,6 @@ SQUARE = bm.Instance.from_matrices([[1, 2], [3, 4]], [[1, 1], [1, 1]])
     ("graph", "options", "message"),
     [
         (TRIANGLE, {"problem": "cycle"}, "problem must be one of"),
-        (SQUARE, {"minimize": True}, "cover or pairs"),
         (TRIANGLE, {"capacity": 2}, "capacity is for the problem assignment"),
         (TRIANGLE, {"problem": "assignment"}, "needs two sides"),
         (TRIANGLE, {"problem": "assignment", "capacity": (1, 2)}, "sides are not known"),

@@ -22,7 +22,8 @@ QUESTIONS = [
 
 
 def random_matrices(side=40):
-    return bm.Instance.from_matrices(*np.random.default_rng(0).integers(1, 1000, (2, side, side)))
+    shape = 2, side, side + 1
+    return bm.Instance.from_matrices(*np.random.default_rng(0).integers(1, 1000, shape))
 
 
 def stopped_and_best(solve, *arguments, **options):

@@ -16,7 +16,7 @@ from budgetmatch._model.wording import TERMS, counted
 def looked_over(question: Question) -> Question:
     instance, statement = question.instance, question.statement
     if statement.problem in ("forest", "tree", "branching"):
-        _refuse_a_graph_read_as_two_sides(instance, TERMS[statement.problem].solution)
+        _doubt_a_graph_read_as_two_sides(instance, statement.problem)
     if statement.problem == "matching" and instance._directed:
         _note_one_way_arcs(instance)
     is_counted = question.forces_edges or "pairs" in statement.conditions
@@ -29,7 +29,7 @@ def looked_over(question: Question) -> Question:
     return question
 
 
-def _refuse_a_graph_read_as_two_sides(instance: Instance, solution: str) -> None:
+def _doubt_a_graph_read_as_two_sides(instance: Instance, problem: str) -> None:
     """Row a and column a would be two vertices, so the answer could hold a-b, b-c and c-a."""
     if instance._is_second is None or instance._sides_confirmed:
         return
@@ -40,10 +40,15 @@ def _refuse_a_graph_read_as_two_sides(instance: Instance, solution: str) -> None
     sides = "give the rows and the columns different labels"
     if is_command():
         graph, sides = setting("bipartite", False), f"pass {setting('bipartite', True)}"
-    raise InputError(
-        f"the rows and the columns of this matrix have the same labels, so a {solution} on it is "
-        f"ambiguous: pass {graph} if they are the same vertices, or {sides} if they are two sides"
+    doubt = (
+        "the rows and the columns of this matrix have the same labels, so a "
+        f"{TERMS[problem].solution} on it is ambiguous: pass {graph} if they are the same "
+        f"vertices, or {sides} if they are two sides"
     )
+    # A forest between two sides is a question that people ask, so it keeps its answer.
+    if problem != "forest":
+        raise InputError(doubt)
+    note(f"{doubt}, as they are taken now")
 
 
 def _note_one_way_arcs(instance: Instance) -> None:
