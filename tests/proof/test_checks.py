@@ -10,6 +10,7 @@ import warnings
 from pathlib import Path
 
 import pytest
+from seeds import portion
 
 import budgetmatch as bm
 from benchmarks.cases import instance_of, make
@@ -18,8 +19,10 @@ from budgetmatch._cli.main import main
 from budgetmatch._proof import meter
 from budgetmatch._proof.certificate import Certificate
 from budgetmatch._proof.prover import Prover
+from budgetmatch._proof.tree import Tree
 from budgetmatch._run import answer, run
 from budgetmatch._search.first_solution import first_solution
+from budgetmatch._search.task import Task
 from budgetmatch._search.tree import schedule
 from budgetmatch._verify.program import Program
 
@@ -151,6 +154,34 @@ def interrupt():
     os.kill(os.getpid(), signal.SIGINT)
 
 
+def test_a_true_bound_that_is_short_of_epsilon_is_not_called_checked(monkeypatch, break_an_engine):
+    instance, budget, options = small_question("matching", 0)
+    break_an_engine()
+    monkeypatch.setattr(Tree, "grow", lambda *_: None)
+    with pytest.warns(RuntimeWarning, match="not within epsilon"):
+        assert not bm.solve(instance, budget, epsilon=0, check=True, **options).checked
+
+
+def test_a_search_that_prunes_too_much_keeps_its_solution(monkeypatch):
+    instance, budget, options = small_question("matching", 0)
+    monkeypatch.setattr(Task, "cutoff", lambda _, weight: weight + abs(weight) // 5)
+    with pytest.warns(RuntimeWarning, match="not within epsilon"):
+        result = bm.solve(instance, budget, epsilon=0, check=True, **options)
+    assert not result.checked
+    assert result.weight > 0
+    assert result.cost <= budget
+
+
+def test_an_unchecked_claim_of_no_solution_says_so(monkeypatch):
+    def refuse(*_):
+        raise bm.InfeasibleError
+
+    instance, budget, options = small_question("range of pairs", 0)
+    monkeypatch.setattr(run, "first_solution", refuse)
+    with pytest.warns(RuntimeWarning, match="is not checked"), pytest.raises(bm.InfeasibleError):
+        bm.solve(instance, budget, check=True, time_limit=0, **options)
+
+
 def test_only_the_checker_can_call_an_answer_checked(monkeypatch):
     text = Certificate.text
     monkeypatch.setattr(Certificate, "text", lambda x: text(x).replace('"duals",', '"duals",1'))
@@ -161,7 +192,7 @@ def test_only_the_checker_can_call_an_answer_checked(monkeypatch):
 @pytest.mark.parametrize("recursion", [Effort(10**5, 10**6), Effort(0, 0)])
 @pytest.mark.parametrize("name", QUESTIONS)
 def test_a_broken_engine_costs_the_user_nothing(name, recursion, break_an_engine):
-    questions = [small_question(name, seed) for seed in range(6)]
+    questions = [small_question(name, seed) for seed in range(portion(6, quick=2))]
     optima = [bm.solve(*x[:2], epsilon=0, **x[2]).weight for x in questions]
     break_an_engine()
     wrong = 0

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from cases import VALUES, assert_feasible, family_case, small_case
+from seeds import portion
 
 import budgetmatch as bm
 from budgetmatch import matroids
@@ -21,7 +22,8 @@ QUESTIONS = [
 
 
 def random_matrices(side=40):
-    return bm.Instance.from_matrices(*np.random.default_rng(0).integers(1, 1000, (2, side, side)))
+    shape = 2, side, side + 1
+    return bm.Instance.from_matrices(*np.random.default_rng(0).integers(1, 1000, shape))
 
 
 def stopped_and_best(solve, *arguments, **options):
@@ -33,7 +35,7 @@ def stopped_and_best(solve, *arguments, **options):
 
 @pytest.mark.parametrize("kind", VALUES)
 def test_keeps_to_the_budget_and_bounds_the_optimum(kind):
-    for seed in range(60):
+    for seed in range(portion(60)):
         case = small_case(kind, seed)
         result = bm.solve(case.instance, case.budget, time_limit=0, workers=1)
         assert_feasible(case, result)

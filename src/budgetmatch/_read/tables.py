@@ -1,7 +1,7 @@
 """What every container is turned into: rows of cells."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -18,6 +18,7 @@ SAMPLE_ROWS = 200
 COMMENT_MARKS = ("#", "%", "//")
 # What a spreadsheet shows in place of a value, in any language.
 ERROR_CELL = re.compile(r"#(N/[AD]|NV|[¡¿]?[^\W\d_a-z][^\Wa-z/]*(/0)?[!?]|#{2,})")
+EMPTY = re.compile("")
 # What people and programs write for no value.
 NO_VALUE = re.compile(r"(?i)n/?a|n\.a\.|<na>|[-+]?(nan|inf|infinity|∞)|null|none|[-\u2013\u2014.]+")
 
@@ -26,6 +27,7 @@ class Table:
     name: str
     form: str  # for the summary
     delimiter: str | None = None
+    percentage_columns: Collection[int] = ()  # whose format shows them as such
 
     def rows(self) -> Iterator[Row]:
         raise NotImplementedError
@@ -39,9 +41,6 @@ class Table:
 
     def remark_on(self, columns: Sequence[int] | None) -> None:
         """Note what the container knows about these columns, or all, once they are the data."""
-
-    def shows_percentages(self, column: int) -> bool:
-        return False
 
     @property
     def is_frame(self) -> bool:

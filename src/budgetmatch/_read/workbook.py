@@ -2,7 +2,6 @@
 
 import io
 import re
-import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time, timedelta
@@ -33,7 +32,7 @@ class Worksheet(Table):
         """`is_stale` is whether the workbook asks to be calculated when it is opened."""
         self.name, self._options = f"{file}, sheet {sheet.title!r}", options
         self._rows: list[Row] = []
-        self._percentages: set[int] = set()
+        self.percentage_columns: set[int] = set()
         self._cells = 0
         self._read_values(sheet)
         with sheet._get_source() as part:
@@ -49,9 +48,6 @@ class Worksheet(Table):
 
     def place(self, row: int) -> str:
         return f"{self.name}, row {row + 1}"
-
-    def shows_percentages(self, column: int) -> bool:
-        return column in self._percentages
 
     def remark_on(self, columns: Sequence[int] | None) -> None:
         hidden = {"row": self._hidden_rows}
@@ -79,7 +75,7 @@ class Worksheet(Table):
                     # Beyond the 15 digits that a spreadsheet shows lies binary noise.
                     row[at] = value if value.is_integer() else float(f"{value:.15g}")
                     if re.search("[0#] ?%", cells[at].number_format or ""):
-                        self._percentages.add(at)
+                        self.percentage_columns.add(at)
                 elif isinstance(value, date | time | timedelta):
                     # One moment is one label, though its cells may differ in their formats.
                     if value not in moments:
@@ -168,19 +164,8 @@ def _moment_text(value: date | time | timedelta, number_format: str) -> str:
     return text if "s" in codes else text.removesuffix(":00")
 
 
-def open_workbook(source: Source, options: ReadOptions, sheet: str | int | None) -> list[Table]:
+def open_workbook(source: Source, options: ReadOptions, wanted: str | int | None) -> list[Table]:
     """The sheets that could be meant."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            sheets = _read_sheets(source, options, sheet)
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:  # A damaged workbook can fail anywhere in the library.
-        raise InputError(f"{source.name} is not a readable xlsx workbook: {error}") from None
-    return [each for each in sheets if any(each.rows())] or sheets[:1]
-
-
-def _read_sheets(source: Source, options: ReadOptions, wanted: str | int | None) -> list[Table]:
     import zipfile
 
     import openpyxl
@@ -195,4 +180,5 @@ def _read_sheets(source: Source, options: ReadOptions, wanted: str | int | None)
     with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
         settings = b"".join(archive.read(x) for x in archive.namelist() if x == "xl/workbook.xml")
     is_stale = bool(re.search(rb'fullCalcOnLoad="(1|true)"', settings))
-    return [Worksheet(source.name, sheet, options, is_stale) for sheet in sheets]
+    tables: list[Table] = [Worksheet(source.name, sheet, options, is_stale) for sheet in sheets]
+    return [table for table in tables if any(table.rows())] or tables[:1]
