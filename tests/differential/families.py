@@ -313,14 +313,14 @@ def _limits(r):
         "all_pairs_nodes": 0,
         "few_differences": 2,
         "many_elements": 0,
-        "newcomers": r.randint(0, 4),
+        "entering": r.randint(0, 4),
         "few_halves": r.choice([0, 40, 400]),
         "many_blossoms": 0,
         "edges_per_vertex": 0,
         "unexplained": 2,
         "quick_loads": (r.randint(1, 8), r.choice([0, 10**4, 10**5])),
         "thorough_loads": (r.randint(1, 30), r.choice([0, 10**4, 10**6])),
-        "small_scope": 0,
+        "few_fixings": 0,
         "queue_words": r.randint(0, 200),
     }
     limits = {name: value for name, value in choices.items() if r.random() < 0.35}

@@ -84,11 +84,11 @@ def _branch_and_bound(question, budget, bound):
 
     while stack:
         taken, free = stack.pop()
-        light, heavy = _bracket(question, best, taken, free, room, limit)
-        if light is not None and _total(light, 2) > limit:
-            return Fraction(_total(light, 2), per_weight)
-        if heavy is not None:
-            edge = max(set(heavy) - set(light), key=lambda edge: edge[3:])
+        feasible, infeasible = _bracket(question, best, taken, free, room, limit)
+        if feasible is not None and _total(feasible, 2) > limit:
+            return Fraction(_total(feasible, 2), per_weight)
+        if infeasible is not None:
+            edge = max(set(infeasible) - set(feasible), key=lambda edge: edge[3:])
             rest = tuple(other for other in free if other != edge)
             stack += [(taken, rest), ((*taken, edge), rest)]
     return None
@@ -97,21 +97,25 @@ def _branch_and_bound(question, budget, bound):
 def _bracket(question, best, taken, free, room, limit):
     """Solutions within and over the budget. The second is None if the node needs no branching."""
     beyond = 1 + sum(abs(edge[2]) for edge in (*taken, *free))
-    light = best(taken, free, 1, beyond)
-    if not question.demands()([edge[4] for edge in light]) or _total(light, 3) > room:
+    feasible = best(taken, free, 1, beyond)
+    if not question.demands()([edge[4] for edge in feasible]) or _total(feasible, 3) > room:
         return None, None
-    heavy = best(taken, free, 1, 0)
-    if _total(heavy, 3) <= room:
-        return heavy, None
+    infeasible = best(taken, free, 1, 0)
+    if _total(infeasible, 3) <= room:
+        return infeasible, None
     while True:
-        price, scale = (_total(heavy, at) - _total(light, at) for at in (2, 3))
+        price, scale = (_total(infeasible, at) - _total(feasible, at) for at in (2, 3))
         found = best(taken, free, scale, price)
-        value, line = (scale * _total(x, 2) + price * (room - _total(x, 3)) for x in (found, light))
+        value, line = (
+            scale * _total(x, 2) + price * (room - _total(x, 3)) for x in (found, feasible)
+        )
         if value // scale <= limit:
             return None, None
         if value == line:
-            return light, heavy
-        light, heavy = (found, heavy) if _total(found, 3) <= room else (light, found)
+            return feasible, infeasible
+        feasible, infeasible = (
+            (found, infeasible) if _total(found, 3) <= room else (feasible, found)
+        )
 
 
 def _total(edges, at):

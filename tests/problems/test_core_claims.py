@@ -94,7 +94,7 @@ def test_a_starved_merge_reports_the_shortfall_of_what_it_drops(kind):
 
 @pytest.mark.parametrize("kind", MIRRORED)
 def test_a_mirror_of_a_sample_claims_nothing_about_the_rest(monkeypatch, kind):
-    monkeypatch.setattr(limits, "newcomers", 3)
+    monkeypatch.setattr(limits, "entering", 3)
     monkeypatch.setattr(limits, "exchange_arcs", 64)
     claimed = {
         search_for(near, changes, changes[aim], AMPLE)[0]

@@ -38,21 +38,22 @@ def test_the_multiplier_is_optimal_and_the_bare_patch_loses_two_edges_at_most(ki
     for seed in range(100):
         case = small_case(kind, seed)
         problem, budget = problem_of(case), int(case.budget)
-        light, heavy, latest, bound, optimal = optimal_bracket(problem, budget, hint)
+        feasible, infeasible, latest, bound, optimal = optimal_bracket(problem, budget, hint)
         multiplier = latest.prices.multiplier
         best = max(w - multiplier * c for _, w, c in case._replace(budget=10**30).matchings())
         assert optimal
         assert bound == (best + multiplier * budget) // 1
-        assert light.cost <= budget and light.weight - multiplier * light.cost == best
-        if heavy is None:
-            assert light.weight == bound
+        assert feasible.cost <= budget and feasible.weight - multiplier * feasible.cost == best
+        if infeasible is None:
+            assert feasible.weight == bound
             continue
-        assert heavy.cost > budget and heavy.weight - multiplier * heavy.cost == best
-        patch = problem.patch(light, heavy, latest, budget, lambda: None)
+        assert infeasible.cost > budget and infeasible.weight - multiplier * infeasible.cost == best
+        patch = problem.patch(feasible, infeasible, latest, budget, lambda: None)
         affordable = {edges: weight for edges, weight, _ in case.matchings()}
         assert affordable[tuple(patch.elements)] >= bound - 2 * problem.weight[patch.walk].max()
         assert (
-            affordable[tuple(problem.combine(light, heavy, budget, lambda: None))] >= light.weight
+            affordable[tuple(problem.combine(feasible, infeasible, budget, lambda: None))]
+            >= feasible.weight
         )
 
 
@@ -74,7 +75,7 @@ def test_patching_lemma_at_every_budget_between_the_two_matchings(closed):
         case = tied_walk(random.Random(seed), closed)
         problem, length = problem_of(case), len(case.u)
         sides = [np.arange(first, length, 2) for first in (0, 1)]
-        light, heavy = sorted(
+        feasible, infeasible = sorted(
             (
                 Response(s, problem.weight[s].sum(), problem.cost[s].sum(), prices, None)
                 for s in sides
@@ -82,12 +83,12 @@ def test_patching_lemma_at_every_budget_between_the_two_matchings(closed):
             key=lambda side: side.cost,
         )
         every = {edges: (w, c) for edges, w, c in case._replace(budget=999).matchings()}
-        for budget in range(light.cost, heavy.cost):
-            patch = problem.patch(light, heavy, light, budget, lambda: None)
+        for budget in range(feasible.cost, infeasible.cost):
+            patch = problem.patch(feasible, infeasible, feasible, budget, lambda: None)
             weight, cost = every[tuple(patch.elements)]
             assert cost <= budget
-            assert weight >= light.value(prices) + budget - sum(sorted(case.weight)[-2:])
-            changed = set(patch.elements) ^ set(light.elements)
+            assert weight >= feasible.value(prices) + budget - sum(sorted(case.weight)[-2:])
+            changed = set(patch.elements) ^ set(feasible.elements)
             shapes.add(
                 "empty" if not changed else "wrapped" if {0, length - 1} <= changed else "plain"
             )

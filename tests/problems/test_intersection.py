@@ -53,11 +53,11 @@ def test_the_patch_loses_at_most_one_element(monkeypatch, one, other, few):
         values = problem.weight - problem.cost
         best = max(values[list(s)].sum() for s in common)
         tied = sorted((common[s][1], s) for s in common if values[list(s)].sum() == best)
-        (low, light), (high, heavy) = tied[0], tied[-1]
+        (low, feasible), (high, infeasible) = tied[0], tied[-1]
         if low < high:
             budget, patched = int(random.Random(seed).randrange(int(low), int(high))), patched + 1
             tie = matroid_patch.Tie(problem.first, problem.second, values, problem.cost)
-            ends = (np.array(s, np.int64) for s in (light, heavy))
+            ends = (np.array(s, np.int64) for s in (feasible, infeasible))
             patch = matroid_patch.patch_intersection(tie, *ends, budget, never_stop)
             assert common[tuple(patch.elements)][1] <= budget
             lost = best + budget - problem.weight[patch.elements].sum()

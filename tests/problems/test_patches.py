@@ -28,17 +28,19 @@ def check_patches(case, prices, r):
     assert tuple(best.elements) in tied
     for _ in range(6):
         ends = (Response.of(np.array(r.choice(tied), np.int64), problem, prices) for _ in "lh")
-        light, heavy = sorted(ends, key=lambda end: end.cost)
-        if light.cost == heavy.cost:
+        feasible, infeasible = sorted(ends, key=lambda end: end.cost)
+        if feasible.cost == infeasible.cost:
             continue
-        budget, checked = r.randrange(light.cost, heavy.cost), checked + 1
-        patch = problem.patch(light, heavy, best, budget, never_stop)
-        combined = np.sort(problem.combine(light, heavy, budget, never_stop))
+        budget, checked = r.randrange(feasible.cost, infeasible.cost), checked + 1
+        patch = problem.patch(feasible, infeasible, best, budget, never_stop)
+        combined = np.sort(problem.combine(feasible, infeasible, budget, never_stop))
         for elements in (patch.elements, patch.base, combined):
             assert case.solutions[tuple(elements)][1] <= budget
         assert tuple(patch.base) in tied, "the base is not optimal at the prices"
-        assert case.solutions[tuple(combined)][0] >= light.weight
-        assert len(patch.walk) and set(patch.walk) <= set(light.elements) ^ set(heavy.elements)
+        assert case.solutions[tuple(combined)][0] >= feasible.weight
+        assert len(patch.walk) and set(patch.walk) <= set(feasible.elements) ^ set(
+            infeasible.elements
+        )
         if not problem.conditioned:
             bound = best.value(prices) + prices.per_cost * budget
             lost = case.task().rules.structure.patch_loss * abs(problem.weight[patch.walk]).max()

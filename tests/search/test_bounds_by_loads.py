@@ -1,4 +1,4 @@
-"""Wages, cuts and the bounds of the engine `loads`, against all solutions of small graphs."""
+"""The vertex costs, cuts and bounds of the engine `loads`, against brute force."""
 
 import itertools
 import random
@@ -18,7 +18,7 @@ from budgetmatch._problems.interface import Prices
 from budgetmatch._search.engines.cardinality import split_by_cardinality
 from budgetmatch._search.engines.divisors import count_in_larger_steps
 from budgetmatch._search.engines.interface import Bound, OpenNode, Subproblem
-from budgetmatch._search.engines.loads.potentials import cut_from, fit_wages
+from budgetmatch._search.engines.loads.potentials import cut_from, fit_vertex_costs
 from budgetmatch._search.engines.loads.search import try_all_loads, try_the_best_loads
 from budgetmatch._search.tree import schedule
 from budgetmatch._search.tree.reduced_instance import ReducedInstance
@@ -56,20 +56,20 @@ class Forgetful(ReducedInstance):
         pass
 
 
-def graph_with_wages(r, two_sides, minimize):
+def graph_with_vertex_costs(r, two_sides, minimize):
     if two_sides:
         pairs = [(u, v) for u in range(3) for v in range(3, 7)]
     else:
         pairs = [x for x in itertools.combinations(range(r.randint(7, 9)), 2) if r.random() < 0.8]
-    wage = [r.choice([r.randint(1, 30), 10, 20]) for _ in range(9)]
+    vertex_cost = [r.choice([r.randint(1, 30), 10, 20]) for _ in range(9)]
     if two_sides and r.random() < 0.5:
-        wage[:3] = 0, 0, 0
+        vertex_cost[:3] = 0, 0, 0
     follows, noise, magnify = r.randint(0, 3), r.choice([0, 2, 40]), r.choice(MAGNITUDES)
     # Heavy triangles make odd sets tight.
     bonus = r.choice([0, 30])
     edges = []
     for u, v in pairs:
-        cost = wage[u] + wage[v]
+        cost = vertex_cost[u] + vertex_cost[v]
         weight = 9 + follows * cost + r.randint(0, noise) + bonus * (u // 3 == v // 3)
         edges.append((u, v, *magnify(r, 300 - weight if minimize else weight, cost)))
     return edges
@@ -97,7 +97,7 @@ def cases(shape):
     found = []
     for seed in range(SEEDS):
         r = random.Random(f"{shape} {seed}")
-        edges = graph_with_wages(r, two_sides, "minimize" in question)
+        edges = graph_with_vertex_costs(r, two_sides, "minimize" in question)
         instance = bm.Instance.from_arrays(*map(list, zip(*edges, strict=True)))
         budget = sum(Fraction(e[3]) for e in r.sample(edges, 3)) * Fraction(r.randint(70, 100), 100)
         try:
@@ -116,27 +116,29 @@ def dot(floats, loads):
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-def test_wages_bound_the_cost_of_each_solution_of_useful_edges(shape):
-    fitted = 0
+def test_vertex_costs_bound_the_cost_of_each_solution_of_useful_edges(shape):
+    fits = 0
     for seed, (_, _, problem, solutions) in enumerate(cases(shape)):
         useful = np.flatnonzero(np.random.default_rng(seed).random(len(problem.cost)) < 0.8)
         with starved(unexplained=10.0 if seed % 2 else 0.1):
-            wages = fit_wages(problem, useful.copy, never_stop)
-        if wages:
-            fitted += 1
-            assert (wages.paid[problem.u] * 1 + wages.paid[problem.v] == wages.ends).all()
-            assert not wages.second.any() or all(wages.second[problem.u] ^ wages.second[problem.v])
+            fitted = fit_vertex_costs(problem, useful.copy, never_stop)
+        if fitted:
+            fits += 1
+            assert (fitted.paid[problem.u] * 1 + fitted.paid[problem.v] == fitted.ends).all()
+            assert not fitted.second.any() or all(
+                fitted.second[problem.u] ^ fitted.second[problem.v]
+            )
             for taken, _, cost, loads in solutions:
                 if set(useful.tolist()).issuperset(taken):
-                    assert 0 <= cost - dot(wages.wage, loads) <= wages.leeway
-    assert fitted > SEEDS / 3
+                    assert 0 <= cost - dot(fitted.vertex_cost, loads) <= fitted.residual
+    assert fits > SEEDS / 3
 
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_a_cut_from_any_loads_and_prices_bounds_every_solution(shape):
     r, cuts, blossoms = random.Random(shape), 0, 0
     for _, _, problem, solutions in cases(shape):
-        if not (wages := fit_wages(problem, np.arange(len(problem.cost)).copy, never_stop)):
+        if not (fitted := fit_vertex_costs(problem, np.arange(len(problem.cost)).copy, never_stop)):
             continue
         weight, cost = int(abs(problem.weight).max()), int(problem.cost.max()) + 1
         per_element = r.choice([0, r.randint(-9, 9)]) * weight * cost
@@ -147,12 +149,12 @@ def test_a_cut_from_any_loads_and_prices_bounds_every_solution(shape):
             heaviest[loads] = max(value, heaviest.get(loads, value))
         parts = [problem]
         for loads in r.choices(list(heaviest), k=2):
-            least, room = (np.where(wages.paid, loads, limit) for limit in problem.load_limits)
+            least, room = (np.where(fitted.paid, loads, limit) for limit in problem.load_limits)
             kept = np.flatnonzero((room[problem.u] > 0) & (room[problem.v] > 0))
             parts.append(problem.with_loads(kept, least, room))
         for part in parts:
             response = part.respond(prices, None, never_stop)
-            cut = cut_from(problem, part, response, wages.paid)
+            cut = cut_from(problem, part, response, fitted.paid)
             # A limit on the size adds to the price of an element.
             free = response.free_prices
             added = Fraction(free.per_element, free.scale) - Fraction(per_element, prices.scale)
@@ -175,7 +177,7 @@ def open_roots(shape):
         for known in (root.incumbent, *[x for x in true if x.weight < true[-1].weight][-1:]):
             reduced = Forgetful.whole(root.task, known, never_stop, exact)
             bracket, _ = reduced.solve(stop_early=False)
-            if bracket.heavy and not reduced.settled:
+            if bracket.infeasible and not reduced.settled:
                 yield OpenNode(reduced, bracket), [(len(x[0]), x[1]) for x in fitting]
 
 

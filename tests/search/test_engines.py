@@ -212,9 +212,9 @@ def test_tied_perfect_matchings_close_at_the_root(share):
 def test_a_relaxation_can_move_twice_between_searches():
     node, matchings = next(open_roots("uniform", 0))
     reduced, bracket = node.reduced, node.bracket
-    for tied in (bracket.heavy, bracket.light):
+    for tied in (bracket.infeasible, bracket.feasible):
         node.plain.recentre(tied.elements)
-    assert node.plain.response.cost == bracket.light.cost
+    assert node.plain.response.cost == bracket.feasible.cost
     take_all(node, search_quickly(node))
     assert reduced.bound == max(matchings.values())
 

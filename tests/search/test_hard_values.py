@@ -11,7 +11,7 @@ from benchmarks.cases import make
 from budgetmatch._base.arrays import NO_EDGES
 from budgetmatch._base.limits import Effort, LoadEffort, limits, starved
 from budgetmatch._base.stopping import never_stop
-from budgetmatch._search.engines import divisors, halves, slack
+from budgetmatch._search.engines import divisors, meet_in_the_middle, slack
 from budgetmatch._search.engines.core import search_quickly
 from budgetmatch._search.engines.interface import OpenNode
 from budgetmatch._search.engines.loads.search import try_all_loads, try_the_best_loads
@@ -95,8 +95,8 @@ def test_larger_steps_bound_the_optimum(monkeypatch, kind):
     assert lowered >= portion(10)
 
 
-def test_halves_only_find_solutions(monkeypatch):
-    engines = [("core", search_quickly), ("halves", halves.join_few_halves)]
+def test_meeting_in_the_middle_only_finds_solutions(monkeypatch):
+    engines = [("core", search_quickly), ("meet_in_the_middle", meet_in_the_middle.join_few_halves)]
     monkeypatch.setattr(limits, "quick", Effort(-1000, 0))
     without = gains(monkeypatch, "spend", engines[:1])
     raised, lowered = gains(monkeypatch, "spend", engines)

@@ -60,16 +60,16 @@ def knapsack(kind, seed):
     room = float(filled := exact_cost(r.choice(every)))
     room = room if room >= filled else math.nextafter(room, math.inf)
     room += r.choice([0, r.random() * abs(cost).max()])
-    leeway = r.choice([0, 0, 1e-9, 0.3]) * abs(cost).max()
+    residual = r.choice([0, 0, 1e-9, 0.3]) * abs(cost).max()
     shortfalls = {
         changes: sum(Fraction(each) * abs(x) for each, x in zip(loss, changes, strict=True))
-        + Fraction(per_cost) * max(0, left - Fraction(leeway))
+        + Fraction(per_cost) * max(0, left - Fraction(residual))
         for changes in every
         if (left := Fraction(room) - exact_cost(changes)) >= 0 and ADMITS[rule](key @ changes)
     }
     reach = float(r.choice([*shortfalls.values(), loss.sum()])) * r.choice([0.5, 1, 1, 3])
     items = Items(loss, cost, key, *np.array(ranges).T)
-    return items, Sack(room, leeway, per_cost, ADMITS[rule]), shortfalls, reach
+    return items, Sack(room, residual, per_cost, ADMITS[rule]), shortfalls, reach
 
 
 def listed_loads(items, listing):

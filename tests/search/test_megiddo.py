@@ -20,11 +20,15 @@ def assert_same_dual_value(task):
         return problem.respond(prices, None, never_stop)
 
     def dual_value(brackets):
-        *_, (light, heavy, latest, _, optimal) = brackets
+        *_, (feasible, infeasible, latest, _, optimal) = brackets
         prices = latest.prices
-        assert optimal and light.cost <= task.budget and light.value(prices) == latest.value(prices)
-        assert not heavy or (
-            heavy.cost > task.budget and heavy.value(prices) == light.value(prices)
+        assert (
+            optimal
+            and feasible.cost <= task.budget
+            and feasible.value(prices) == latest.value(prices)
+        )
+        assert not infeasible or (
+            infeasible.cost > task.budget and infeasible.value(prices) == feasible.value(prices)
         )
         return Fraction(latest.value(prices) + prices.per_cost * task.budget, prices.scale)
 

@@ -146,15 +146,15 @@ def gasoline_start(gains: list[int]) -> int: ...
 _Column = Array | list[int]
 
 def exchange_phase(
-    light: Array, edges: Array, starts: Array, weight: _Column, cost: _Column, room: int, /
+    feasible: Array, edges: Array, starts: Array, weight: _Column, cost: _Column, room: int, /
 ) -> tuple[Array, int, int, int]:
     """Also where the walk that does not fit starts and stops, and the room that is left."""
 
 def augmentation_phase(
-    light: Array, edges: Array, starts: Array, weight: _Column, cost: _Column, room: int, /
+    feasible: Array, edges: Array, starts: Array, weight: _Column, cost: _Column, room: int, /
 ) -> Array: ...
 def best_exchanges(
-    light: Array, edges: Array, starts: Array, weight: _Column, cost: _Column, room: int, /
+    feasible: Array, edges: Array, starts: Array, weight: _Column, cost: _Column, room: int, /
 ) -> Array: ...
 
 class RankedInstance:

@@ -47,8 +47,8 @@ class Limits:
     many_blossoms: int = 8  # from which better duals are worth their oracle calls
     edges_per_vertex: float = 1.25  # above which costs may be taken to belong to the vertices
     unexplained: float = 0.1  # the share of the spread of the costs that this may miss
-    newcomers: int = 3000  # that a mirror takes in
-    small_scope: int = 1000  # a scope is stored with its nodes, so a larger one must be worth it
+    entering: int = 3000  # elements from outside the solution that a mirror takes in
+    few_fixings: int = 1000  # fixings are stored with their nodes, so more must be worth it
     job_effort: int = 1024  # of a frontier's job, in covered budgets or their worth of other work
     stretch_points: int = 8  # to expect in a piece of a frontier, since each cut may add one
     proof: Effort = Effort(100_000, 30_000_000)  # noqa: RUF009

@@ -23,7 +23,7 @@ from budgetmatch._runtime.reducer import Reducer
 from budgetmatch._search.strategies import prunes
 from budgetmatch._search.task import Objective
 from budgetmatch._search.tree.ledger import Moment, Tangent, Trace, Work
-from budgetmatch._search.tree.nodes import Node, NodeQueue, Scope
+from budgetmatch._search.tree.nodes import Fixings, Node, NodeQueue
 
 _WORK_KEYS = ("guesses_solved", "guesses_pruned", "oracle_calls")
 
@@ -69,7 +69,7 @@ def encode_state(
 ) -> bytes:
     task, (queued, stacked) = reducer.task, reducer.open_nodes().contents()
     aside = [reducer.aside] if reducer.aside and not reducer.finished else []
-    scopes = {id(node.scope): node.scope for node in queued + stacked + aside if node.scope}
+    scopes = {id(node.fixings): node.fixings for node in queued + stacked + aside if node.fixings}
     numbers = {key: number for number, key in enumerate(scopes)}
     ceiling = _ceiling(reducer) if statement.problem == "tree" else 0
 
@@ -85,8 +85,8 @@ def encode_state(
             "counted": node.counted,
         }
         keys = {"bound": total(node.bound), **{key: x for key, x in optional.items() if x}}
-        if node.scope:
-            keys["scope"] = numbers[id(node.scope)]
+        if node.fixings:
+            keys["scope"] = numbers[id(node.fixings)]
         if node.multiplier is not None:
             keys["multiplier"] = format_number(node.multiplier)
         return keys
@@ -115,7 +115,7 @@ def encode_state(
             [format_number(x), total(w), format_number(c)] for x, w, c in reducer.trace.tangents
         ],
         "incumbent": reducer.incumbent.elements.tolist(),
-        "scopes": [[scope.fixed.tolist(), scope.free.tolist()] for scope in scopes.values()],
+        "scopes": [[fixings.fixed.tolist(), fixings.free.tolist()] for fixings in scopes.values()],
         "queued": list(map(written, queued)),
         "stacked": list(map(written, stacked)),
     }
@@ -138,8 +138,8 @@ def decode_state(body: bytes, name: str) -> State:
     ceiling = state["ceiling"] or 0
 
     def node(keys: dict[str, Any]) -> Node:
-        scope = None if keys["scope"] is None else state["scopes"][keys["scope"]]
-        decisions = keys["guessed"], keys["excluded"], keys["rank"], scope
+        fixings = None if keys["scope"] is None else state["scopes"][keys["scope"]]
+        decisions = keys["guessed"], keys["excluded"], keys["rank"], fixings
         return Node(
             keys["bound"] - ceiling, *decisions, keys["multiplier"], keys["exact"], keys["counted"]
         )
@@ -226,7 +226,7 @@ _STATE = Schema(
         (read_fraction(x), read_integer(w), read_integer(c)) for x, w, c in rows
     ],
     incumbent=read_elements,
-    scopes=lambda scopes: [Scope(*map(read_elements, scope)) for scope in scopes],
+    scopes=lambda scopes: [Fixings(*map(read_elements, fixings)) for fixings in scopes],
     queued=_nodes,
     stacked=_nodes,
     aside=lambda node: _NODE.read(node, "a node"),

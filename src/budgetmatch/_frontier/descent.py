@@ -126,10 +126,10 @@ class Descent:
                 self._remember_local(hull.points[-1].elements)
             elif slack >= 1:
                 self._remember_local(
-                    reduced.problem.combine(chord.light, chord.heavy, budget, self._poll)
+                    reduced.problem.combine(chord.feasible, chord.infeasible, budget, self._poll)
                 )
-            elif reduced.total(chord.light.weight) >= self._needed:
-                self._remember_local(chord.light.elements)
+            elif reduced.total(chord.feasible.weight) >= self._needed:
+                self._remember_local(chord.feasible.elements)
             if self._serving():
                 break
         return max(self.cheapest.cost, min(self.budget, reduced.total_cost(budgets[-1] + 1) - 1))

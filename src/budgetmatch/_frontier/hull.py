@@ -24,25 +24,27 @@ def line(response: Response, budget: int) -> Fraction:
 class Chord(NamedTuple):
     """Joins two neighbouring responses."""
 
-    light: Response
-    heavy: Response
+    feasible: Response
+    infeasible: Response
     tight: bool = False  # no solution lies above it
 
     @property
     def slope(self) -> Fraction:
-        return Fraction(self.heavy.weight - self.light.weight, self.heavy.cost - self.light.cost)
+        return Fraction(
+            self.infeasible.weight - self.feasible.weight, self.infeasible.cost - self.feasible.cost
+        )
 
     @property
     def prices(self) -> Prices:
         return Prices(*self.slope.as_integer_ratio()[::-1])
 
     def height(self, budget: int) -> Fraction:
-        return self.light.weight + self.slope * (budget - self.light.cost)
+        return self.feasible.weight + self.slope * (budget - self.feasible.cost)
 
     def ceiling(self, budget: int) -> Fraction:
         if self.tight:
             return self.height(budget)
-        return min(line(self.light, budget), line(self.heavy, budget))
+        return min(line(self.feasible, budget), line(self.infeasible, budget))
 
 
 class Hull:
@@ -103,7 +105,7 @@ class Hull:
             if at in (0, len(self.points)):
                 return self.points[max(at - 1, 0)].cost
             chord = Chord(self.points[at - 1], self.points[at])
-            budget = chord.light.cost + (weight - chord.light.weight) // chord.slope
+            budget = chord.feasible.cost + (weight - chord.feasible.weight) // chord.slope
             known = len(self.points)
             self.chord_at(budget, precision)
             if len(self.points) == known:
@@ -123,8 +125,8 @@ class Hull:
     def _split(self, chord: Chord) -> Response | None:
         prices = chord.prices
         response = self.reduced.oracle(prices)._replace(duals=None)
-        if response.value(prices) == chord.light.value(prices):
-            self.tight.add(chord.light.cost)
+        if response.value(prices) == chord.feasible.value(prices):
+            self.tight.add(chord.feasible.cost)
             return None
         self._add(response)
         return response

@@ -97,10 +97,10 @@ class AssignmentProblem(WalkProblem):
         inside, outside, sides = np.flatnonzero(chosen), np.flatnonzero(~chosen), []
         for ends in (self.u[near], self.v[near]):
             slots = np.bincount(ends[chosen], minlength=len(loads)) + ~(is_full | is_least)
-            takeovers = Partition(ends, slots).circuits(
+            exchange_arcs = Partition(ends, slots).circuits(
                 inside, outside, limits.exchange_arcs // 16, poll
             )
-            sides.append(Side(takeovers, ~is_full[ends], ~is_least[ends]))
+            sides.append(Side(exchange_arcs, ~is_full[ends], ~is_least[ends]))
         return sides
 
     def is_solution(self, elements: Array) -> bool:

@@ -110,21 +110,21 @@ class _ChoiceOfParallels:
         return Response.of(elements, self, prices)
 
     def patch(
-        self, light: Response, heavy: Response, best: Response, budget: int, poll: Poll
+        self, feasible: Response, infeasible: Response, best: Response, budget: int, poll: Poll
     ) -> Patch:
-        walk = np.intersect1d(self._groups[0], light.elements)
-        return Patch(self.combine(light, heavy, budget, poll), walk, light.elements)
+        walk = np.intersect1d(self._groups[0], feasible.elements)
+        return Patch(self.combine(feasible, infeasible, budget, poll), walk, feasible.elements)
 
-    def combine(self, light: Response, heavy: Response, budget: int, poll: Poll) -> Array:
+    def combine(self, feasible: Response, infeasible: Response, budget: int, poll: Poll) -> Array:
         common = np.zeros(len(self._free), bool)
-        common[np.intersect1d(light.elements, heavy.elements)] = True
+        common[np.intersect1d(feasible.elements, infeasible.elements)] = True
         if not all(common[group].any() for group in self._groups):
-            return light.elements
+            return feasible.elements
         picks = np.array([group[np.argmax(common[group])] for group in self._groups])
         others, problem = self._after(picks)
         few, many = (
             Response.of(np.flatnonzero(np.isin(others, x.elements)), problem, x.prices)
-            for x in (light, heavy)
+            for x in (feasible, infeasible)
         )
         mixed = problem.combine(few, many, budget - int(self.cost[picks].sum()), poll)
         return np.union1d(picks, others[mixed])

@@ -23,11 +23,11 @@ def gasoline_start(gains: Sequence[int]) -> int:
 
 
 class Walks(NamedTuple):
-    """The alternating paths and cycles that lead from a light matching to a heavy one."""
+    """The alternating paths and cycles that lead from a feasible matching to an infeasible one."""
 
     edges: Array  # walk after walk, each in the order in which it is travelled
     starts: Array  # where each walk begins
-    weight: Array  # what exchanging each edge adds: negative for the light matching's
+    weight: Array  # what exchanging each edge adds: negative for the feasible matching's
     cost: Array
 
     def part(self, start: int, stop: int) -> "Walks":
@@ -41,24 +41,24 @@ class Walks(NamedTuple):
         return np.repeat(values, np.diff(self.starts, append=len(self.edges)))
 
 
-def exchange_phase(light: Array, walks: Walks, room: int) -> tuple[Array, Walks, int]:
+def exchange_phase(feasible: Array, walks: Walks, room: int) -> tuple[Array, Walks, int]:
     """Exchange whole walks until one exceeds the `room` left in the budget.
 
-    Returns the new light matching, that walk, and the room that is left. Each walk has a
+    Returns the new feasible matching, that walk, and the room that is left. Each walk has a
     Lagrangian gain of 0, so the matching stays optimal.
     """
-    matching, start, stop, room = _kernel.exchange_phase(light, *_columns(walks), int(room))
+    matching, start, stop, room = _kernel.exchange_phase(feasible, *_columns(walks), int(room))
     return matching, walks.part(start, stop), room
 
 
-def augmentation_phase(light: Array, walk: Walks, room: int) -> Array:
+def augmentation_phase(feasible: Array, walk: Walks, room: int) -> Array:
     """Exchange the longest affordable stretch of the walk, beginning at the gasoline start."""
-    return _kernel.augmentation_phase(light, *_columns(walk), room)
+    return _kernel.augmentation_phase(feasible, *_columns(walk), room)
 
 
-def best_exchanges(light: Array, walks: Walks, room: int) -> Array:
+def best_exchanges(feasible: Array, walks: Walks, room: int) -> Array:
     """Exchange whole walks greedily, by weight gained for each unit of cost."""
-    return _kernel.best_exchanges(light, *_columns(walks), int(room))
+    return _kernel.best_exchanges(feasible, *_columns(walks), int(room))
 
 
 def _columns(walks: Walks) -> tuple[Array, Array, Array | list[int], Array | list[int]]:

@@ -9,7 +9,9 @@ from budgetmatch._base.arrays import NO_EDGES, Array
 from budgetmatch._base.stopping import Poll
 
 # These work on any problem that is `Explorable` and `Probeable`.
-COMMON_ENGINES = frozenset({"core", "halves", "cardinality", "divisors", "ties", "probing"})
+COMMON_ENGINES = frozenset(
+    {"core", "meet_in_the_middle", "cardinality", "divisors", "ties", "probing"}
+)
 
 
 class Prices(NamedTuple):
@@ -160,12 +162,12 @@ class Problem(Protocol):
         """The oracle. `start` is an earlier response, as a warm start. May raise `NoSolution`."""
 
     def patch(
-        self, light: Response, heavy: Response, best: Response, budget: int, poll: Poll
+        self, feasible: Response, infeasible: Response, best: Response, budget: int, poll: Poll
     ) -> Patch:
         """Join two solutions that are as good as `best` at its prices, with the budget between."""
 
-    def combine(self, light: Response, heavy: Response, budget: int, poll: Poll) -> Array:
-        """A solution within the budget and no lighter than `light`; no optimality is assumed."""
+    def combine(self, feasible: Response, infeasible: Response, budget: int, poll: Poll) -> Array:
+        """A solution within the budget and no lighter than `feasible`; no optimality is assumed."""
 
 
 class Symbolic(Protocol):
@@ -186,7 +188,7 @@ class Probeable(Protocol):
 
 
 class Explorable(Problem, Protocol):
-    """What the engines `core` and `halves` need of a problem."""
+    """What the engines `core` and `meet_in_the_middle` need of a problem."""
 
     sizes: Sizes | None
 

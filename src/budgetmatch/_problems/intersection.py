@@ -103,24 +103,24 @@ class IntersectionProblem(SizedProblem):
         return self._checked(patch_intersection(counting, small, large, size, poll).base)
 
     def patch(
-        self, light: Response, heavy: Response, best: Response, budget: int, poll: Poll
+        self, feasible: Response, infeasible: Response, best: Response, budget: int, poll: Poll
     ) -> Patch:
         tie = self._tie(best.free_prices)
-        patch = patch_intersection(tie, light.elements, heavy.elements, budget, poll)
+        patch = patch_intersection(tie, feasible.elements, infeasible.elements, budget, poll)
         # The exchanges ignore the limits on the size. Where one binds, a set of another size is not
         # optimal at the prices, even if its size is allowed.
         is_optimal = self._has_a_good_size(patch.base) and best.tied_with(patch.base, self)
-        base = patch.base if is_optimal else light.elements
+        base = patch.base if is_optimal else feasible.elements
         return Patch(self.heaviest(patch.elements, patch.base, base), patch.walk, base)
 
-    def combine(self, light: Response, heavy: Response, budget: int, poll: Poll) -> Array:
-        """Fill greedily, from the light set and from what the two have in common."""
-        differing = toggled(light.elements, heavy.elements)
-        common = np.setdiff1d(light.elements, differing, assume_unique=True)
-        others = np.setdiff1d(np.arange(len(self.cost)), light.elements, assume_unique=True)
+    def combine(self, feasible: Response, infeasible: Response, budget: int, poll: Poll) -> Array:
+        """Fill greedily, from the feasible set and from what the two have in common."""
+        differing = toggled(feasible.elements, infeasible.elements)
+        common = np.setdiff1d(feasible.elements, differing, assume_unique=True)
+        others = np.setdiff1d(np.arange(len(self.cost)), feasible.elements, assume_unique=True)
         mixed = self._filled(common, differing, budget, poll)
-        filled = self._filled(light.elements, others, budget, poll)
-        return self.heaviest(mixed, filled, light.elements)
+        filled = self._filled(feasible.elements, others, budget, poll)
+        return self.heaviest(mixed, filled, feasible.elements)
 
     def neighbourhood(self, response: Response, loss: int, poll: Poll) -> Mirror | None:
         return mirror_of(self, response, loss, poll)
@@ -172,9 +172,9 @@ class _TwoPartitions(WalkProblem):
         return self.general.respond_symbolically(values, poll)
 
     def patch(
-        self, light: Response, heavy: Response, best: Response, budget: int, poll: Poll
+        self, feasible: Response, infeasible: Response, best: Response, budget: int, poll: Poll
     ) -> Patch:
-        patch = WalkProblem.patch(self, light, heavy, best, budget, poll)
+        patch = WalkProblem.patch(self, feasible, infeasible, best, budget, poll)
         if self.conditioned:
             return patch
         ends = (Response.of(x, self, best.prices) for x in (patch.base, toggled(*patch[1:])))

@@ -109,13 +109,13 @@ class MatchingProblem(WalkProblem):
         return np.array(sorted(graph.edges[ends]["edge"] for ends in pairs), np.int64)
 
     def patch(
-        self, light: Response, heavy: Response, best: Response, budget: int, poll: Poll
+        self, feasible: Response, infeasible: Response, best: Response, budget: int, poll: Poll
     ) -> Patch:
         if self.conditioned:
             # The augmentation phase would drop edges.
-            return super().patch(light, heavy, best, budget, poll)
-        walks = self.walks(light, heavy)
-        matching, walk, room = exchange_phase(light.elements, walks, budget - light.cost)
+            return super().patch(feasible, infeasible, best, budget, poll)
+        walks = self.walks(feasible, infeasible)
+        matching, walk, room = exchange_phase(feasible.elements, walks, budget - feasible.cost)
         return Patch(augmentation_phase(matching, walk, room), walk.edges, matching)
 
     def neighbourhood(

@@ -29,53 +29,65 @@ class Tie(NamedTuple):
     values: Array
     cost: Array
 
-    def between(self, light: Array, heavy: Array) -> tuple["Tie", Array]:
+    def between(self, feasible: Array, infeasible: Array) -> tuple["Tie", Array]:
         """Only the elements in which the two sets differ, and which ones these are."""
-        common, differing = np.intersect1d(light, heavy, assume_unique=True), toggled(light, heavy)
+        common, differing = (
+            np.intersect1d(feasible, infeasible, assume_unique=True),
+            toggled(feasible, infeasible),
+        )
         first, second = (each.minor(common, differing) for each in self[:2])
         return Tie(first, second, self.values[differing], self.cost[differing]), differing
 
 
-def patch_intersection(tie: Tie, light: Array, heavy: Array, budget: int, poll: Poll) -> Patch:
-    light, heavy = _halve(tie, light, heavy, budget, poll)
+def patch_intersection(
+    tie: Tie, feasible: Array, infeasible: Array, budget: int, poll: Poll
+) -> Patch:
+    feasible, infeasible = _halve(tie, feasible, infeasible, budget, poll)
     while True:
-        near, differing = tie.between(light, heavy)
-        cycle = _chordless_cycle(_exchanges(near, np.isin(differing, light), poll))
+        near, differing = tie.between(feasible, infeasible)
+        cycle = _chordless_cycle(_exchanges(near, np.isin(differing, feasible), poll))
         # A dummy, -1, weighs and costs nothing. Each pair is an element out and an element in.
         pairs = np.append(differing, -1)[np.minimum(cycle, len(differing))].reshape(-1, 2)
-        exchanged = toggled(light, pairs[pairs >= 0])
+        exchanged = toggled(feasible, pairs[pairs >= 0])
         if tie.cost[exchanged].sum() > budget:
             return Patch(
-                _swap_while_affordable(tie, light, pairs, budget), pairs[pairs >= 0], light
+                _swap_while_affordable(tie, feasible, pairs, budget), pairs[pairs >= 0], feasible
             )
-        light = exchanged
+        feasible = exchanged
 
 
-def _halve(tie: Tie, light: Array, heavy: Array, budget: int, poll: Poll) -> tuple[Array, Array]:
+def _halve(
+    tie: Tie, feasible: Array, infeasible: Array, budget: int, poll: Poll
+) -> tuple[Array, Array]:
     """Among ties, the oracle finds a set in between, which saves thousands of cycles."""
     coin, vain_tries = np.random.default_rng(0), 0
-    while len(toggled(light, heavy)) > limits.few_differences and vain_tries < _MOST_VAIN_TRIES:
-        near, differing = tie.between(light, heavy)
+    while (
+        len(toggled(feasible, infeasible)) > limits.few_differences
+        and vain_tries < _MOST_VAIN_TRIES
+    ):
+        near, differing = tie.between(feasible, infeasible)
         count = len(differing)
         values = near.values.astype(object) * (2 * count) + coin.choice([-1, 1], count)
         chosen = differing[heaviest_common_set(near.first, near.second, values, poll)]
-        middle = np.union1d(np.intersect1d(light, heavy, assume_unique=True), chosen)
-        light, heavy = (middle, heavy) if tie.cost[middle].sum() <= budget else (light, middle)
-        vain_tries += 8 * len(toggled(light, heavy)) > 7 * count
-    return light, heavy
+        middle = np.union1d(np.intersect1d(feasible, infeasible, assume_unique=True), chosen)
+        feasible, infeasible = (
+            (middle, infeasible) if tie.cost[middle].sum() <= budget else (feasible, middle)
+        )
+        vain_tries += 8 * len(toggled(feasible, infeasible)) > 7 * count
+    return feasible, infeasible
 
 
-def _exchanges(near: Tie, is_light: Array, poll: Poll) -> dict[int, list[int]]:
+def _exchanges(near: Tie, is_feasible: Array, poll: Poll) -> dict[int, list[int]]:
     """The arcs that lie in a perfect matching of their kind, with the smaller set padded.
 
-    Dummies are numbered after the elements, and the light set's nodes come first.
+    Dummies are numbered after the elements, and the feasible set's nodes come first.
     """
-    inside, outside = np.flatnonzero(is_light), np.flatnonzero(~is_light)
+    inside, outside = np.flatnonzero(is_feasible), np.flatnonzero(~is_feasible)
     graph = ExchangeGraph.of(near.first, near.second, inside, outside, poll)
-    dummies = list(range(len(is_light), 2 * max(len(inside), len(outside))))
+    dummies = list(range(len(is_feasible), 2 * max(len(inside), len(outside))))
     spare_xs, spare_ys = (dummies, []) if len(inside) < len(outside) else ([], dummies)
     xs, ys = inside.tolist() + spare_xs, outside.tolist() + spare_ys
-    arcs, forth = np.column_stack([graph.tails, graph.heads]), is_light[graph.tails]
+    arcs, forth = np.column_stack([graph.tails, graph.heads]), is_feasible[graph.tails]
     first = [*arcs[forth].tolist(), *product(xs, graph.sources.tolist() + spare_ys)]
     second = [*arcs[~forth, ::-1].tolist(), *product(xs, graph.sinks.tolist() + spare_ys)]
     successors: dict[int, list[int]] = {node: [] for node in xs + ys}
@@ -105,7 +117,7 @@ def _in_perfect_matchings(
 
 
 def _chordless_cycle(successors: dict[int, list[int]]) -> list[int]:
-    """It begins at a node of the light set.
+    """It begins at a node of the feasible set.
 
     A walk that turns back as soon as it can has no backward chords. Skipping along the forward
     ones, as far as each goes, leaves none of those.
@@ -119,14 +131,14 @@ def _chordless_cycle(successors: dict[int, list[int]]) -> list[int]:
     cycle = [node]
     while cycle[-1] != walk[-1]:
         cycle.append(max(successors[cycle[-1]], key=lambda other: position.get(other, -1)))
-    # The walk alternates between the sets, from the light one.
+    # The walk alternates between the sets, from the feasible one.
     return cycle[first % 2 :] + cycle[: first % 2]
 
 
-def _swap_while_affordable(tie: Tie, light: Array, pairs: Array, budget: int) -> Array:
+def _swap_while_affordable(tie: Tie, feasible: Array, pairs: Array, budget: int) -> Array:
     """From the gasoline start, up to the first element that does not fit."""
     gains, costs = (np.diff(np.where(pairs < 0, 0, column[pairs]))[:, 0] for column in tie[2:])
     start = gasoline_start(gains.tolist())
-    spent = np.cumsum(np.roll(costs, -start)) + tie.cost[light].sum()
+    spent = np.cumsum(np.roll(costs, -start)) + tie.cost[feasible].sum()
     flips = np.roll(pairs, -start, axis=0).ravel()[: 2 * int(np.argmax(spent > budget)) + 1]
-    return toggled(light, flips[flips >= 0])
+    return toggled(feasible, flips[flips >= 0])

@@ -2,10 +2,10 @@
 
 Each element becomes a path of three edges: its middle is matched when the element is not chosen,
 and its two outer edges when it is. A chosen element's ends are *slots*, one on each side: in one of
-two matroids, or at one of an edge's vertices. A newcomer that a side has no room for takes over the
-slot of an element that it can replace there. Any two solutions differ by such takeovers, but not
-all takeovers go together. So the mirror holds every solution, with its weight, cost and size, and
-perhaps sets that are no solutions.
+two matroids, or at one of an edge's vertices. An entering element that a side has no room for takes
+the slot of an element that it can replace there, along an exchange arc. Any two solutions differ by
+such arcs, but not all arcs go together. So the mirror holds every solution, with its weight, cost
+and size, and perhaps sets that are no solutions.
 
 The kernel's claim is about all matchings of the mirror, and so holds for the solutions among them.
 But it is stated against the best matching found. If that is no solution, the round claims nothing.
@@ -29,7 +29,7 @@ from budgetmatch._problems.matching import MatchingProblem, too_long_for_the_cor
 class Side(NamedTuple):
     """Elements are numbered among those that may flip."""
 
-    takeovers: Circuits
+    exchange_arcs: Circuits
     enters_freely: Array | bool
     leaves_freely: Array | bool
 
@@ -50,9 +50,9 @@ def side_of(matroid: Matroid, kept: Array, near: Array, chosen: Array, poll: Pol
     minor = matroid.minor(kept, near)
     enters = ~minor.loops()
     inside, outside = np.flatnonzero(chosen), np.flatnonzero(enters & ~chosen)
-    takeovers = minor.circuits(inside, outside, limits.exchange_arcs // 16, poll)
-    enters[takeovers.outside] = False
-    return Side(takeovers, enters, True)
+    exchange_arcs = minor.circuits(inside, outside, limits.exchange_arcs // 16, poll)
+    enters[exchange_arcs.outside] = False
+    return Side(exchange_arcs, enters, True)
 
 
 OPEN_SIDE = Side(Circuits(NO_EDGES, NO_EDGES), True, True)
@@ -128,13 +128,13 @@ class Mirror:
         return self._latest[1]
 
     def _largest_image(self, near: Array) -> _Image | None:
-        """Where ties make the takeovers too many, a sample of newcomers still finds solutions."""
+        """Where ties give too many exchange arcs, a sample of elements still finds solutions."""
         chosen = among(near, self._response.elements, len(self._problem.cost))
-        newcomers, count = near[~chosen], min(len(near), limits.newcomers)
+        entering, count = near[~chosen], min(len(near), limits.entering)
         while True:
             some = near
-            if count < len(newcomers):
-                sample = np.random.default_rng(0).choice(newcomers, count, replace=False)
+            if count < len(entering):
+                sample = np.random.default_rng(0).choice(entering, count, replace=False)
                 some = np.union1d(near[chosen], sample)
             try:
                 inner = self._mirrored(some)
@@ -152,8 +152,8 @@ class Mirror:
         parts = [(every, every + 2 * count, every + 3 * count, ~chosen)]
         for row, side in enumerate(problem.sides(kept, near, chosen, self._poll)):
             own = every[chosen | side.enters_freely]
-            element = np.concatenate([own, side.takeovers.outside])
-            slot = np.concatenate([own, side.takeovers.inside])
+            element = np.concatenate([own, side.exchange_arcs.outside])
+            slot = np.concatenate([own, side.exchange_arcs.inside])
             parts.append(
                 (element, slot + row * count, element + (row + 2) * count, chosen[element])
             )

@@ -71,15 +71,15 @@ class TreeProblem:
         return self._heaviest(values)
 
     def patch(
-        self, light: Response, heavy: Response, best: Response, budget: int, poll: Poll
+        self, feasible: Response, infeasible: Response, best: Response, budget: int, poll: Poll
     ) -> Patch:
         """Both trees are optimal, so all the trees between them are."""
         values = best.prices.values(self.weight, self.cost)
-        within, beyond = self._cross_budget(light.elements, heavy.elements, values, budget)
+        within, beyond = self._cross_budget(feasible.elements, infeasible.elements, values, budget)
         return Patch(within, toggled(within, beyond), within)
 
-    def combine(self, light: Response, heavy: Response, budget: int, poll: Poll) -> Array:
-        return light.elements
+    def combine(self, feasible: Response, infeasible: Response, budget: int, poll: Poll) -> Array:
+        return feasible.elements
 
     def neighbourhood(self, response: Response, loss: int, poll: Poll) -> Mirror | None:
         return mirror_of(self, response, loss, poll)
@@ -101,19 +101,19 @@ class TreeProblem:
         return np.sort(self.graph.greedy(best_first(np.arange(len(values)), values), never_stop))
 
     def _cross_budget(
-        self, light: Array, heavy: Array, values: Array, budget: int
+        self, feasible: Array, infeasible: Array, values: Array, budget: int
     ) -> tuple[Array, Array]:
-        """Letting one more of the heavy tree's edges win its ties changes at most one swap."""
-        newcomers = np.setdiff1d(heavy, light, assume_unique=True)
-        common = np.setdiff1d(heavy, newcomers, assume_unique=True)
-        leaving = np.setdiff1d(light, common, assume_unique=True)
-        low, high = 0, len(newcomers)
+        """Letting one more of the infeasible tree's edges win its ties changes at most one swap."""
+        entering = np.setdiff1d(infeasible, feasible, assume_unique=True)
+        common = np.setdiff1d(infeasible, entering, assume_unique=True)
+        leaving = np.setdiff1d(feasible, common, assume_unique=True)
+        low, high = 0, len(entering)
         while high - low > 1:
             middle = (low + high) // 2
-            order = np.concatenate([common, newcomers[:middle], leaving, newcomers[middle:]])
+            order = np.concatenate([common, entering[:middle], leaving, entering[middle:]])
             tree = np.sort(self.graph.greedy(best_first(order, values), never_stop))
             if self.cost[tree].sum() <= budget:
-                low, light = middle, tree
+                low, feasible = middle, tree
             else:
-                high, heavy = middle, tree
-        return light, heavy
+                high, infeasible = middle, tree
+        return feasible, infeasible

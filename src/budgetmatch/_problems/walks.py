@@ -42,19 +42,21 @@ class WalkProblem(SizedProblem):
         return toggled(small, walks.edges[walks.for_each_edge(taken)])
 
     def patch(
-        self, light: Response, heavy: Response, best: Response, budget: int, poll: Poll
+        self, feasible: Response, infeasible: Response, best: Response, budget: int, poll: Poll
     ) -> Patch:
-        walks, room = self.walks(light, heavy), budget - light.cost
-        base, walk, _ = exchange_phase(light.elements, walks, room)
-        mixed = best_exchanges(light.elements, walks, room)
+        walks, room = self.walks(feasible, infeasible), budget - feasible.cost
+        base, walk, _ = exchange_phase(feasible.elements, walks, room)
+        mixed = best_exchanges(feasible.elements, walks, room)
         return Patch(max(base, mixed, key=lambda edges: self.weight[edges].sum()), walk.edges, base)
 
-    def combine(self, light: Response, heavy: Response, budget: int, poll: Poll) -> Array:
-        return best_exchanges(light.elements, self.walks(light, heavy), budget - light.cost)
+    def combine(self, feasible: Response, infeasible: Response, budget: int, poll: Poll) -> Array:
+        return best_exchanges(
+            feasible.elements, self.walks(feasible, infeasible), budget - feasible.cost
+        )
 
-    def walks(self, light: Response, heavy: Response) -> Walks:
+    def walks(self, feasible: Response, infeasible: Response) -> Walks:
         """Where sizes are limited, a walk that adds an edge is joined to one that removes one."""
-        walks, sign = self._plain_walks(light.elements, heavy.elements)
+        walks, sign = self._plain_walks(feasible.elements, infeasible.elements)
         if self.sizes is None:
             return walks
         growth = walks.totals(sign)

@@ -25,10 +25,10 @@ class Line(NamedTuple):
 
 
 class Mixture(NamedTuple):
-    """The Lagrangian bound is the weight of a `share` of `heavy`, with `light` for the rest."""
+    """The Lagrangian bound is the weight of share * infeasible + (1 - share) * feasible."""
 
-    light: Array
-    heavy: Array
+    feasible: Array
+    infeasible: Array
     share: Fraction
     prices: Prices
     gap: Fraction  # from that weight to the least above the target

@@ -24,7 +24,7 @@ def fix_more(branch: Branch, relaxed: Callable[[Branch], Relaxation], poll: Poll
     if len(branch.node.free) <= limits.few_free_edges:
         return 0
     relaxation, target = relaxed(branch), branch.pricing.target
-    centre, prices, numbers = branch.mixture.light, branch.mixture.prices, relaxation.numbers
+    centre, prices, numbers = branch.mixture.feasible, branch.mixture.prices, relaxation.numbers
     try:
         if tilted := _tilted(relaxation, prices, branch.pricing, poll):
             centre, prices = relaxation.edges[tilted[0].elements], tilted[0].free_prices

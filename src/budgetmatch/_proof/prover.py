@@ -124,19 +124,19 @@ class Prover:
             return branch.price(relaxation.refutation(target, self._poll))
         if not bracket:
             return
-        light, heavy, latest = bracket.light, bracket.heavy, bracket.latest
-        assert light
-        weight, cost = relaxation.true_totals(light)
+        feasible, infeasible, latest = bracket.feasible, bracket.infeasible, bracket.latest
+        assert feasible
+        weight, cost = relaxation.true_totals(feasible)
         if cost <= node.room and node.weight + weight > self._claim:
-            raise Refuted(node, relaxation.edges[light.elements].tolist())
+            raise Refuted(node, relaxation.edges[feasible.elements].tolist())
         branch.multiplier = latest.prices.multiplier * relaxation.numbers.ratio
         pricing = relaxation.pricing(latest, target)
         if pricing.spare >= 0:
-            if cost > node.room or not heavy or relaxation.blurs(pricing, latest):
+            if cost > node.room or not infeasible or relaxation.blurs(pricing, latest):
                 branch.rounding = branch.rounding.finer()
                 return self._add_duals(branch)
-            share = Fraction(relaxation.budget - light.cost, heavy.cost - light.cost)
-            few, many = (relaxation.edges[x.elements] for x in (light, heavy))
+            share = Fraction(relaxation.budget - feasible.cost, infeasible.cost - feasible.cost)
+            few, many = (relaxation.edges[x.elements] for x in (feasible, infeasible))
             gap = Fraction(pricing.spare, pricing.duals.scale)
             branch.mixture = Mixture(few, many, share, latest.free_prices, gap)
         branch.price(pricing)
@@ -202,8 +202,12 @@ def _larger_steps(relaxation: Relaxation, branch: Branch) -> list[Rounding]:
     """Those that the engine `divisors` would count in."""
     assert branch.mixture
     cost, unit = relaxation.cost, relaxation.numbers.cost.step
-    light, heavy = (np.flatnonzero(np.isin(relaxation.edges, x)) for x in branch.mixture[:2])
-    mixtures = [(light, heavy, float(branch.mixture.share))] if cost[heavy].any() else []
+    feasible, infeasible = (
+        np.flatnonzero(np.isin(relaxation.edges, x)) for x in branch.mixture[:2]
+    )
+    mixtures = (
+        [(feasible, infeasible, float(branch.mixture.share))] if cost[infeasible].any() else []
+    )
     found = dict.fromkeys(larger_step(cost, relaxation.budget, x) for x in (None, *mixtures))
     return [Rounding(step * unit, lack * unit) for step, lack in found if step > 1]
 
@@ -212,12 +216,12 @@ def _splits(branch: Branch) -> Iterator[_Split]:
     """On what the mixture has a fraction of: the count, some vertices, and its dearest edge."""
     node, mixture = branch.node, branch.mixture
     assert node and mixture
-    light, heavy = (x[np.isin(x, node.free)] for x in mixture[:2])
-    few, many = node.program.loads(light.tolist()), node.program.loads(heavy.tolist())
+    feasible, infeasible = (x[np.isin(x, node.free)] for x in mixture[:2])
+    few, many = node.program.loads(feasible.tolist()), node.program.loads(infeasible.tolist())
     differing = sorted(row for row in few.keys() | many.keys() if few[row] != many[row])
     for row in [row for row in differing if row not in node.program.groups][:_ROWS_TRIED]:
         load = math.floor(few[row] + mixture.share * (many[row] - few[row]))
         if node.limits[row][0] <= load < node.limits[row][1]:
             yield RowSplit(row, load)
-    if edges := np.setxor1d(light, heavy).tolist():
+    if edges := np.setxor1d(feasible, infeasible).tolist():
         yield EdgeSplit(max(edges, key=node.program.cost.__getitem__))

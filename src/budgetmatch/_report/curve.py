@@ -116,7 +116,7 @@ class _Tangents:
         free = self._tangent(hull.points[-1])._replace(multiplier=Fraction(0))
         # The edge that leaves the budget has the least multiplier that minimises z.
         chord = hull.chord_at(self._reduced.budget, Fraction(0))
-        best = self._tangent(chord.light._replace(prices=chord.prices)) if chord else free
+        best = self._tangent(chord.feasible._replace(prices=chord.prices)) if chord else free
         usual = Fraction(abs(Fraction(best.weight)) or 1, best.cost or 1)
         last = self.at(2 * best.multiplier or usual)
         calls = _CALLS_FOR_SMALL if self._small else _CALLS_FOR_LARGE

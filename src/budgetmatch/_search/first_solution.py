@@ -110,8 +110,12 @@ def _cheapest(
         # Least cost is convex in the size, so the Lagrangian bound on the size is attained.
         oracle = warm_oracle(problem, poll)
         for bracket in search_multiplier(problem, partial(_by_count, oracle), room, poll=poll):
-            light, heavy = bracket.light or best, bracket.heavy
-            elements = problem.combine(light, heavy, room, poll) if heavy else light.elements
+            feasible, infeasible = bracket.feasible or best, bracket.infeasible
+            elements = (
+                problem.combine(feasible, infeasible, room, poll)
+                if infeasible
+                else feasible.elements
+            )
             if len(elements) == bracket.bound and not cheapest_of_all:
                 return formulation.evaluate(np.concatenate([rules.fixed, free[elements]]))
         size = len(rules.fixed) + bracket.bound

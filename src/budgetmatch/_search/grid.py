@@ -1,4 +1,12 @@
-"""Weights and costs as machine integers, for the search to compute with."""
+"""Weights and costs as machine integers, for the search to compute with.
+
+Where exact totals would overflow, weights are rounded up and costs down:
+
+    weight <= weight_step * weight_count,    cost >= cost_step * cost_count.
+
+A solution within the budget then stays within it and loses no weight, so a bound on the rounded
+instance is a true bound. A solution of the rounded instance has to be checked exactly.
+"""
 
 import math
 from typing import NamedTuple

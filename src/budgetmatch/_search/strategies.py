@@ -45,6 +45,6 @@ def expand(ledger: Ledger, node: Node) -> list[Node]:
     except NoSolution:
         ledger.work.guesses_pruned += 1
         return []
-    if task.rounded or (children and children[0].scope):
+    if task.rounded or (children and children[0].fixings):
         return [child for child in children if child.is_affordable(task)]
     return children

@@ -18,11 +18,11 @@ Int128 sum_of_magnitudes(const std::vector<Int64>& values) {
     return sum;
 }
 
-// Binds step(light matching, walks, room) for one type of column.
+// Binds step(feasible matching, walks, room) for one type of column.
 template <class Column, class Step>
 void bind_step_for(nb::module_& module, const char* name, Step step) {
     using Value = typename decltype(to_values(std::declval<Column>()))::value_type;
-    module.def(name, [=](Input<Int64> light, Input<Int64> edges, Input<Int64> starts, Column weight, Column cost, nb::int_ room) {
+    module.def(name, [=](Input<Int64> feasible, Input<Int64> edges, Input<Int64> starts, Column weight, Column cost, nb::int_ room) {
         const SignedWalks<Value> walks{to_edges(edges), to_indices(starts, int(edges.size())), to_values(weight), to_values(cost)};
         require(weight.size() == edges.size() && cost.size() == edges.size(), "lengths differ");
         require(std::is_sorted(walks.starts.begin(), walks.starts.end()), "starts must ascend");
@@ -33,10 +33,10 @@ void bind_step_for(nb::module_& module, const char* name, Step step) {
             if (most >= kTotalLimit || BigInt(room) >= kTotalLimit) {
                 const SignedWalks<BigInt> wide{walks.edges, walks.starts, {walks.weight.begin(), walks.weight.end()},
                                                {walks.cost.begin(), walks.cost.end()}};
-                return step(to_edges(light), wide, BigInt(room));
+                return step(to_edges(feasible), wide, BigInt(room));
             }
         }
-        return step(to_edges(light), walks, convert<Value>(BigInt(room)));
+        return step(to_edges(feasible), walks, convert<Value>(BigInt(room)));
     });
 }
 

@@ -22,12 +22,12 @@ struct Stretch {
     int begin, end;
 };
 
-// The alternating paths and cycles that lead from a light matching to a heavy one.
+// The alternating paths and cycles that lead from a feasible matching to an infeasible one.
 template <class Value>
 struct SignedWalks {
     std::vector<int> edges;           // walk after walk, each in the order in which it is travelled
     std::vector<int> starts;          // where each walk begins
-    std::vector<Value> weight, cost;  // what exchanging each edge adds: negative for the light matching's
+    std::vector<Value> weight, cost;  // what exchanging each edge adds: negative for the feasible matching's
 
     int count() const { return static_cast<int>(starts.size()); }
     Stretch walk(int i) const { return {starts[i], i + 1 < count() ? starts[i + 1] : static_cast<int>(edges.size())}; }
@@ -86,7 +86,7 @@ std::vector<int> augmentation_phase(std::vector<int> matching, const SignedWalks
     for (int at = walk.begin; at < walk.end; ++at) gains.push_back(scale * walks.weight[at] - per_cost * walks.cost[at]);
     int start = gasoline_start(gains);
     const auto after = [&](int steps) { return walk.begin + (start + steps) % length; };
-    // The edge that is dropped must be a heavy one, and only a positive weight shows that. Any other edge
+    // The edge that is dropped must be of the infeasible matching, and only a positive weight shows that. Any other edge
     // at the start gains exactly 0, so skipping it changes no prefix sum.
     for (int skipped = 0; walks.weight[after(0)] <= 0; ++start)
         if (++skipped == length) return matching;

@@ -33,19 +33,20 @@ struct Multiplier {
         return {Int64(std::ldexp(value, shift)), Int64(1) << shift};
     }
 
-    static Multiplier where_lines_meet(const Matching& light, const Matching& heavy) {
-        const Int64 weight = heavy.weight - light.weight, cost = heavy.cost - light.cost, common = std::gcd(weight, cost);
+    static Multiplier where_lines_meet(const Matching& feasible, const Matching& infeasible) {
+        const Int64 weight = infeasible.weight - feasible.weight, cost = infeasible.cost - feasible.cost;
+        const Int64 common = std::gcd(weight, cost);
         return {weight / common, cost / common};
     }
 };
 
 struct Bracket {
-    Matching light;                 // within the budget
-    std::optional<Matching> heavy;  // over it; none if `light` meets the bound
-    Multiplier multiplier;          // the latest
-    Int128 scaled_bound = 0;        // z there, times the scale
-    Int64 bound = kTotalLimit;      // the least z so far, rounded down
-    bool optimal = false;           // `light` and `heavy` are both best at the multiplier, so it minimises z
+    Matching feasible;                   // within the budget
+    std::optional<Matching> infeasible;  // over it; none if `feasible` meets the bound
+    Multiplier multiplier;               // the latest
+    Int128 scaled_bound = 0;             // z there, times the scale
+    Int64 bound = kTotalLimit;           // the least z so far, rounded down
+    bool optimal = false;                // both are best at the multiplier, so it minimises z
 };
 
 constexpr double kFirstStride = 1.0 / 32, kLastStride = 1.0 / 8;
@@ -55,24 +56,24 @@ constexpr double kFirstStride = 1.0 / 32, kLastStride = 1.0 / 8;
 template <class Oracle>
 Bracket search_multiplier(Oracle oracle, Int64 budget, Multiplier hint, Int64 enough) {
     Bracket bracket{{}, std::nullopt, hint};
-    auto& [light, heavy, multiplier, scaled_bound, bound, optimal] = bracket;
-    bool light_is_response = false;
+    auto& [feasible, infeasible, multiplier, scaled_bound, bound, optimal] = bracket;
+    bool feasible_is_response = false;
     for (double stride = kFirstStride;; stride *= 4) {
         Matching latest = oracle(multiplier);
         scaled_bound = multiplier.line(latest, budget);
         bound = Int64(std::min<Int128>(bound, scaled_bound / multiplier.scale));
         if (latest.cost == budget || (latest.cost < budget && multiplier.per_cost == 0)) {
-            light = std::move(latest), heavy.reset(), optimal = true;
+            feasible = std::move(latest), infeasible.reset(), optimal = true;
             return bracket;
         }
-        if (latest.cost < budget) light = std::move(latest), light_is_response = true;
-        else heavy = std::move(latest);
-        optimal = heavy && multiplier.line(*heavy, budget) == multiplier.line(light, budget);
+        if (latest.cost < budget) feasible = std::move(latest), feasible_is_response = true;
+        else infeasible = std::move(latest);
+        optimal = infeasible && multiplier.line(*infeasible, budget) == multiplier.line(feasible, budget);
         if (optimal || bound <= enough) return bracket;
         const bool steps = stride <= kLastStride && multiplier.per_cost > 0;
-        if (!heavy) multiplier = steps ? multiplier.times(1 / (1 + stride)) : Multiplier{0, 1};
-        else if (!light_is_response && steps) multiplier = multiplier.times(1 + stride);
-        else multiplier = Multiplier::where_lines_meet(light, *heavy);
+        if (!infeasible) multiplier = steps ? multiplier.times(1 / (1 + stride)) : Multiplier{0, 1};
+        else if (!feasible_is_response && steps) multiplier = multiplier.times(1 + stride);
+        else multiplier = Multiplier::where_lines_meet(feasible, *infeasible);
     }
 }
 

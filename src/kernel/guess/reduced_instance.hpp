@@ -71,7 +71,7 @@ public:
         findings.interrupt.count(guess_.instance.edges());
         if (free_.empty()) hint = {0, 1};
         bracket_ = search_multiplier(oracle, guess_.room(), hint, cutoff - guess_.taken.weight);
-        if (bracket_.heavy && bound() > cutoff) patch(findings);
+        if (bracket_.infeasible && bound() > cutoff) patch(findings);
     }
 
     const Guess& guess() const { return guess_; }
@@ -116,10 +116,11 @@ private:
     }
 
     SignedWalks<Int64> walks() const {
-        const std::vector<int>& light = bracket_.light.edges;
-        const auto sign = [&](int e) { return std::binary_search(light.begin(), light.end(), e) ? -1 : 1; };
+        const std::vector<int>& feasible = bracket_.feasible.edges;
+        const auto sign = [&](int e) { return std::binary_search(feasible.begin(), feasible.end(), e) ? -1 : 1; };
         std::vector<Edge<int>> difference;
-        for (int e : toggled(light, bracket_.heavy->edges)) difference.push_back({graph_->u[e], graph_->v[e], e, sign(e)});
+        for (int e : toggled(feasible, bracket_.infeasible->edges))
+            difference.push_back({graph_->u[e], graph_->v[e], e, sign(e)});
         Walks plain = Trails(graph_->vertices, difference).walks;
         SignedWalks<Int64> walks{std::move(plain.edges), std::move(plain.starts), {}, {}};
         walks.weight.reserve(difference.size()), walks.cost.reserve(difference.size());
@@ -129,8 +130,8 @@ private:
 
     void patch(Findings& findings) const {
         const SignedWalks<Int64> between = walks();
-        std::vector<int> matching = bracket_.light.edges;
-        Int64 room = guess_.room() - bracket_.light.cost;
+        std::vector<int> matching = bracket_.feasible.edges;
+        Int64 room = guess_.room() - bracket_.feasible.cost;
         if (between.count() > 1) offer(best_exchanges(matching, between, room), findings);
         const Stretch walk = exchange_phase(matching, between, room);
         offer(augmentation_phase(std::move(matching), between, walk, room), findings);
@@ -158,12 +159,12 @@ inline std::vector<Dissent> follow_agreement(const ReducedInstance& solved, Int6
     const Bracket& bracket = solved.bracket();
     const auto holds = [](const Matching& matching, int e) { return std::binary_search(matching.edges.begin(), matching.edges.end(), e); };
     std::vector<Dissent> dissents;
-    if (!bracket.optimal || !bracket.heavy) return dissents;
+    if (!bracket.optimal || !bracket.infeasible) return dissents;
     Guess guess = solved.guess();
     for (int e = 0; e < static_cast<int>(solved.free().size()) && dissents.size() < most; ++e) {
         const int rank = solved.free()[e];
-        const bool held = holds(bracket.light, e);
-        if (held != holds(*bracket.heavy, e)) break;
+        const bool held = holds(bracket.feasible, e);
+        if (held != holds(*bracket.infeasible, e)) break;
         if (!guess.fits(rank)) continue;
         guess.rank = rank + 1;
         Dissent dissent{rank, held, held ? solved.bound() : solved.bound_with(e), bracket.multiplier, false};

@@ -24,11 +24,11 @@ _SAMPLE = 8192
 class Bracket(NamedTuple):
     """The search's state after an oracle call."""
 
-    light: Response | None  # within the budget; None until one is seen
-    heavy: Response | None  # over it; None until one is seen, and when `light` meets the bound
+    feasible: Response | None  # within the budget; None until one is seen
+    infeasible: Response | None  # over it; None until one is seen, or if `feasible` is optimal
     latest: Response
     bound: int  # z at the latest multiplier, rounded down
-    optimal: bool  # `light` and `heavy` are both best at the latest multiplier, so it minimises z
+    optimal: bool  # both are best at the latest multiplier, so it minimises z
 
 
 def warm_oracle(problem: Problem, poll: Poll) -> Respond:
@@ -57,11 +57,11 @@ def search_multiplier(
     point where the two current lines meet, until no solution lies above it. Raises `NoSolution` if
     nothing fits the budget.
     """
-    light, heavy = NOTHING if problem.allows_nothing else None, None
+    feasible, infeasible = NOTHING if problem.allows_nothing else None, None
     guesser, parts = None, 256  # the first step moves the multiplier by 4 in this many parts
     if hint is not None or problem.cost.sum() <= budget:
         multiplier = hint or Fraction(0)
-    elif light:
+    elif feasible:
         # The guesser takes a solution to shrink to nothing as the multiplier grows.
         guesser = _Guesser(problem, budget)
         multiplier = guesser.multiplier()
@@ -76,25 +76,29 @@ def search_multiplier(
         if latest.cost == budget or (latest.cost < budget and not prices.per_cost):
             yield Bracket(latest, None, latest, bound, True)
             return
-        if light and heavy and light.value(prices) == heavy.value(prices) == value:
-            yield Bracket(light, heavy, latest, bound, True)
+        if feasible and infeasible and feasible.value(prices) == infeasible.value(prices) == value:
+            yield Bracket(feasible, infeasible, latest, bound, True)
             return
-        light, heavy = (latest, heavy) if latest.cost < budget else (light, latest)
-        yield Bracket(light, heavy, latest, bound, False)
+        feasible, infeasible = (latest, infeasible) if latest.cost < budget else (feasible, latest)
+        yield Bracket(feasible, infeasible, latest, bound, False)
         guesses += 1
-        enclosed = heavy and ((light and light is not NOTHING) or not heavy.prices.per_cost)
+        enclosed = infeasible and (
+            (feasible and feasible is not NOTHING) or not infeasible.prices.per_cost
+        )
         if not enclosed and guesses < _MOST_GUESSES and 4**guesses <= 32 * parts:
             if guesser:
                 guesser.learn(latest.cost)
                 multiplier = guesser.multiplier()
             else:
                 step = Fraction(parts + 4**guesses, parts)
-                multiplier = multiplier * step if heavy else multiplier / step
-        elif heavy:
-            light = light or cheapest(problem, poll)
-            if light.cost > budget:
+                multiplier = multiplier * step if infeasible else multiplier / step
+        elif infeasible:
+            feasible = feasible or cheapest(problem, poll)
+            if feasible.cost > budget:
                 raise NoSolution
-            multiplier = Fraction(heavy.weight - light.weight, heavy.cost - light.cost)
+            multiplier = Fraction(
+                infeasible.weight - feasible.weight, infeasible.cost - feasible.cost
+            )
         else:
             multiplier = Fraction(0)
 

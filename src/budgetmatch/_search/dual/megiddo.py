@@ -45,9 +45,9 @@ def search_parametrically(
     end = interval.low if fits or interval.high is None else interval.high
     if (inner := end.tied_with(elements, problem)) is None:
         raise SolverError("the parametric search's answer is not optimal; please report this")
-    light, heavy = (inner, end) if fits else (end, inner)
+    feasible, infeasible = (inner, end) if fits else (end, inner)
     bound = (end.value(end.prices) + end.prices.per_cost * budget) // end.prices.scale
-    yield Bracket(light, None if light.cost == budget else heavy, end, bound, True)
+    yield Bracket(feasible, None if feasible.cost == budget else infeasible, end, bound, True)
 
 
 class _Interval:

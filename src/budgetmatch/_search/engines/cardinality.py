@@ -26,11 +26,11 @@ _SLACKS = [(1, 0, 0, 0), (0, 1, 0, 0)]
 
 def split_by_cardinality(node: OpenNode) -> Iterator[Finding]:
     """Below the root, only where it helped the parent."""
-    reduced, light, heavy = node.reduced, node.bracket.light, node.bracket.heavy
-    if not (light and heavy) or reduced.settled or not (node.is_root or node.counted):
+    reduced, feasible, infeasible = node.reduced, node.bracket.feasible, node.bracket.infeasible
+    if not (feasible and infeasible) or reduced.settled or not (node.is_root or node.counted):
         return
-    share = Fraction(reduced.budget - light.cost, heavy.cost - light.cost)
-    count = len(light.elements) + share * (len(heavy.elements) - len(light.elements))
+    share = Fraction(reduced.budget - feasible.cost, infeasible.cost - feasible.cost)
+    count = len(feasible.elements) + share * (len(infeasible.elements) - len(feasible.elements))
     if count.denominator != 1:
         fewer = yield from _bound_side(node, math.floor(count), 1)
         more = yield from _bound_side(node, math.ceil(count), -1)
@@ -46,7 +46,7 @@ def _bound_side(node: OpenNode, count: int, sign: int) -> Generator[Finding, Non
         excess = sign * (len(response.elements) - count)
         return response.cost - reduced.budget, excess, 1, response.weight
 
-    # The last column is a pretended solution at the cutoff, below which no bound is needed.
+    # The last column is artificial. It weighs the cutoff, below which no bound is needed.
     basis = [*_SLACKS, (0, 0, 1, reduced.cutoff)]
     columns = [*_SLACKS, *map(column, reduced.responses)]
     for _ in range(limits.pivots):

@@ -100,7 +100,10 @@ class CoreSearch:
 
     @property
     def knapsack_shaped(self) -> bool:
-        """Only the merge lacked work. Branching on one element would barely shrink it."""
+        """True if the last round listed every exchange, and only its knapsack hit the work limit.
+
+        The node is then a plain knapsack, which fixing one element barely shrinks.
+        """
         return bool(self._last and self._last.all_exchanges and self._last.all_choices)
 
     @property
@@ -122,7 +125,7 @@ class CoreSearch:
         self._reach, exchanges = self._reach or near.first_reach(limits.first_moves), 0
         while not self.settled:
             self._last = last = yield from self.round(self._reach, effort)
-            self.relaxation.swamped = not last.all_exchanges
+            self.relaxation.degenerate = not last.all_exchanges
             if last.complete:
                 self._proven = self._reach
                 self._reach *= _growth(exchanges, last.exchanges)

@@ -23,12 +23,12 @@ _SAMPLE = 512
 
 
 def count_in_larger_steps(node: OpenNode) -> Iterator[Finding]:
-    reduced, light, heavy = node.reduced, node.bracket.light, node.bracket.heavy
+    reduced, feasible, infeasible = node.reduced, node.bracket.feasible, node.bracket.infeasible
     cost = reduced.problem.cost
-    if not (light and heavy) or reduced.settled or cost.dtype == object:
+    if not (feasible and infeasible) or reduced.settled or cost.dtype == object:
         return
-    share = (reduced.budget - light.cost) / (heavy.cost - light.cost)
-    mixture = (light.elements, heavy.elements, share) if node.is_root else None
+    share = (reduced.budget - feasible.cost) / (infeasible.cost - feasible.cost)
+    mixture = (feasible.elements, infeasible.elements, share) if node.is_root else None
     step, lack = larger_step(cost, reduced.budget, mixture)
     most = len(reduced.oracle(Prices(0, 0, -1)).elements) if lack else 0
     cost, budget = cost + lack, reduced.budget + lack * most
@@ -49,9 +49,9 @@ def larger_step(
     """
     step, common = 1, int(np.gcd.reduce(cost - cost[0]))
     if mixture:
-        light, heavy, share = mixture
-        shares = np.repeat([1 - share, share], [len(light), len(heavy)])
-        step = _best_step(cost, cost[np.concatenate([light, heavy])], shares, budget)
+        feasible, infeasible, share = mixture
+        shares = np.repeat([1 - share, share], [len(feasible), len(infeasible)])
+        step = _best_step(cost, cost[np.concatenate([feasible, infeasible])], shares, budget)
     return (common, -int(cost[0]) % common) if common > step else (step, 0)
 
 

@@ -77,7 +77,7 @@ class Relaxation:
         self._scaled = response.value(prices) - prices.value(0, reduced.budget, count)
         self.value = Fraction(self._scaled, prices.scale)
         self.bound = self._scaled // prices.scale  # a `Bound` lowers it
-        self.swamped = False  # too many solutions tie with the response to list the exchanges
+        self.degenerate = False  # too many solutions tie with the response to list the exchanges
 
     def sizes(self, allowed: Sizes | None) -> Sizes:
         """Those of the solutions that it holds for."""

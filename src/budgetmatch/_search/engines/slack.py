@@ -4,6 +4,9 @@ The oracle's duals leave far more edges tight than they have to, and the search 
 walks along them that never close. Give every edge outside the response a bonus. If the response is
 still the best, the new duals are optimal without the bonus too, and leave each edge that much
 slack. If it is not, cut the bonus of the edges that displaced it, and ask again.
+
+This prunes nothing. Duals that cover value + bonus on every edge also cover the value alone, and
+their total still equals the response's value, since its own edges have no bonus.
 """
 
 from collections.abc import Iterator
@@ -30,7 +33,7 @@ def slacken_the_duals(node: OpenNode) -> Iterator[Finding]:
         relaxation, centre = search.relaxation, search.relaxation.response
         if (
             search.settled
-            or not relaxation.swamped
+            or not relaxation.degenerate
             or len(centre.duals.blossoms()) < limits.many_blossoms
         ):
             continue

@@ -33,7 +33,7 @@ def come_near_the_budget(node: OpenNode) -> Iterator[Finding]:
     """For a node that is open by a good part of an element, which small exchanges rarely close."""
     reduced, tied = node.reduced, node.bracket.latest
     far = 16 * (reduced.local_bound - reduced.known) * len(tied.elements) > abs(tied.weight)
-    if not (node.is_root and node.plain.swamped and far) or reduced.settled:
+    if not (node.is_root and node.plain.degenerate and far) or reduced.settled:
         return
     if (elements := _neighbour_of_the_budget(reduced, tied)) is not None:
         yield Solution(elements)
@@ -47,7 +47,7 @@ def tilt_the_multiplier(node: OpenNode) -> Iterator[Finding]:
     A slightly different multiplier prefers that end, and makes all the others lose.
     """
     reduced, (scale, per_cost, _) = node.reduced, node.bracket.latest.prices
-    if not (node.plain.swamped and per_cost) or reduced.settled:
+    if not (node.plain.degenerate and per_cost) or reduced.settled:
         return
     ends = [reduced.oracle(Prices(scale * _TILT, per_cost * (_TILT + side))) for side in (1, -1)]
     near, far = distances = [abs(end.cost - reduced.budget) for end in ends]
@@ -67,8 +67,8 @@ def _neighbour_of_the_budget(reduced: Reduced, tied: Response) -> Array | None:
     weight = (plain.weight << bits) + noise
     noisy = reduced.with_values(weight, plain.cost)
     oracle, hint = warm_oracle(noisy, reduced.poll), tied.prices.multiplier * 2**bits
-    light = None
+    feasible = None
     for bracket in search_multiplier(noisy, oracle, reduced.budget, hint, reduced.poll):
         reduced.count_call()
-        light = bracket.light
-    return light.elements if light else None
+        feasible = bracket.feasible
+    return feasible.elements if feasible else None

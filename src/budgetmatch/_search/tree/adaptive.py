@@ -19,7 +19,7 @@ from budgetmatch._search.tree.schedule import run_engines
 
 
 def expand_adaptive(ledger: Ledger, node: Node) -> list[Node]:
-    undecided = node.scope.free if node.scope else ledger.task.usable
+    undecided = node.fixings.free if node.fixings else ledger.task.usable
     if node.excluded:
         undecided = undecided[~among(undecided, list(node.excluded), len(ledger.task.weight))]
     reduced = ReducedInstance.of(ledger, node, undecided)
@@ -54,7 +54,7 @@ def _branches(task: Task, node: Node, walk: Array) -> list[Node]:
 
 def _is_undecided(task: Task, node: Node, element: int) -> bool:
     """A reduction may have just fixed the element, a neighbour of it, or dropped it."""
-    if node.scope is None:
+    if node.fixings is None:
         return True
     fits_in = task.rules.extends(node.chosen(task), np.array([element]))[0]
-    return bool(fits_in) and element in node.scope.free
+    return bool(fits_in) and element in node.fixings.free

@@ -13,8 +13,8 @@ from budgetmatch._base.limits import limits
 from budgetmatch._search.task import Task
 
 
-class Scope(NamedTuple):
-    """What a reduction left, shared by the nodes below it."""
+class Fixings(NamedTuple):
+    """What a reduction has fixed in and left free. All else is out, at every node below it."""
 
     fixed: Array
     free: Array
@@ -27,7 +27,7 @@ class Node(NamedTuple):
     guessed: tuple[int, ...] = ()
     excluded: tuple[int, ...] = ()
     rank: int = 0  # this many of the heaviest elements are decided: guessed, or else out
-    scope: Scope | None = None
+    fixings: Fixings | None = None
     multiplier: Fraction | None = None  # the parent's, where the search begins
     exact: bool = False  # rounded values no longer suffice here
     counted: bool = False  # the parent gained from a split by cardinality
@@ -44,8 +44,8 @@ class Node(NamedTuple):
 
     def chosen(self, task: Task) -> Array:
         """The elements that all its solutions hold."""
-        scoped = self.scope.fixed if self.scope else NO_EDGES
-        return np.concatenate([task.rules.fixed, scoped, np.array(self.guessed, np.int64)])
+        fixed = self.fixings.fixed if self.fixings else NO_EDGES
+        return np.concatenate([task.rules.fixed, fixed, np.array(self.guessed, np.int64)])
 
     def is_affordable(self, task: Task) -> bool:
         """Rounding or a reduction can choose more than the budget allows."""
@@ -54,8 +54,8 @@ class Node(NamedTuple):
     @property
     def size(self) -> int:
         """Roughly the words of memory that the node keeps alive."""
-        scope = len(self.scope.fixed) + len(self.scope.free) if self.scope else 0
-        return 40 + len(self.guessed) + len(self.excluded) + scope
+        fixings = len(self.fixings.fixed) + len(self.fixings.free) if self.fixings else 0
+        return 40 + len(self.guessed) + len(self.excluded) + fixings
 
 
 class NodeQueue:

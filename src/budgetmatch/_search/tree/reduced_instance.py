@@ -1,4 +1,12 @@
-"""The paper's step: reduce the instance by a guess, find the multiplier, patch."""
+"""The paper's step: reduce the instance by a guess, find the multiplier, patch.
+
+Every solution of a node is its chosen set G together with a solution M of the reduced instance,
+whose budget is B - cost(G). Such an M does not exceed that budget, so for every λ >= 0
+
+    weight(G) + weight(M) <= weight(G) + max over all M' of (weight(M') + λ (B - cost(G + M'))).
+
+The right side is the node's Lagrangian bound, and the oracle computes it.
+"""
 
 import operator
 from collections.abc import Iterator
@@ -189,11 +197,13 @@ class ReducedInstance:
                     self.node.is_first_visit and self._multiplier_is_rough(bracket)
                 ):
                     return bracket, NO_EDGES
-        assert bracket.light
-        if bracket.heavy is None:
-            self.offer(bracket.light.elements)
+        assert bracket.feasible
+        if bracket.infeasible is None:
+            self.offer(bracket.feasible.elements)
             return bracket, NO_EDGES
-        patch = self.problem.patch(bracket.light, bracket.heavy, bracket.latest, self.budget, poll)
+        patch = self.problem.patch(
+            bracket.feasible, bracket.infeasible, bracket.latest, self.budget, poll
+        )
         self.offer(patch.elements)
         nearer = bracket.latest.tied_with(patch.base, self.problem)
         return bracket._replace(latest=nearer or bracket.latest), patch.walk
@@ -219,18 +229,18 @@ class ReducedInstance:
             len(self.free) < limits.many_elements
             or self.bound > cutoff_for(self.ledger.best.weight, _MULTIPLIER_GAP)
             # The budget may not bind at all.
-            or (bracket.heavy is None and 100 * bracket.latest.cost < 99 * self.budget)
+            or (bracket.infeasible is None and 100 * bracket.latest.cost < 99 * self.budget)
         )
 
     def _improve(self, bracket: Bracket) -> None:
-        light, heavy = bracket.light, bracket.heavy
-        if light is None:
+        feasible, infeasible = bracket.feasible, bracket.infeasible
+        if feasible is None:
             return
-        if light.weight > self.local(self.ledger.best.weight):
-            self.offer(light.elements)
+        if feasible.weight > self.local(self.ledger.best.weight):
+            self.offer(feasible.elements)
         worth_combining = bracket.optimal or len(self.free) >= limits.many_elements
         wanted = not self.closed or (
             self.node.is_first_visit and self._multiplier_is_rough(bracket)
         )
-        if heavy and worth_combining and wanted:
-            self.offer(self.problem.combine(light, heavy, self.budget, self.ledger.poll))
+        if infeasible and worth_combining and wanted:
+            self.offer(self.problem.combine(feasible, infeasible, self.budget, self.ledger.poll))

@@ -7,7 +7,15 @@ from budgetmatch._base.errors import SolverError
 from budgetmatch._base.limits import limits
 from budgetmatch._problems.interface import NoSolution
 from budgetmatch._search.dual.lagrangian import Bracket
-from budgetmatch._search.engines import cardinality, core, divisors, halves, probing, slack, ties
+from budgetmatch._search.engines import (
+    cardinality,
+    core,
+    divisors,
+    meet_in_the_middle,
+    probing,
+    slack,
+    ties,
+)
 from budgetmatch._search.engines.interface import (
     Bound,
     Engine,
@@ -18,7 +26,7 @@ from budgetmatch._search.engines.interface import (
     Subproblem,
 )
 from budgetmatch._search.engines.loads.search import try_all_loads, try_the_best_loads
-from budgetmatch._search.tree.nodes import Node, Scope
+from budgetmatch._search.tree.nodes import Fixings, Node
 from budgetmatch._search.tree.reduced_instance import ReducedInstance
 from budgetmatch._search.tree.subproblem import SubproblemInstance
 
@@ -29,14 +37,14 @@ ENGINES: list[tuple[str, Engine]] = [
     ("core", core.search_quickly),
     ("divisors", divisors.count_in_larger_steps),
     ("loads", try_the_best_loads),
-    ("halves", halves.join_few_halves),
+    ("meet_in_the_middle", meet_in_the_middle.join_few_halves),
     ("slack", slack.slacken_the_duals),
     ("ties", ties.come_near_the_budget),
     ("ties", ties.tilt_the_multiplier),
     ("core", core.search_quickly),
-    ("halves", halves.join_few_halves),
+    ("meet_in_the_middle", meet_in_the_middle.join_few_halves),
     ("core", core.finish_thoroughly),
-    ("halves", halves.join_many_halves),
+    ("meet_in_the_middle", meet_in_the_middle.join_many_halves),
     ("core", core.search_thoroughly),
     ("slack", slack.slacken_the_duals),
     ("core", core.finish_deeply),
@@ -44,7 +52,7 @@ ENGINES: list[tuple[str, Engine]] = [
     ("probing", probing.reduce_by_probing),
 ]
 # Engines that may run on a subproblem. The others read the parent's conditions, or would recurse.
-_FOR_SUBPROBLEMS = {"core", "cardinality", "halves", "slack"}
+_FOR_SUBPROBLEMS = {"core", "cardinality", "meet_in_the_middle", "slack"}
 
 
 def run_engines(reduced: ReducedInstance, bracket: Bracket) -> Node:
@@ -107,10 +115,10 @@ def take_finding(
 
 def _narrowed(reduced: ReducedInstance, reduction: Reduction) -> Node:
     node, ledger = reduced.node, reduced.ledger
-    if len(reduction.free) > max(limits.small_scope, len(reduced.free) * 3 // 4):
+    if len(reduction.free) > max(limits.few_fixings, len(reduced.free) * 3 // 4):
         return node
     ledger.discard(ledger.cutoff)
     fixed = np.concatenate(
-        [node.scope.fixed if node.scope else NO_EDGES, reduced.free[reduction.fixed]]
+        [node.fixings.fixed if node.fixings else NO_EDGES, reduced.free[reduction.fixed]]
     )
-    return node._replace(scope=Scope(fixed, reduced.free[reduction.free]), excluded=())
+    return node._replace(fixings=Fixings(fixed, reduced.free[reduction.free]), excluded=())

@@ -12,7 +12,7 @@ from budgetmatch._problems.interface import Prices, Response
 from budgetmatch._problems.matching import MatchingProblem, Matchings
 from budgetmatch._search.grid import Grid, make_grid
 from budgetmatch._search.tree.ledger import Ledger, Tangent, lowered
-from budgetmatch._search.tree.nodes import Node, Scope
+from budgetmatch._search.tree.nodes import Fixings, Node
 
 
 def expand_unbudgeted(ledger: Ledger, root: Node) -> list[Node]:
@@ -37,9 +37,14 @@ def expand_unbudgeted(ledger: Ledger, root: Node) -> list[Node]:
     if ledger.node_bound <= ledger.cutoff:
         ledger.discard(ledger.node_bound)
     else:
-        scope = _undecided(ledger, problem, response, ledger.cutoff // grid.step)
+        fixings = _undecided(ledger, problem, response, ledger.cutoff // grid.step)
         left = [
-            Node(ledger.node_bound, scope=scope, multiplier=Fraction(0), exact=scope is not None)
+            Node(
+                ledger.node_bound,
+                fixings=fixings,
+                multiplier=Fraction(0),
+                exact=fixings is not None,
+            )
         ]
     ledger.work.guesses_solved += 1
     return left
@@ -47,12 +52,12 @@ def expand_unbudgeted(ledger: Ledger, root: Node) -> list[Node]:
 
 def _undecided(
     ledger: Ledger, problem: MatchingProblem, response: Response, cutoff: int
-) -> Scope | None:
+) -> Fixings | None:
     """As in `probing`: a solution above the cutoff agrees with the response on all the rest."""
     flippable = problem.probe(response, response.weight - cutoff - 1, ledger.poll)
-    if flippable is None or len(flippable) > max(limits.small_scope, len(problem.weight) // 8):
+    if flippable is None or len(flippable) > max(limits.few_fixings, len(problem.weight) // 8):
         return None
     ledger.discard(ledger.cutoff)
     fixed = np.setdiff1d(response.elements, flippable, assume_unique=True)
     useful = ledger.task.rules.forces_elements | (problem.weight[flippable] > 0)
-    return Scope(fixed, flippable[useful])
+    return Fixings(fixed, flippable[useful])

@@ -3,7 +3,7 @@
 Loads are counted from those that the cut likes best, so every change has a loss. Their *shortfall*
 from the cut's bound is that loss, plus the price of the budget that they must leave unused:
 
-    shortfall = sum(loss * |change|) + per_cost * max(0, room - sum(cost * change) - leeway).
+    shortfall = sum(loss * |change|) + per_cost * max(0, room - sum(cost * change) - residual).
 
 The recursion computes in floats and drops states for several reasons, so what a listing proves is
 never read from the list itself, which may be empty. It is stated in `least` and `unlisted`.
@@ -36,7 +36,7 @@ class Items(NamedTuple):
 
 class Sack(NamedTuple):
     room: float
-    leeway: float  # room that may be filled without a change of the loads
+    residual: float  # room that may be filled without a change of the loads
     per_cost: float
     admits: Callable[[Array], Array]  # of keys
 
@@ -68,7 +68,7 @@ def list_loads(
     """
     # Each vertex adds a few roundings, and no sum of costs is larger than the spread.
     rounding = _ROUNDING * (len(items.cost) + 1)
-    spread = abs(sack.room) + sack.leeway + abs(items.cost) @ (items.up - items.down)
+    spread = abs(sack.room) + sack.residual + abs(items.cost) @ (items.up - items.down)
     # A NaN would fail every comparison below, and leave an empty list that looks like a proof.
     if not reach + items.loss.sum() + (1 + sack.per_cost) * spread < _NEVER:
         raise SolverError("the numbers that bound the loads are out of range; please report this")
@@ -87,7 +87,7 @@ def list_loads(
     for at in range(len(order) + 1):
         poll()
         left = sack.room - cost
-        unused = np.maximum(left - sack.leeway, 0)
+        unused = np.maximum(left - sack.residual, 0)
         excess = -overrun - left
         own = np.where((excess <= 0) & sack.admits(key), loss + sack.per_cost * unused, np.inf)
         reach = reach if margin else min(reach, own.min() + error)

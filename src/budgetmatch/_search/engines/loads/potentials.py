@@ -20,17 +20,19 @@ _MOST_STEPS = 400
 _TRIAL_STEPS = 2
 
 
-class Wages(NamedTuple):
-    """A solution of useful edges costs at least `wage @ loads`, and at most `leeway` more."""
+class VertexCosts(NamedTuple):
+    """Each solution of useful edges has 0 <= cost - vertex_cost @ loads <= residual."""
 
-    wage: Array
-    leeway: float
+    vertex_cost: Array
+    residual: float
     paid: Array  # the vertices whose loads matter: all that have edges, or those of one side
     ends: int  # how many of each edge's are paid
     second: Array  # marks one side, if there are two and both are paid
 
 
-def fit_wages(problem: Loaded, useful: Callable[[], Array], poll: Poll) -> Wages | None:
+def fit_vertex_costs(
+    problem: Loaded, useful: Callable[[], Array], poll: Poll
+) -> VertexCosts | None:
     """For the solutions of `useful` edges. None unless the vertices explain nearly all their costs.
 
     Finding those edges takes time, so it is only done where the fit to all of them is promising.
@@ -41,35 +43,37 @@ def fit_wages(problem: Loaded, useful: Callable[[], Array], poll: Poll) -> Wages
     if len(u) <= limits.edges_per_vertex * paid.sum():
         return None
     tolerance = limits.unexplained * cost.std()
-    wage, error = _least_squares(count, u, v, cost, 5 * tolerance, poll)
+    vertex_cost, error = _least_squares(count, u, v, cost, 5 * tolerance, poll)
     if 1e-6 * tolerance < error <= 5 * tolerance and len(edges := useful()):
-        wage, error = _least_squares(count, u[edges], v[edges], cost[edges], 5 * tolerance, poll)
+        vertex_cost, error = _least_squares(
+            count, u[edges], v[edges], cost[edges], 5 * tolerance, poll
+        )
     if not (error <= tolerance and len(edges)):
         return None
     parts = _kernel.components(2 * count, np.r_[u, v], np.r_[v, u] + count)
     second = (parts[:count] > parts[count:]) & (parts[u] != parts[v]).all()
     for unpaid in (second, paid & ~second) if second.any() else ():
-        if np.ptp(wage[unpaid]) <= 1e-2 * np.ptp(wage[paid & ~unpaid]):
+        if np.ptp(vertex_cost[unpaid]) <= 1e-2 * np.ptp(vertex_cost[paid & ~unpaid]):
             paid, ends, second = paid & ~unpaid, 1, np.zeros(count, bool)
             break
-    wage = np.where(paid, wage, 0)
-    rest = (cost - wage[u] - wage[v])[edges]
-    error = MARGIN * (cost.max() + abs(wage).max())
+    vertex_cost = np.where(paid, vertex_cost, 0)
+    rest = (cost - vertex_cost[u] - vertex_cost[v])[edges]
+    error = MARGIN * (cost.max() + abs(vertex_cost).max())
     most_edges = min(len(u), int(problem.load_limits[1][paid].sum()) // ends)
-    wage[paid] += (rest.min() - error) / ends
-    return Wages(wage, most_edges * (np.ptp(rest) + 2 * error), paid, ends, second)
+    vertex_cost[paid] += (rest.min() - error) / ends
+    return VertexCosts(vertex_cost, most_edges * (np.ptp(rest) + 2 * error), paid, ends, second)
 
 
 def _least_squares(
     count: int, u: Array, v: Array, cost: Array, tolerance: float, poll: Poll
 ) -> tuple[Array, float]:
-    """Wages and their standard error, by conjugate gradients. They need not be the best."""
+    """Vertex costs and their standard error, by conjugate gradients. They need not be the best."""
 
     def at_vertices(values: Array) -> Array:
         return np.bincount(u, values, count) + np.bincount(v, values, count)
 
     degree = np.maximum(loads_of(count, u, v), 1)
-    wage, rest = np.full(count, cost.mean() / 2), cost - cost.mean()
+    vertex_cost, rest = np.full(count, cost.mean() / 2), cost - cost.mean()
     direction, earlier, spread = np.zeros(count), 1.0, float(rest.std())
     for step in range(_MOST_STEPS):
         poll()
@@ -82,8 +86,8 @@ def _least_squares(
         change = direction[u] + direction[v]
         if not (length := change @ change):
             break
-        wage, rest = wage + size / length * direction, rest - size / length * change
-    return wage, float(rest.std())
+        vertex_cost, rest = vertex_cost + size / length * direction, rest - size / length * change
+    return vertex_cost, float(rest.std())
 
 
 class Cut(NamedTuple):

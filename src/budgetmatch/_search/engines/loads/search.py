@@ -4,11 +4,11 @@ Countless exchanges then have the same effect, which swamps the core search. But
 solution's weight by its loads too, so a knapsack lists the few sets of loads that could do better.
 Each is settled by the oracle, whose new duals rule out most of the others.
 
-A solution above the goal holds only the edges that the wages were fitted to, since probing finds
-all that such a solution may hold, and the goal only rises. If the relaxation holds for it, it has
-admitted loads that fit the room, and weight <= value - the shortfall of those loads. So each bound
-here is the largest of the goal, the bounds on the listed loads, and value - the least shortfall of
-the unlisted ones.
+A solution above the goal holds only the edges that the vertex costs were fitted to, since probing
+finds all that such a solution may hold, and the goal only rises. If the relaxation holds for it, it
+has admitted loads that fit the room, and weight <= value - the shortfall of those loads. So each
+bound here is the largest of the goal, the bounds on the listed loads, and value - the least
+shortfall of the unlisted ones.
 """
 
 import math
@@ -32,7 +32,13 @@ from budgetmatch._search.engines.interface import (
     Subproblem,
 )
 from budgetmatch._search.engines.loads.knapsack import Items, Listing, Sack, list_loads
-from budgetmatch._search.engines.loads.potentials import MARGIN, Cut, Wages, cut_from, fit_wages
+from budgetmatch._search.engines.loads.potentials import (
+    MARGIN,
+    Cut,
+    VertexCosts,
+    cut_from,
+    fit_vertex_costs,
+)
 
 _SIDE_BITS = 32  # a key holds the total load of each side
 _CALL_EDGES = 2000  # an oracle call's fixed cost is that of so many edges
@@ -64,32 +70,35 @@ def _searches(node: OpenNode) -> list["_LoadSearch"]:
             )
 
         too_long = too_long_for_the_core(problem.weight, problem.cost, centre)
-        wages = None if too_long else fit_wages(problem, useful, poll)
+        fitted = None if too_long else fit_vertex_costs(problem, useful, poll)
         finest = max(node.splits, key=len)
         parts = sorted(finest, key=lambda part: -part.bound)
-        node.memory[_LoadSearch] = [_LoadSearch(reduced, part, wages) for part in parts if wages]
+        node.memory[_LoadSearch] = [_LoadSearch(reduced, part, fitted) for part in parts if fitted]
     return cast(list[_LoadSearch], node.memory[_LoadSearch])
 
 
 class _LoadSearch:
     """The loads of the solutions under one relaxation."""
 
-    def __init__(self, reduced: Reduced, relaxation: Relaxation, wages: Wages) -> None:
-        self._reduced, self._relaxation, self._wages = reduced, relaxation, wages
+    def __init__(self, reduced: Reduced, relaxation: Relaxation, fitted: VertexCosts) -> None:
+        self._reduced, self._relaxation, self._fitted = reduced, relaxation, fitted
         self._problem = problem = cast(Loaded, reduced.problem)
         self._centre = centre = relaxation.response
         self._sizes = sizes = relaxation.sizes(problem.sizes)
-        cut, (least, room) = cut_from(problem, problem, centre, wages.paid), problem.load_limits
+        cut, (least, room) = cut_from(problem, problem, centre, fitted.paid), problem.load_limits
         loads = loads_of(problem.vertices, problem.u[centre.elements], problem.v[centre.elements])
-        self._base = base = wages.paid * np.select(
+        self._base = base = fitted.paid * np.select(
             [cut.worth > 0, cut.worth < 0], [room, least], loads
         )
-        keys = 1 << _SIDE_BITS * wages.second.astype(np.int64)
-        down, up = (wages.paid * (limit - base) for limit in (least, room))
-        self._items, self._base_key = Items(abs(cut.worth), wages.wage, keys, down, up), keys @ base
-        error = MARGIN * (abs(wages.wage) @ base)
-        left = float(reduced.budget) - wages.wage @ base + error
-        self._sack = Sack(left, wages.leeway + 2 * error, cut.per_cost, self._admits)
+        keys = 1 << _SIDE_BITS * fitted.second.astype(np.int64)
+        down, up = (fitted.paid * (limit - base) for limit in (least, room))
+        self._items, self._base_key = (
+            Items(abs(cut.worth), fitted.vertex_cost, keys, down, up),
+            keys @ base,
+        )
+        error = MARGIN * (abs(fitted.vertex_cost) @ base)
+        left = float(reduced.budget) - fitted.vertex_cost @ base + error
+        self._sack = Sack(left, fitted.residual + 2 * error, cut.per_cost, self._admits)
         self._value = cut.constant + cut.worth @ base + cut.per_cost * reduced.budget * (1 + MARGIN)
         self._value += max(cut.per_element * size for size in sizes)
         self._least_shortfall = 0.0
@@ -145,8 +154,8 @@ class _LoadSearch:
     def _admits(self, keys: Array) -> Array:
         """Each edge loads both sides alike, or two vertices where there are no sides."""
         second, first = np.divmod(keys + self._base_key, 1 << _SIDE_BITS)
-        size, odd = np.divmod(first + second, self._wages.ends)
-        whole = first == second if self._wages.second.any() else odd == 0
+        size, odd = np.divmod(first + second, self._fitted.ends)
+        whole = first == second if self._fitted.second.any() else odd == 0
         return np.asarray(whole & (self._sizes.fewest <= size) & (size <= self._sizes.most))
 
     def _settle(self, listing: Listing, effort: LoadEffort) -> Generator[Finding, None, float]:
@@ -177,10 +186,10 @@ class _LoadSearch:
         return max(left_open, float(bounds.max(initial=-math.inf)))
 
     def _bounds_by(self, cut: Cut, vertices: Array, changes: Array) -> Array:
-        wages = self._wages
-        rows = np.array([cut.worth, wages.wage, wages.paid / wages.ends])
+        fitted = self._fitted
+        rows = np.array([cut.worth, fitted.vertex_cost, fitted.paid / fitted.ends])
         worth, cost, size = (rows @ self._base + changes @ rows[:, vertices].T).T
-        cost = np.minimum(cost + self._sack.leeway, float(self._reduced.budget))
+        cost = np.minimum(cost + self._sack.residual, float(self._reduced.budget))
         return np.asarray(cut.constant + worth + cut.per_cost * cost + cut.per_element * size)
 
     def _match(self, loads: Array) -> Generator[Finding, None, float]:
@@ -189,8 +198,8 @@ class _LoadSearch:
         They all have the response's size, and cost at most `most_cost`. So none outweighs it by
         more than the multiplier times their difference in cost.
         """
-        reduced, problem, wages = self._reduced, self._problem, self._wages
-        least, room = (np.where(wages.paid, loads, limit) for limit in problem.load_limits)
+        reduced, problem, fitted = self._reduced, self._problem, self._fitted
+        least, room = (np.where(fitted.paid, loads, limit) for limit in problem.load_limits)
         kept = np.flatnonzero((room[problem.u] > 0) & (room[problem.v] > 0))
         self._work += (work := _CALL_EDGES + len(problem.cost))
         reduced.count_call()
@@ -201,13 +210,15 @@ class _LoadSearch:
             return -math.inf
         if response.cost <= reduced.budget:
             yield Solution(kept[response.elements])
-        self._cuts.append(cut_from(problem, part, response, wages.paid))
-        most_cost = min(reduced.budget, math.floor(wages.wage @ loads + self._sack.leeway))
+        self._cuts.append(cut_from(problem, part, response, fitted.paid))
+        most_cost = min(
+            reduced.budget, math.floor(fitted.vertex_cost @ loads + self._sack.residual)
+        )
         bound = response.weight + prices.per_cost * (most_cost - response.cost) // prices.scale
         if bound > reduced.goal and len(kept):
             self._work += 4 * work
             yield (subproblem := Subproblem(part, kept, reduced.budget, prices.multiplier))
             bound = min(bound, subproblem.bound)
             if subproblem.latest:
-                self._cuts.append(cut_from(problem, part, subproblem.latest, wages.paid))
+                self._cuts.append(cut_from(problem, part, subproblem.latest, fitted.paid))
         return bound

@@ -1,4 +1,4 @@
-"""Sorted halves: meet the budget almost exactly, where very many solutions lose almost nothing.
+"""Meet in the middle: spend the budget almost exactly, where very many solutions nearly tie.
 
 A half is one exchange or two. With the halves sorted by cost, one search finds each one's best
 partner, so n halves do the work of n² combinations. This only finds solutions.
