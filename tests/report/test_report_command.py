@@ -23,7 +23,7 @@ def refusal(capsys, tmp_path):
     ("content", "complaint"),
     [
         (b"u,v,weight,cost\na,b,1,1\n", "is not a result's or a frontier's JSON"),
-        (b"\x89PNG\0\0", "is an image"),
+        (b"\x89PNG\0\0", "is not a result"),
         (b"", "is not a result's or a frontier's JSON"),
         (b'{"edges": [', "is not readable as JSON"),
         (b'{"edges": []}', "it has no 'indices'"),
