@@ -16,5 +16,7 @@ MODULES = [
 
 @pytest.mark.parametrize("name", MODULES)
 def test_examples_in_docstrings(name):
-    outcome = doctest.testmod(importlib.import_module(name), extraglobs=vars(budgetmatch))
+    # The package loads its names on first use, so `vars` would hold only those used so far.
+    public = {each: getattr(budgetmatch, each) for each in budgetmatch.__all__}
+    outcome = doctest.testmod(importlib.import_module(name), extraglobs=public)
     assert outcome.attempted and not outcome.failed
